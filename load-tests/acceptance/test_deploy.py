@@ -7,7 +7,9 @@ import re
 import shlex
 import subprocess
 import tomllib
+from datetime import datetime
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -203,3 +205,100 @@ def test_the_package_is_whole(package, unpacked):
         "fish/vendor_completions.d/meterflow.fish",
     ):
         assert "memory-mib" in (share / completions).read_text()
+
+
+TELEGRAF = tomllib.loads((ROOT / "deploy/telegraf/telegraf.conf").read_text())
+WITNESSED = {"energy", "power_kw", "volume", "supply_temp_c", "return_temp_c"}
+NOON = 1_483_272_000
+
+
+def imported(meterflow, path):
+    printed = run(meterflow, "import", "--config", ROOT / "deploy/telegraf/meterflow.toml", path)
+    return [json.loads(line) for line in printed.splitlines() if line.startswith("{")]
+
+
+class Script:
+    """Telegraf's script, which is also Python, with stand-ins for what Telegraf gives it. Times are in seconds."""
+
+    def __init__(self):
+        self.now, self.warnings = NOON, []
+        self.names = {
+            "load": lambda *_: None,
+            "log": SimpleNamespace(warn=self.warnings.append),
+            "Metric": lambda name: SimpleNamespace(name=name, tags={}, fields={}),
+            "time": SimpleNamespace(
+                now=lambda: SimpleNamespace(unix_nano=self.now * 10**9),
+                parse_time=lambda text: SimpleNamespace(
+                    unix=int(datetime.fromisoformat(text).timestamp()), nanosecond=0
+                ),
+            ),
+        }
+        exec(TELEGRAF["processors"]["starlark"][0]["source"], self.names)
+
+    def poll(self, metrics):
+        self.now += 300
+        made = [self.names["apply"](SimpleNamespace(**metric)) or [] for metric in metrics]
+        return [(metric.time // 10**9, metric.fields) for metric in sum(made, [])]
+
+    def opcua(self, values, **tags):
+        """`values` has the value and source time of each node whose status is good."""
+        [group] = TELEGRAF["inputs"]["opcua"][0]["group"]
+        return self.poll(
+            {
+                "name": group["name"],
+                "tags": group["default_tags"] | node.get("default_tags", {}) | {"id": node["identifier"]} | tags,
+                "fields": {node["name"]: values[node["name"]][0], "Quality": "OK (0x0)"},
+                "time": values[node["name"]][1] * 10**9,
+            }
+            for node in group["nodes"]
+            if node["name"] in values
+        )
+
+    def modbus(self, fields, **tags):
+        [request] = TELEGRAF["inputs"]["modbus"][0]["request"]
+        return self.poll([{"name": "modbus", "tags": request["tags"] | tags, "fields": fields, "time": 0}])
+
+
+def test_each_heat_input_of_telegraf_gives_a_witness(meterflow):
+    sample, inputs = ROOT / "deploy/telegraf/sample.jsonl", TELEGRAF["inputs"]
+    heat = [each for each in imported(meterflow, sample) if "energy" in each and each.get("partial")]
+    assert {reading["point"] for reading in heat} == {"P1", "P2", "P3"}
+    assert all(reading.keys() >= WITNESSED for reading in heat)
+
+    # The sample has the fields that the configuration reads.
+    lines = [json.loads(line) for line in sample.read_text().splitlines()]
+    sent = {line["tags"]["point"]: set(line["fields"]) for line in lines if "fields" in line}
+    assert sent["P1"] | {"clock"} == {node["name"] for node in inputs["opcua"][0]["group"][0]["nodes"]}
+    assert sent["P2"] | {"clock"} == {field["name"] for field in inputs["modbus"][0]["request"][0]["fields"]}
+    assert sent["P3"] <= set(inputs["mqtt_consumer"][0]["json_string_fields"])
+
+
+def test_telegraf_gives_the_nodes_of_a_poll_the_time_of_the_meters_clock():
+    script, values = Script(), {"power_kw": (0, NOON - 7), "heat_total": (5, NOON - 9000)}
+    first, second, third = ({"clock": (f"2017-01-01T12:{minute}:00Z", NOON)} for minute in ("00", "05", "10"))
+    assert script.opcua(first | values) == [(NOON, {"power_kw": 0, "heat_total": 5})]
+    assert script.opcua(first | values | {"heat_total": (6, NOON)}) == []
+    # An idle meter is still heard.
+    assert script.opcua(second | values) == [(NOON + 300, {"power_kw": 0, "heat_total": 5})]
+    # The clock of one poll is not lent to the register of the next.
+    assert script.opcua(third) == script.opcua(values) == []
+    assert len(script.warnings) == 1
+
+
+def test_telegraf_can_use_the_source_time_of_the_register():
+    assert TELEGRAF["inputs"]["opcua"][0]["timestamp"] == "source"
+    script, values = Script(), {"power_kw": (80, NOON + 2), "volume": (3, NOON - 40), "heat_total": (5, NOON)}
+    assert script.opcua(values, time_from="source") == [(NOON, {"power_kw": 80, "volume": 3, "heat_total": 5})]
+    later = values | {"volume": (4, NOON + 500)}
+    assert script.opcua(later, time_from="source") == [(NOON + 500, {"volume": 4})]
+    assert Script().opcua(later, time_from="source")[1] == (NOON, {"power_kw": 80, "heat_total": 5})
+
+
+def test_telegraf_gives_a_modbus_poll_the_time_of_the_meters_clock():
+    script = Script()
+    assert script.modbus({"clock": NOON, "energy_kwh": 5}) == [(NOON, {"energy_kwh": 5})]
+    assert script.modbus({"clock": NOON, "energy_kwh": 6}) == []
+    assert script.modbus({"clock": NOON + 4200, "energy_kwh": 7}, utc_offset_min="60")[0][0] == NOON + 600
+    for unset in 0, 2**32 - 1:
+        assert script.modbus({"clock": unset, "energy_kwh": 8}) == []
+    assert len(script.warnings) == 2
