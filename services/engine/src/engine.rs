@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// The version of everything stored. `docs/formats.md` describes it.
-pub const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 2;
 
 /// A batch that reaches either is committed before more is done, which bounds each transaction.
 const BATCH_BYTES: usize = 2 << 20;
@@ -95,6 +95,9 @@ pub(crate) struct Meta {
     pub close_requested: Date,
     /// Counts the changes of reference facts.
     pub reference_version: i64,
+    /// The `reference_version` at the last resettle. Whatever was settled before it is stale.
+    #[serde(default)]
+    pub resettle_version: i64,
     /// Every point must be looked at, as a close or a reference fact may have changed its periods.
     pub sweep_wanted: bool,
     pub sweeping: bool,
@@ -138,12 +141,16 @@ impl Engine {
             closed_until: Date::MIN,
             close_requested: Date::MIN,
             reference_version: 0,
+            resettle_version: 0,
             sweep_wanted: false,
             sweeping: false,
             journal_from: 0,
         };
-        let meta =
-            stored_meta.clone().map_or(blank, |meta| Meta { sweep_wanted: meta.sweep_wanted || meta.sweeping, ..meta });
+        let meta = stored_meta.clone().map_or(blank, |meta| Meta {
+            format: FORMAT,
+            sweep_wanted: meta.sweep_wanted || meta.sweeping,
+            ..meta
+        });
         let mut points = Fleet::default();
         state.each(&[keys::POINT], |key, value| {
             points.add(Point::decode(std::str::from_utf8(&key[1..]).ok()?.into(), value, now)?);

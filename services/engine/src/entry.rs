@@ -16,6 +16,7 @@ pub const HAS_REVISION: u32 = 1 << 14;
 const ERROR: u32 = 1 << 15;
 const TAMPER: u32 = 1 << 16;
 const VOID: u32 = 1 << 17;
+const CONTESTED: u32 = 1 << 18;
 
 /// Which fields a sample has, its unit and its flags.
 #[inline]
@@ -29,6 +30,7 @@ pub fn shape<M>(sample: &Sample<M>) -> u32 {
         | flag(sample.error, ERROR)
         | flag(sample.tamper, TAMPER)
         | flag(sample.void, VOID)
+        | flag(sample.contested, CONTESTED)
 }
 
 /// Sets all that a shape tells, except the values of the fields.
@@ -37,6 +39,7 @@ pub fn take_shape<M>(sample: &mut Sample<M>, shape: u32) {
     sample.energy_unit =
         (shape >> UNIT_SHIFT & 7).checked_sub(1).and_then(|unit| EnergyUnit::ALL.get(unit as usize)).copied();
     (sample.error, sample.tamper, sample.void) = (shape & ERROR != 0, shape & TAMPER != 0, shape & VOID != 0);
+    sample.contested = shape & CONTESTED != 0;
 }
 
 #[inline]

@@ -1,12 +1,13 @@
 //! What a point's readings show, month by month. It is metered on demand, by the code that bills.
 
 use crate::Engine;
-use crate::measure::measurements;
+use crate::measure::{affected_times, measurements};
 use crate::months::Months;
 use crate::store::StoreError;
-use meterflow_metering::{Cause, ChannelUsage, load_curve};
+use meterflow_metering::{Cause, ChannelUsage, Flag, MonthUsage, Verdict, judge_quarters, load_curve};
 use meterflow_model::events::Measurement;
-use meterflow_model::{Fixed, Interval, Month, Time};
+use meterflow_model::reading::CHECK;
+use meterflow_model::{Exact, Fixed, Interval, Month, Time};
 use meterflow_settlement::{Meters, PointFacts, contracted_kw, rules::loss_tolerance_percent as loss_tolerance};
 use serde::Serialize;
 
@@ -31,6 +32,31 @@ pub struct Stretch {
 }
 
 #[derive(Debug, Serialize)]
+pub struct JudgedWindow {
+    pub from: Time,
+    pub to: Time,
+    /// The mean kW of a quarter-hour; the GJ, or the m³ of gas, of a day. One step is taken off where that is due.
+    pub value: Fixed,
+    pub is_evidence: bool,
+    /// What proves it, or why it is in doubt.
+    pub verdict: &'static str,
+    pub about: String,
+}
+
+impl JudgedWindow {
+    fn new(window: Interval, value: Exact, verdict: Verdict) -> Self {
+        Self {
+            from: window.from,
+            to: window.to,
+            value: value.round(3).shown(),
+            is_evidence: verdict.is_evidence(),
+            verdict: verdict.name(),
+            about: verdict.describe(),
+        }
+    }
+}
+
+#[derive(Debug, Serialize)]
 pub struct Agreed {
     pub from: Time,
     pub to: Time,
@@ -43,13 +69,21 @@ pub struct Agreed {
 pub struct Curve {
     pub from: Time,
     pub to: Time,
-    /// The start and the mean kW of each quarter-hour that is evidence.
+    /// The start and the mean kW, as read, of each quarter-hour that is evidence.
     pub quarters: Vec<(Time, Fixed)>,
     /// The start, end and mean kW of each longer span.
     pub spans: Vec<(Time, Time, Fixed)>,
     pub agreed: Vec<Agreed>,
     pub gaps: Vec<Stretch>,
     pub rejected: Vec<Stretch>,
+    /// Readings that count, but are worth a look: a tampered one, say.
+    pub flagged: Vec<Stretch>,
+    /// The quarter-hours that are no evidence, as they are in doubt or struck.
+    pub doubts: Vec<JudgedWindow>,
+    /// Each day's highest quarter-hour that is evidence, with what proves it.
+    pub peaks: Vec<JudgedWindow>,
+    /// The verdict on each whole day, where the terms read days.
+    pub days: Vec<JudgedWindow>,
     /// The readings are dropped, so there are only daily figures.
     pub sealed: bool,
 }
@@ -83,7 +117,8 @@ impl Engine {
     ) -> Result<Option<T>, StoreError> {
         let Some(at) = self.points.find(point) else { return Ok(None) };
         let facts = self.facts_of(at)?;
-        let months = Months::new(&self.state, &self.points[at], facts.setup(&self.reference));
+        let mut months = Months::new(&self.state, &self.points[at], facts.setup(&self.reference))?;
+        months.survey(&affected_times(&months)?)?;
         let found = look(&months, &facts)?;
         months.check().map(|()| Some(found))
     }
@@ -177,32 +212,74 @@ impl Engine {
                     loss_tolerance_percent,
                 })
             });
-            let rejected = usage.channels.get(name).into_iter().flat_map(|channel| &channel.flags).map(|flag| {
-                let about = format!(
-                    "{} × {}: {}",
-                    flag.count,
-                    flag.field.map_or("reading", |field| field.name()),
-                    flag.cause.describe()
-                );
-                Stretch { channel: name.into(), from: flag.first, to: flag.last, cause: flag.cause.name(), about }
-            });
+            let metered = usage.channels.get(name);
+            let flags = |still_counts: bool| {
+                let all = metered.into_iter().flat_map(|channel| &channel.flags);
+                all.filter(|flag| flag.cause.still_counts() == still_counts).map(|flag| flagged(name, flag)).collect()
+            };
+            let peaks = metered.into_iter().flat_map(|channel| channel.quarters.iter().flatten());
+            let peaks = peaks.map(|peak| JudgedWindow::new(peak.interval, peak.kilowatts(), peak.judgement.verdict));
             let sealed = whole.to <= months.point.sealed_until;
             let mut curve = Curve {
                 from: whole.from,
                 to: whole.to,
                 agreed: agreed.collect(),
                 gaps,
-                rejected: rejected.collect(),
+                rejected: flags(false),
+                flagged: flags(true),
+                peaks: peaks.collect(),
+                days: metered.map(|channel| judged_days(&usage, channel)).unwrap_or_default(),
                 sealed,
                 ..Curve::default()
             };
-            if let Some(channel) = months.point.channels.iter().find(|channel| channel.name() == name && !sealed) {
-                let (quarters, spans) = load_curve(month, name, &months.series(channel, whole)?.0, &months.setup);
-                let shown = |kw: Fixed| meterflow_model::Exact::from(kw).round(3).shown();
-                curve.quarters = quarters.into_iter().map(|(time, kw)| (time.from, shown(kw))).collect();
-                curve.spans = spans.into_iter().map(|(time, kw)| (time.from, time.to, shown(kw))).collect();
+            if sealed {
+                let in_doubt = metered.into_iter().flat_map(|channel| channel.quarters_in_doubt.iter().flatten());
+                curve.doubts = in_doubt
+                    .map(|peak| JudgedWindow::new(peak.interval, peak.kilowatts(), peak.judgement.verdict))
+                    .collect();
+            } else {
+                draw_load(&mut curve, months, name, month)?;
             }
             Ok(curve)
         })
     }
+}
+
+fn flagged(channel: &str, flag: &Flag) -> Stretch {
+    let what = flag.field.map_or("reading", |field| field.name());
+    let about = format!("{} × {what}: {}", flag.count, flag.cause.describe());
+    Stretch { channel: channel.into(), from: flag.first, to: flag.last, cause: flag.cause.name(), about }
+}
+
+fn judged_days(usage: &MonthUsage, channel: &ChannelUsage) -> Vec<JudgedWindow> {
+    let Some(register) = channel.registers.iter().flatten().find(|register| !register.days.is_empty()) else {
+        return Vec::new();
+    };
+    let judged = register.days.iter().enumerate().filter_map(|(at, judgement)| {
+        let judgement = judgement.as_ref()?;
+        let quantity = register.curve.between(at, at + 1) - judgement.step.clone().unwrap_or(Exact::ZERO);
+        Some(JudgedWindow::new(usage.interval(at..at + 1), quantity, judgement.verdict))
+    });
+    judged.collect()
+}
+
+/// Fills in all that needs the raw readings.
+fn draw_load(curve: &mut Curve, months: &Months<'_>, name: &str, month: Month) -> Result<(), StoreError> {
+    let mut loaded = Vec::new();
+    for channel in months.point.channels.iter().filter(|channel| channel.is(name) || channel.is(CHECK)) {
+        loaded.push((channel.name(), months.series(channel, Interval::new(curve.from, curve.to))?.0));
+    }
+    let channels: Vec<_> = loaded.iter().map(|(name, series)| (*name, series)).collect();
+    let shown = |kw: Fixed| Exact::from(kw).round(3).shown();
+    for quarter in judge_quarters(month, name, &channels, &months.setup) {
+        match quarter.verdict.is_evidence() {
+            true => curve.quarters.push((quarter.interval.from, shown(quarter.kw_as_read))),
+            false => curve.doubts.push(JudgedWindow::new(quarter.interval, quarter.kw.into(), quarter.verdict)),
+        }
+    }
+    if let Some((_, series)) = channels.iter().find(|(channel, _)| *channel == name) {
+        let (_, spans) = load_curve(month, name, series, &months.setup);
+        curve.spans = spans.into_iter().map(|(time, kw)| (time.from, time.to, shown(kw))).collect();
+    }
+    Ok(())
 }

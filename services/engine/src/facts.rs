@@ -1,4 +1,4 @@
-//! Applies one back-office fact: a point's own, a reference fact, or a close.
+//! Applies one back-office fact: a point's own, a reference fact, a close or a resettle.
 
 use crate::point::Watch;
 use crate::store::{State, StoreError};
@@ -9,7 +9,7 @@ use meterflow_model::fact::TYPES;
 use meterflow_model::limits::{CLOSE_AHEAD_DAYS, RECORD_BYTES};
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::time::DAY;
-use meterflow_model::{Body, Calendar, Date, Fact, Interval, Invalid, Time};
+use meterflow_model::{Body, Calendar, Date, Exact, Fact, Interval, Invalid, Time};
 use meterflow_settlement::{PointFacts, Reference, contracted_kw, fault_time};
 
 /// A reference fact is stored as its version, a space and its JSON.
@@ -55,8 +55,22 @@ impl Engine {
                 self.meta.close_requested = close.until;
                 Ok(Applied::Changed)
             }
+            (None, Some(Body::Resettle(_))) => self.apply_resettle(fact),
             (None, _) => self.apply_reference(fact),
         }
+    }
+
+    /// It counts as a change of the reference on which every period depends. A repeated one has no effect.
+    fn apply_resettle(&mut self, fact: &Fact) -> Result<Applied, Fault> {
+        let key = keys::of(keys::RESETTLE, &fact.key.to_string());
+        if self.state.get(&key)?.is_some() {
+            return Ok(Applied::Duplicate);
+        }
+        self.state.put(key, fact.json.clone().into_bytes());
+        self.meta.reference_version += 1;
+        self.meta.resettle_version = self.meta.reference_version;
+        self.meta.sweep_wanted = true;
+        Ok(Applied::Changed)
     }
 
     fn apply_reference(&mut self, fact: &Fact) -> Result<Applied, Fault> {
@@ -157,7 +171,12 @@ impl Engine {
         let setup = facts.setup(&self.reference);
         let ((contract, holds), limits) = (facts.contract_at(time, setup.calendar), setup.limits_at(time));
         let contracted_kw = contract.and_then(contracted_kw).map(|kw| kw.fixed()).unwrap_or_default();
-        let capacity = Capacity { contracted_kw, max_kw: limits.max_kw.unwrap_or_default() };
+        let step_millionths = limits.bounds.energy_step.and_then(|step| Exact::from(step).scaled(6)?.try_into().ok());
+        let capacity = Capacity {
+            contracted_kw,
+            max_kw: limits.highest_kw().unwrap_or_default(),
+            step_millionths: step_millionths.unwrap_or(0),
+        };
         self.points[at].watch =
             Watch { capacity, holds, gap_after: limits.gap_after(), hot_water_adds: limits.hot_water_meter };
     }
@@ -168,6 +187,8 @@ fn bearing_on_metering(fact: &Fact, calendar: Calendar) -> Option<Interval> {
     match fact.body.as_ref()? {
         Body::Contract(contract) => Some(calendar.interval(contract.days())),
         Body::MeterFault(fault) => Some(fault_time(fault, calendar)),
+        Body::RegisterScale(scale) => Some(scale.interval()),
+        Body::PeakProtocol(protocol) => Some(Interval::instant(protocol.time - 1)),
         _ => None,
     }
 }

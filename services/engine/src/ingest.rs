@@ -49,6 +49,11 @@ impl Engine {
                         return self.apply_part(at, reading, &known, now);
                     }
                     Some(known) if !self.replaces(at, reading, &known, now) => return Ok(Applied::Duplicate),
+                    Some(known) if contests(sample, &known) => {
+                        let mut contested = reading.clone();
+                        contested.sample.contested = true;
+                        return self.keep(at, &contested, now);
+                    }
                     _ => {}
                 }
             }
@@ -66,12 +71,13 @@ impl Engine {
 
     /// Joins one part of a reading to the parts that came before it.
     fn apply_part(&mut self, at: usize, part: &Reading<'_>, known: &Sample, now: Time) -> Result<Applied, Fault> {
-        let whole = Reading { sample: part.sample.filled_from(known), ..part.clone() };
+        let mut whole = Reading { sample: part.sample.filled_from(known), ..part.clone() };
         if is_same(&whole.sample, known) {
             return Ok(Applied::Duplicate);
         }
         if !is_same(&whole.sample, &known.filled_from(&part.sample)) {
             self.replaces(at, &whole, known, now);
+            whole.sample.contested = contests(&whole.sample, known);
         }
         self.keep(at, &whole, now)
     }
@@ -192,13 +198,25 @@ impl Engine {
 
 /// The same energy in another unit is the same reading.
 fn is_same(sample: &Sample, known: &Sample) -> bool {
-    let in_one_unit = |mut sample: Sample| {
-        if let (Some(energy), Some(unit)) = (sample.get(Field::Energy), sample.energy_unit.take()) {
-            sample.set(Field::Energy, Fixed(energy.0 * unit.in_hundred_kilojoules()));
-        }
-        sample
-    };
-    sample == known || in_one_unit(*sample) == in_one_unit(*known)
+    sample == known || comparable(sample) == comparable(known)
+}
+
+/// Whether a time has now come twice with one revision and different registers, as when a clock is set back.
+fn contests(sample: &Sample, known: &Sample) -> bool {
+    let (new, old) = (comparable(sample), comparable(known));
+    let differs = |field| new.get(field).zip(old.get(field)).is_some_and(|(new, old)| new != old);
+    let is_rival = sample.revision == known.revision && !sample.void && !known.void;
+    is_rival && (known.contested || Field::REGISTERS.into_iter().any(differs))
+}
+
+/// With its energy in one unit, and without the mark that only the engine sets.
+fn comparable(sample: &Sample) -> Sample {
+    let mut sample = *sample;
+    sample.contested = false;
+    if let (Some(energy), Some(unit)) = (sample.get(Field::Energy), sample.energy_unit.take()) {
+        sample.set(Field::Energy, Fixed(energy.0 * unit.in_hundred_kilojoules()));
+    }
+    sample
 }
 
 fn load_signal(point: &str, alarm: Alarm, contracted: Fixed) -> Signal {

@@ -16,10 +16,13 @@ pub const SIGNALLED: u8 = b'n';
 pub const CUSTOMER: u8 = b'c';
 pub const SUMMARY: u8 = b's';
 pub const SEALED_SETUP: u8 = b'u';
+pub const RESETTLE: u8 = b'o';
+pub const SURVEY: u8 = b'l';
 
 /// The point that a record belongs to. `None` for one that is its partition's.
 pub fn point_of_key(key: &[u8]) -> Option<&str> {
-    let (kind, names) = key.split_first().filter(|(kind, _)| ![META[0], REFERENCE, JOURNAL, b'~'].contains(kind))?;
+    let (kind, names) =
+        key.split_first().filter(|(kind, _)| ![META[0], REFERENCE, RESETTLE, JOURNAL, b'~'].contains(kind))?;
     std::str::from_utf8(names.split(|byte| *byte == 0).nth(usize::from(*kind == CUSTOMER))?).ok()
 }
 

@@ -8,7 +8,7 @@ use crate::{Output, keys};
 use meterflow_model::events::{BillingEvent, Explanation, Signal, SignalKind, segment};
 use meterflow_model::fact::TYPES;
 use meterflow_model::{Date, Fixed, Money, Time};
-use meterflow_settlement::{Dependencies, Hold, Line, Reference, Settlement, Site, Unit};
+use meterflow_settlement::{Dependencies, Hold, Line, Meters, Reference, Settlement, Site, Unit};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -37,10 +37,17 @@ pub(crate) struct Ledger<'a> {
     pub site: &'a Site<'a>,
     pub reference: &'a Reference,
     pub reference_version: i64,
+    pub resettle_version: i64,
     pub closed_until: Date,
     pub now: Time,
     /// New terms would meter months whose readings are gone.
     pub lacks_readings: bool,
+}
+
+/// Whether a point was last settled before a version of the reference.
+pub(crate) fn settled_before(state: &State, point: &str, version: i64) -> Result<bool, StoreError> {
+    let book: Option<Book> = state.get_json(&keys::of(keys::BOOK, point))?;
+    Ok(book.is_some_and(|book| book.reference_version < version))
 }
 
 pub(crate) fn read_events(state: &State, prefix: &[u8]) -> Result<Vec<BillingEvent>, StoreError> {
@@ -70,6 +77,9 @@ impl Ledger<'_> {
                 holds: vec![],
                 notices: vec![],
             });
+            if reasons.iter().any(|reason| reason == RESETTLED) {
+                findings.outputs.extend(self.summary_kept(unit).map(|signal| Output::Signal(Box::new(signal))));
+            }
             kept.push(if reasons.is_empty() { page } else { self.revise(page, &reasons.join("; "), findings)? });
         }
         if settled_any {
@@ -84,7 +94,7 @@ impl Ledger<'_> {
     /// Why a page may be wrong now. None, if it is not.
     fn reasons(&self, page: &Page, version: i64) -> Vec<String> {
         let (point, needs, mut reasons) = (self.months.point, &page.dependencies, Vec::new());
-        let mut changed = point.channels.iter().filter_map(|channel| channel.changed);
+        let mut changed = point.channels.iter().filter_map(|channel| channel.changed).chain(self.months.rerouted());
         if needs.readings.is_some_and(|read| {
             point.causes & cause::NEW_REGISTER != 0 || changed.any(|changed| changed.overlaps(read))
         }) {
@@ -99,6 +109,9 @@ impl Ledger<'_> {
             if self.reference.changed_since(version, *subject, name, *days) {
                 reasons.push(format!("new or corrected {} `{name}`", subject.name().replace('_', " ")));
             }
+        }
+        if version < self.resettle_version {
+            reasons.push(RESETTLED.into());
         }
         if needs.next_close.is_some_and(|close| close <= self.closed_until) {
             reasons.push(if page.events == 0 {
@@ -151,6 +164,21 @@ impl Ledger<'_> {
         }
         self.signal(&mut page, &settlement, findings);
         Ok(Page { dependencies: settlement.dependencies, holds: settlement.holds, ..page })
+    }
+
+    /// A month whose readings were dropped before peaks needed proof cannot be examined, and must not seem to be.
+    fn summary_kept(&self, unit: Unit) -> Option<Signal> {
+        let Unit::Month(month) = unit else { return None };
+        let interval = self.months.setup.calendar.interval(month.days());
+        if interval.to > self.months.point.sealed_until || self.months.month(month).0.is_examined {
+            return None;
+        }
+        let message = format!(
+            "{month} is settled from the summary that an earlier version made: its readings are dropped, so its \
+             peaks and quantities are not examined again"
+        );
+        let signal = Signal::new(SignalKind::SummaryKept, &self.months.point.id, interval.from, message);
+        Some(Signal { to: Some(interval.to), period: Some(unit), ..signal }.raised(self.now))
     }
 
     /// A fault in a rule holds this point's period, and no other.
@@ -247,4 +275,5 @@ impl Ledger<'_> {
 }
 
 pub(crate) const BUG: &str = "a working rule: settling failed, which is a bug in meterflow";
+const RESETTLED: &str = "it was settled again on request, under the present rules";
 const CLOSED: &str = "the period closed";

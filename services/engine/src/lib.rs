@@ -24,9 +24,10 @@ mod retention;
 mod round;
 mod series;
 mod store;
+mod survey;
 
 pub use engine::{Applied, Batch, Engine, FORMAT, Fault, Options, Output};
-pub use evidence::{Agreed, Curve, Profile, Stretch};
+pub use evidence::{Agreed, Curve, JudgedWindow, Profile, Stretch};
 pub use facts::check_close;
 pub use keys::{journal_number, point_of_key};
 pub use query::Standing;

@@ -15,56 +15,72 @@ use std::ops::Range;
 /// A month of nonsense is not worth more signals than this. Its measurements and explanations still count it all.
 const MOST_FLAGS: usize = 1000;
 
+/// Most verdicts on a window rest on no more than this much of what follows it.
+const HINDSIGHT: i64 = meterflow_model::time::HOUR;
+
 pub(crate) struct Measurer<'a> {
     pub months: &'a Months<'a>,
     pub site: &'a Site<'a>,
     pub publishes: bool,
+    /// Whether all that can be measured again is to be, whatever has changed.
+    pub is_resettled: bool,
     pub now: Time,
 }
 
+/// For each channel, the time within which its changed readings can change the verdict on their neighbours.
+pub(crate) fn affected_times(months: &Months<'_>) -> Result<Vec<Option<Interval>>, StoreError> {
+    let affected = |channel: &Channel| {
+        let (Some(changed), Some(read)) = (channel.changed, channel.read()) else { return Ok(None) };
+        let reach = |time| Ok(series::load(months.state, &months.point.id, channel, Interval::instant(time))?.1);
+        let from = if changed.from > read.from { reach(changed.from)?.from.max(read.from) } else { changed.from };
+        let to = if changed.to < read.to { reach(changed.to)?.to.min(read.to) } else { read.to };
+        Ok(Some(Interval::new(from, to.max(from + 1))))
+    };
+    months.point.channels.iter().map(affected).collect()
+}
+
 impl Measurer<'_> {
-    pub fn run(&self, findings: &mut Findings) -> Result<(), StoreError> {
+    pub fn run(&self, affected: &[Option<Interval>], findings: &mut Findings) -> Result<(), StoreError> {
         let (point, calendar) = (self.months.point, self.months.setup.calendar);
         let mut touched = BTreeSet::new();
-        for channel in &point.channels {
-            let Some(affected) = self.affected(channel)? else { continue };
-            let days = calendar.days(affected);
+        for (channel, affected) in point.channels.iter().zip(affected) {
+            let unsealed = Interval::new(point.sealed_until, Time::MAX);
+            let far =
+                self.months.rerouted().chain(self.is_resettled.then_some(Interval::ALWAYS)).reduce(Interval::hull);
+            let far = far.and_then(|far| far.within(channel.read()?)?.within(unsealed));
+            let near = affected.map(|affected| self.narrowed(channel, affected));
+            let Some(changed) = near.into_iter().chain(far).reduce(Interval::hull) else { continue };
+            let days = calendar.days(changed);
             for month in days.months() {
                 touched.insert(month);
                 let usage = self.months.month(month).0;
                 let all = measurements(&point.id, channel.name(), &usage, days).filter(|_| self.publishes);
-                let shown =
-                    all.filter(|day| channel.changed_late || day.readings > 0 || day.coverage > Default::default());
+                let may_withdraw = channel.changed_late || far.is_some();
+                let shown = all.filter(|day| may_withdraw || day.readings > 0 || day.coverage > Default::default());
                 findings.outputs.extend(shown.map(|measurement| Output::Measurement(Box::new(measurement))));
             }
         }
         touched.into_iter().try_for_each(|month| self.signal(month, findings))
     }
 
-    /// The time whose quantities may have changed. A reading that simply follows on changes only its own span; one
-    /// that is late, or near a suspect one, can change the verdict on its neighbours.
-    fn affected(&self, channel: &Channel) -> Result<Option<Interval>, StoreError> {
-        let (Some(changed), Some(read)) = (channel.changed, channel.read()) else { return Ok(None) };
-        let reach =
-            |time| Ok(series::load(self.months.state, &self.months.point.id, channel, Interval::instant(time))?.1);
-        let from = if changed.from > read.from { reach(changed.from)?.from.max(read.from) } else { changed.from };
-        let to = if changed.to < read.to { reach(changed.to)?.to.min(read.to) } else { read.to };
-        let (wide, mut narrow) = (Interval::new(from, to.max(from + 1)), changed);
-        if channel.changed_late {
-            return Ok(Some(wide));
-        }
+    /// A reading that simply follows on changes only its own span, and the verdict on the windows just before it. One
+    /// that is late, or near a suspect one, can change all that is `affected`.
+    fn narrowed(&self, channel: &Channel, affected: Interval) -> Interval {
+        let Some(changed) = channel.changed.filter(|_| !channel.changed_late) else { return affected };
+        let mut narrow = Interval::new((changed.from - HINDSIGHT).max(affected.from), changed.to);
         for month in self.months.setup.calendar.days(changed).months() {
             let usage = self.months.month(month).0;
             let Some(metered) = usage.channels.get(channel.name()) else { continue };
-            if metered.flags.iter().any(|flag| flag.last >= from && flag.field.is_none_or(Field::is_register)) {
-                return Ok(Some(wide));
+            let is_near = |flag: &Flag| flag.last >= affected.from && flag.field.is_none_or(Field::is_register);
+            if metered.flags.iter().any(is_near) {
+                return affected;
             }
             let long = metered.registers.iter().flatten().flat_map(|register| &register.interpolated);
-            narrow = long
-                .filter(|span| span.to > changed.from && span.to < changed.to)
-                .fold(narrow, |hull, span| hull.hull(*span));
+            for span in long.filter(|span| changed.from < span.to && span.to < changed.to) {
+                narrow = narrow.hull(*span);
+            }
         }
-        Ok(Some(narrow))
+        narrow
     }
 
     /// Raises each of a month's signals once, however often the month is metered.

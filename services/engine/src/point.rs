@@ -3,7 +3,7 @@
 use crate::bytes::{Cursor, put_signed, put_text};
 use compact_str::CompactString;
 use meterflow_metering::context::Registers;
-use meterflow_metering::live::{Capacity, Level, Load, Trail};
+use meterflow_metering::live::{Capacity, Level, Load, Past, PastSpan, Trail};
 use meterflow_model::reading::MAIN;
 use meterflow_model::time::QUARTER_HOUR;
 use meterflow_model::{Fixed, Interval, Time};
@@ -37,6 +37,10 @@ pub struct Point {
     pub held_lines: u32,
     /// This month's loss in hundredths of a percent, if it is above the tolerance.
     pub loss: u16,
+    /// The fingerprint of the setup under which its landmarks were found. Zero before the first survey.
+    pub surveyed_under: u32,
+    /// Whether it has any, so that a visit need not look for their record.
+    pub has_survey: bool,
 
     // The rest is about this process, and is not stored.
     /// Whether the stored form still says that there is something to look at.
@@ -148,6 +152,8 @@ impl Point {
             has_facts: false,
             held_lines: 0,
             loss: 0,
+            surveyed_under: 0,
+            has_survey: false,
             stored_with_causes: false,
             first_change: now,
             last_change: now,
@@ -162,6 +168,14 @@ impl Point {
         }
         self.causes |= causes;
         self.last_change = now;
+    }
+
+    pub fn forget_changes(&mut self) {
+        self.causes = 0;
+        for channel in &mut self.channels {
+            channel.changed = None;
+            channel.changed_late = false;
+        }
     }
 
     #[inline]
@@ -238,6 +252,15 @@ impl Point {
             );
             put_wide(&mut out, trail.energy);
         }
+        // Format 1 ends here.
+        put_all(&mut out, [self.surveyed_under.into(), self.has_survey.into(), watch.capacity.step_millionths]);
+        for Past { last, earlier, step, flickers, is_crowded } in self.channels.iter().map(|channel| channel.trail.past)
+        {
+            put_all(
+                &mut out,
+                [last.rise, last.seconds, earlier.rise, earlier.seconds, step, flickers.into(), is_crowded.into()],
+            );
+        }
         out
     }
 
@@ -248,7 +271,8 @@ impl Point {
         let (quarters, levels, [channels]) = (all(cursor)?.map(|quarter| quarter as i32), all(cursor)?, all(cursor)?);
         let level =
             |level| [Level::Near, Level::Reached].into_iter().find(|known| *known as i64 == level).unwrap_or_default();
-        let capacity = Capacity { contracted_kw: Fixed(wide(cursor)?), max_kw: Fixed(wide(cursor)?) };
+        let mut capacity =
+            Capacity { contracted_kw: Fixed(wide(cursor)?), max_kw: Fixed(wide(cursor)?), step_millionths: 0 };
         let load = Load { units: [wide(cursor)?, wide(cursor)?], quarters, levels: levels.map(level) };
         let channels = (0..channels).map(|_| {
             let name = cursor.text()?;
@@ -260,7 +284,7 @@ impl Point {
                 oldest,
                 newest,
                 last_block: (block_start, block_end, rows as u32),
-                trail: Trail { energy: wide(cursor)?, time, power, registered, strays },
+                trail: Trail { energy: wide(cursor)?, time, power, registered, strays, past: Past::default() },
                 registers: Registers { read, counting },
                 lookback,
                 registered: registered_mix,
@@ -272,6 +296,16 @@ impl Point {
         });
         let mut channels: SmallVec<[Channel; 1]> = channels.collect::<Option<_>>()?;
         channels.shrink_to_fit();
+        let mut surveyed_under = 0;
+        let mut has_survey = false;
+        if !cursor.0.is_empty() {
+            surveyed_under = cursor.signed()?;
+            has_survey = cursor.signed::<u8>()? != 0;
+            capacity.step_millionths = cursor.signed()?;
+            for channel in &mut channels {
+                channel.trail.past = past(cursor)?;
+            }
+        }
         Some(Self {
             channels,
             watch: Watch { capacity, holds: Interval::new(from, to), gap_after, hot_water_adds: hot_water_adds != 0 },
@@ -284,10 +318,24 @@ impl Point {
             has_facts: has_facts != 0,
             held_lines: held_lines as u32,
             loss: loss as u16,
+            surveyed_under,
+            has_survey,
             stored_with_causes: causes != 0,
             ..Self::new(id, now)
         })
     }
+}
+
+fn past(cursor: &mut Cursor<'_>) -> Option<Past> {
+    let mut span = || Some(PastSpan { rise: cursor.signed()?, seconds: cursor.signed()? });
+    let (last, earlier) = (span()?, span()?);
+    Some(Past {
+        last,
+        earlier,
+        step: cursor.signed()?,
+        flickers: cursor.signed()?,
+        is_crowded: cursor.signed::<u8>()? != 0,
+    })
 }
 
 fn put_all(out: &mut Vec<u8>, numbers: impl IntoIterator<Item = impl Into<i128>>) {

@@ -30,7 +30,9 @@ pub(crate) fn still_holds(state: &State, point: &Point, setup: &Setup) -> Result
     if point.sealed_until == Time::MIN {
         return Ok(true);
     }
-    Ok(state.get_json(&keys::of(keys::SEALED_SETUP, &point.id))? == Some(setup.before(point.frozen_until)))
+    let sealed: Option<Setup> = state.get_json(&keys::of(keys::SEALED_SETUP, &point.id))?;
+    let is_sealed = |setup: &Setup| sealed == Some(setup.before(point.frozen_until));
+    Ok(is_sealed(setup) || is_sealed(&setup.without_derived_bounds()))
 }
 
 impl Engine {
@@ -42,7 +44,7 @@ impl Engine {
         else {
             return Ok(());
         };
-        let months = Months::new(&self.state, point, facts.setup(&self.reference));
+        let months = Months::new(&self.state, point, facts.setup(&self.reference))?;
         let calendar = months.setup.calendar;
         let horizon = (now - days.saturating_mul(DAY)).min(calendar.start(self.meta.closed_until));
         let (mut month, mut sealed, mut frozen_until) =
@@ -50,6 +52,8 @@ impl Engine {
         while calendar.start(month.days().to) <= horizon {
             // The readings that follow a month decide its last ones, so they must be past the horizon too.
             let (usage, reach) = months.month(month);
+            let of_runs = months.surveys().values().filter_map(|survey| survey.undecided_until(reach)).max();
+            let reach = Interval::new(reach.from, reach.to.max(of_runs.map_or(Time::MIN, |end| end + 1)));
             if reach.to > horizon {
                 break;
             }
@@ -60,6 +64,7 @@ impl Engine {
         if sealed.is_empty() {
             return Ok(());
         }
+        let mut surveys = months.surveys().clone();
         let (id, setup, sealed_until) =
             (point.id.clone(), months.setup.before(frozen_until), calendar.start(month.first_day()));
         sealed
@@ -69,8 +74,16 @@ impl Engine {
         (self.points[at].sealed_until, self.points[at].frozen_until) = (sealed_until, frozen_until);
         self.save_point(at)?;
         for channel in &self.points[at].channels {
-            let needed = series::load(&self.state, &id, channel, Interval::instant(sealed_until))?.1;
-            series::drop_before(&mut self.state, &id, channel, needed.from)?;
+            let reach_from =
+                |state: &State, time| Ok(series::load(state, &id, channel, Interval::instant(time))?.1.from);
+            let mut needed = reach_from(&self.state, sealed_until)?;
+            if let Some(survey) = surveys.get_mut(channel.name()) {
+                needed = reach_from(&self.state, survey.forget_before(needed).max(channel.oldest))?.min(needed);
+            }
+            series::drop_before(&mut self.state, &id, channel, needed)?;
+        }
+        if !surveys.is_empty() {
+            self.state.put_json(keys::of(keys::SURVEY, &id), &surveys)?;
         }
         Ok(())
     }

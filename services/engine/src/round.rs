@@ -1,11 +1,12 @@
 //! A round looks at every point that needs it: it measures, settles and opens gaps, one point at a time.
 
-use crate::ledger::{BUG, Ledger};
-use crate::measure::Measurer;
+use crate::ledger::{BUG, Ledger, settled_before};
+use crate::measure::{Measurer, affected_times};
 use crate::months::Months;
 use crate::point::{Point, cause};
 use crate::store::StoreError;
-use crate::{Engine, Output};
+use crate::survey::fingerprint;
+use crate::{Engine, Output, keys};
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::time::{DAY, HOUR};
 use meterflow_model::{Date, Time};
@@ -31,6 +32,8 @@ pub(crate) struct Findings {
     /// The point's new `depends_until` and `held_lines`.
     pub book: Option<(Time, u32)>,
     pub loss: Option<u16>,
+    surveyed_under: u32,
+    has_survey: bool,
 }
 
 impl Findings {
@@ -97,6 +100,18 @@ impl Engine {
         self.closed_until().is_some() && (touches_the_past || point.causes & (cause::FACTS | cause::NEW_REGISTER) != 0)
     }
 
+    /// The journal does not say which of its readings have been settled, so a restart settles them again. That changes
+    /// nothing, unless the rules have changed. So after an upgrade, a shell that knows all to be settled says so.
+    pub fn take_replayed_as_settled(&mut self) -> Result<(), StoreError> {
+        for at in 0..self.points.len() {
+            if self.points[at].causes != 0 && self.may_be_stale(&self.points[at]) {
+                self.points[at].forget_changes();
+                self.save_point(at)?;
+            }
+        }
+        Ok(())
+    }
+
     /// How many points the round has yet to look at.
     pub fn points_waiting(&self) -> usize {
         self.queue.len()
@@ -153,9 +168,15 @@ impl Engine {
         let point = &mut self.points[at];
         let before = (point.depends_until, point.held_lines, point.loss > 0);
         (point.depends_until, point.held_lines) = findings.book.unwrap_or((point.depends_until, point.held_lines));
-        (point.causes, point.loss) = (0, findings.loss.unwrap_or(point.loss));
-        point.channels.iter_mut().for_each(|channel| (channel.changed, channel.changed_late) = (None, false));
-        let changed = point.stored_with_causes || before != (point.depends_until, point.held_lines, point.loss > 0);
+        point.loss = findings.loss.unwrap_or(point.loss);
+        point.forget_changes();
+        let is_surveyed_anew =
+            point.surveyed_under != findings.surveyed_under || point.has_survey != findings.has_survey;
+        point.surveyed_under = findings.surveyed_under;
+        point.has_survey = findings.has_survey;
+        let changed = point.stored_with_causes
+            || is_surveyed_anew
+            || before != (point.depends_until, point.held_lines, point.loss > 0);
         let point = &self.points[at];
         let is_silent = point.channels.iter().any(|channel| self.looks_silent(point, channel));
         if (is_silent && self.open_gaps(at, &facts, now)) || changed {
@@ -183,16 +204,33 @@ impl Engine {
     fn look_at(&self, point: &Point, facts: &PointFacts, now: Time) -> Result<Findings, StoreError> {
         let meta = &self.meta;
         let mut findings = Findings { writes: (!self.options.one_round).then(Vec::new), ..Findings::default() };
-        let months = Months::new(&self.state, point, facts.setup(&self.reference));
+        let mut months = Months::new(&self.state, point, facts.setup(&self.reference))?;
+        let affected = affected_times(&months)?;
+        if months.survey(&affected)? {
+            findings.write(keys::of(keys::SURVEY, &point.id), months.surveys())?;
+        }
+        findings.surveyed_under = fingerprint(&months.setup);
+        findings.has_survey = !months.surveys().is_empty();
         let site = Site::new(&point.id, facts, &self.reference, &months, meta.closed_until);
-        Measurer { months: &months, site: &site, publishes: self.options.live, now }.run(&mut findings)?;
+        let is_resettled = meta.sweeping
+            && meta.resettle_version > 0
+            && settled_before(&self.state, &point.id, meta.resettle_version)?;
+        Measurer { months: &months, site: &site, publishes: self.options.live, is_resettled, now }
+            .run(&affected, &mut findings)?;
 
-        if meta.sweeping || self.may_be_stale(point) {
-            let (reference, reference_version, closed_until) =
-                (&self.reference, meta.reference_version, meta.closed_until);
-            let lacks_readings = !crate::retention::still_holds(&self.state, point, &months.setup)?;
-            Ledger { months: &months, site: &site, reference, reference_version, closed_until, now, lacks_readings }
-                .run(&mut findings)?;
+        let was_rerouted = self.closed_until().is_some() && months.rerouted().next().is_some();
+        if meta.sweeping || was_rerouted || self.may_be_stale(point) {
+            let ledger = Ledger {
+                months: &months,
+                site: &site,
+                reference: &self.reference,
+                reference_version: meta.reference_version,
+                resettle_version: meta.resettle_version,
+                closed_until: meta.closed_until,
+                now,
+                lacks_readings: !crate::retention::still_holds(&self.state, point, &months.setup)?,
+            };
+            ledger.run(&mut findings)?;
         }
         months.check().map(|()| findings)
     }

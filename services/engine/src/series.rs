@@ -5,6 +5,7 @@ use crate::point::Channel;
 use crate::store::{Direction, State, StoreError};
 use crate::{block, keys};
 use meterflow_metering::{Row, Series};
+use meterflow_model::reading::plain_serial;
 use meterflow_model::{Interval, Sample, Time};
 
 /// A last block with fewer rows takes in new ones; a fuller one is left alone.
@@ -20,7 +21,9 @@ pub fn find(
     time: Time,
     meter: &str,
 ) -> Result<Option<Sample>, StoreError> {
-    let is_wanted = |entry: &Entry<'_>| entry.time == time && entry.decode().is_some_and(|(_, serial)| serial == meter);
+    let is_meter = |serial: &str| plain_serial(serial) == plain_serial(meter);
+    let is_wanted =
+        |entry: &Entry<'_>| entry.time == time && entry.decode().is_some_and(|(_, serial)| is_meter(serial));
     if let Some((sample, _)) = Entry::all(&channel.tail).filter(is_wanted).last().and_then(Entry::decode) {
         return Ok(Some(sample));
     }
@@ -28,7 +31,7 @@ pub fn find(
     if channel.last_block.2 > 0 && time <= channel.last_block.1 {
         covering_block(state, point, channel, time, &mut series)?;
     }
-    Ok(series.rows.iter().find(|row| row.time == time && series.serial(row) == meter).map(|row| row.with_meter(())))
+    Ok(series.rows.iter().rfind(|row| row.time == time && is_meter(series.serial(row))).map(|row| row.with_meter(())))
 }
 
 /// Decodes the block that holds `time`, and returns its start. There is none before the first block.
@@ -93,8 +96,8 @@ fn tail_rows(channel: &Channel, within: Interval, series: &mut Series) {
 /// Orders rows by time and meter. Of those with one key, the last stays.
 fn put_in_order(series: &mut Series) {
     let Series { rows, meters } = series;
-    let order =
-        |a: &Row, b: &Row| a.time.cmp(&b.time).then_with(|| meters[a.meter as usize].cmp(&meters[b.meter as usize]));
+    let serial = |row: &Row| plain_serial(&meters[row.meter as usize]);
+    let order = |a: &Row, b: &Row| a.time.cmp(&b.time).then_with(|| serial(a).cmp(serial(b)));
     if rows.is_sorted_by(|a, b| order(a, b).is_lt()) {
         return;
     }
@@ -223,6 +226,28 @@ pub fn load(
             return Ok((series, reach));
         }
         extra *= 4;
+    }
+}
+
+/// Adds the readings of `other` that are later than all of `series`.
+pub fn append(series: &mut Series, other: &Series) {
+    let last = series.rows.last().map(|row| row.time);
+    add_rows(series, other, |row| Some(row.time) > last);
+}
+
+/// Adds the readings of `other` that lie before or after all of `series`.
+pub fn surround(series: &mut Series, other: &Series) {
+    let own = series.rows.first().zip(series.rows.last()).map(|(first, last)| Interval::new(first.time, last.time + 1));
+    let count = series.rows.len();
+    add_rows(series, other, |row| own.is_none_or(|own| !own.contains(row.time)));
+    let earlier = series.rows[count..].partition_point(|row| own.is_some_and(|own| row.time < own.from));
+    series.rows[..count + earlier].rotate_right(earlier);
+}
+
+fn add_rows(series: &mut Series, other: &Series, is_wanted: impl Fn(&Row) -> bool) {
+    for row in other.rows.iter().filter(|row| is_wanted(row)) {
+        let meter = series.meter_index(other.serial(row));
+        series.rows.push(row.with_meter(meter));
     }
 }
 

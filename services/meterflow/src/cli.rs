@@ -52,6 +52,8 @@ pub enum Command {
     Publish(publish::Args),
     /// Close every period that ends by a date
     Close(close::Args),
+    /// Settle every closed period again under this version's rules, and publish the differences
+    Resettle(resettle::Args),
     /// Print the committed events of a topic
     Events(events::Args),
     /// Send rejected records again, mended or as they were

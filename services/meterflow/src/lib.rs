@@ -3,6 +3,7 @@
 mod cli;
 mod commands;
 mod config;
+mod faults;
 pub mod feed;
 mod inputs;
 mod local;

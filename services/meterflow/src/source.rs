@@ -31,16 +31,20 @@ pub struct Source {
     reading: crate::inputs::FileArgs,
 }
 
-/// Opens what `settle --state` wrote, to read it.
-pub fn open_state(folder: &Path) -> Result<Engine> {
-    let database = folder.join(DATABASE);
-    if !RocksStore::exists(&database) {
+pub fn require_state(folder: &Path) -> Result<()> {
+    if !RocksStore::exists(&folder.join(DATABASE)) {
         bail!(
             "{} holds no state of `meterflow settle`; for what a worker has billed, give --brokers instead",
             folder.display()
         );
     }
-    let store = RocksStore::open(&database, Mode::ReadOnly, &Memory::default())
+    Ok(())
+}
+
+/// Opens what `settle --state` wrote, to read it.
+pub fn open_state(folder: &Path) -> Result<Engine> {
+    require_state(folder)?;
+    let store = RocksStore::open(&folder.join(DATABASE), Mode::ReadOnly, &Memory::default())
         .with_context(|| folder.display().to_string())?;
     Ok(Engine::open(Arc::new(store), Options::default(), meterflow_worker::now())?)
 }
@@ -79,14 +83,21 @@ impl Source {
 }
 
 /// Each line's revisions come in order, though its point has moved to another partition.
-pub fn read_billing(kafka: &KafkaArgs, mut keep: impl FnMut(BillingEvent)) -> Result<()> {
+pub fn read_billing(kafka: &KafkaArgs, keep: impl FnMut(BillingEvent)) -> Result<()> {
+    read_billing_since(kafka, &[], keep)
+}
+
+/// The same from an offset of each partition on.
+pub fn read_billing_since(kafka: &KafkaArgs, starts: &[i64], mut keep: impl FnMut(BillingEvent)) -> Result<()> {
     let (mut decoder, probe) = (kafka.decoder()?, kafka.probe()?);
     let ends: Vec<i64> = probe.bounds(Topic::Billing)?.iter().map(|held| held.end).collect();
     // A point only ever moves to a higher partition.
     for partition in 0..ends.len() {
         let one = ends.iter().enumerate().map(|(at, end)| if at == partition { *end } else { 0 });
         probe.read(Topic::Billing, &Span::Below(one.collect()), |message| {
-            if let Some(message) = message {
+            if let Some(message) =
+                message.filter(|message| starts.get(partition).is_none_or(|start| message.offset >= *start))
+            {
                 let event = decoder
                     .json(message.value)
                     .map_err(anyhow::Error::from)

@@ -1,14 +1,23 @@
-//! How many readings around a month decide its quantities.
+//! Which readings around a month decide its quantities.
 //!
-//! Whether a reading is on the track depends on up to 13 sound neighbours, and theirs on 13 more. Zeros, repeats and
-//! errors tell nothing of the track, so they are not counted, however long they last.
+//! **The neighbourhood.** Whether a reading is on the track depends on up to 13 sound neighbours, and theirs on 13
+//! more; proof looks a day to each side. Zeros, repeats and errors tell nothing of the track, so they are not counted,
+//! however long they last.
+//!
+//! **Runs.** A register can be on another scale, misread or stalled for months, and nothing in the months between
+//! shows it. So each month names its landmarks: the few times at which such a run may begin or end. The neighbourhoods
+//! of all landmarks, put together, are a short series with the same runs as the whole, which [`crate::runs_of`] finds.
+//! A month that a run touches is metered with that series beside its own readings.
 
 use crate::Row;
 use crate::screen::repeats;
 use crate::track::LONGEST_RUN;
+use meterflow_model::time::DAY;
 use meterflow_model::{Field, Fixed, Sample};
 
 const NEIGHBOURS: usize = 2 * (LONGEST_RUN + 1);
+/// A neighbourhood reaches at least so far to each side.
+pub const LEAST_REACH: i64 = DAY;
 
 /// The registers that a channel has ever had, and those that have ever been above zero. Bits of `Field`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,18 +50,23 @@ impl Registers {
         self.reach(rows, end.max(1)..rows.len())
     }
 
-    fn reach(self, rows: &[Row], mut order: impl Iterator<Item = usize>) -> Option<usize> {
+    fn reach(self, rows: &[Row], outwards: impl Iterator<Item = usize>) -> Option<usize> {
         let has = |mask: u8, field: Field| u16::from(mask) & field.bit() != 0;
         let mut wanted = Field::REGISTERS.map(|field| if has(self.read, field) { NEIGHBOURS } else { 0 });
-        order.find(|&at| {
+        let mut nearest = None;
+        for at in outwards {
             let row = &rows[at];
+            let nearest = *nearest.get_or_insert(row.time);
             if !row.error && !repeats(&rows[at - 1], row) {
                 for (field, wanted) in Field::REGISTERS.into_iter().zip(&mut wanted) {
                     let tells = row.get(field).is_some_and(|value| value > Fixed::ZERO || !has(self.counting, field));
                     *wanted = wanted.saturating_sub(tells.into());
                 }
             }
-            wanted == [0; 4]
-        })
+            if wanted == [0; 4] && (row.time - nearest).abs() >= LEAST_REACH {
+                return Some(at);
+            }
+        }
+        None
     }
 }

@@ -1,44 +1,41 @@
 //! From readings to quantities: spans, maxima, losses and gaps. No I/O.
 //!
+//! A month goes through four stages, each of which knows only those before it:
+//!
+//! 1. `screen` sets aside what is wrong with a reading on its own.
+//! 2. `track` finds which values of a register to believe, and joins them into spans.
+//! 3. `proof` judges whether a window's quantity flowed within that window.
+//! 4. `summary` keeps, day by day, all that a rule can ask for.
+//!
 //! [`meter`] is a pure function of a month's readings and those around it, so arrival order cannot matter.
 //! [`live`] is the quick look at each new reading that raises signals; no amount depends on it.
 
+mod amounts;
+mod cause;
 pub mod context;
 mod curve;
+mod density;
+mod gauge;
 pub mod live;
 mod losses;
-mod month;
-mod peaks;
+mod proof;
 mod screen;
 mod series;
 mod setup;
 mod spans;
+mod steps;
+mod summary;
 mod track;
 mod usage;
+mod verdict;
+mod witness;
 
+pub use cause::{Cause, Flag};
 pub use curve::Curve;
 pub use losses::Loss;
-pub use month::{load_curve, meter};
-pub use screen::{Cause, Flag};
 pub use series::{Row, Serials, Series};
-pub use setup::{Limits, Setup};
-pub use usage::{ChannelUsage, Mark, MonthUsage, Peak, Register, Tally, Unmeasured};
-
-/// A register's value in the units that spans are counted in: 10^-18 of a m³, or of 100 kJ.
-#[inline]
-fn units<M>(row: &meterflow_model::Sample<M>, field: meterflow_model::Field) -> Option<i128> {
-    row.get(field).map(|value| value.0 * i128::from(unit_factor(row, field)))
-}
-
-#[inline]
-fn unit_factor<M>(row: &meterflow_model::Sample<M>, field: meterflow_model::Field) -> u32 {
-    match (field, row.energy_unit) {
-        (meterflow_model::Field::Energy, Some(unit)) => unit.in_hundred_kilojoules() as u32,
-        _ => 1,
-    }
-}
-
-const UNITS_PER_CUBIC_METRE: i128 = meterflow_model::Fixed::ONE.0;
-const UNITS_PER_GIGAJOULE: i128 = 10_000 * meterflow_model::Fixed::ONE.0;
-/// A kilowatt for a quarter of an hour is 900 kJ.
-const QUARTER_UNITS_PER_KW: i128 = 9;
+pub use setup::{Bounds, Limits, Protocol, Scale, Setup};
+pub use spans::{Run, Unmeasured};
+pub use summary::{JudgedQuarter, judge_quarters, load_curve, meter, runs_of};
+pub use usage::{ChannelUsage, Mark, Mass, MonthUsage, Peak, Register, Tally};
+pub use verdict::{Doubt, Judgement, Verdict, Witness};

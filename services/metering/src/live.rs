@@ -1,13 +1,16 @@
 //! Watches the newest readings for a quarter-hour that nears the contracted capacity.
 //!
-//! It cannot see what comes next, so it may take a spike for load. That costs a signal, never money.
+//! It passes over a rise that the readings before it put in doubt, as `proof` would. It cannot see what comes next,
+//! so it may still take a spike for load. That costs a signal, never money.
 
-use crate::curve::share;
-use crate::peaks::longest_evidence;
+use crate::Limits;
+use crate::amounts::{Pace, QUARTER_UNITS_PER_KW, percent, share, unit_factor, units};
+use crate::gauge::Range;
+use crate::proof::longest_evidence;
 use crate::screen::sensor;
+use crate::steps::{COARSE_PERCENT, flicker};
 use crate::track::LONGEST_RUN;
-use crate::{Limits, QUARTER_UNITS_PER_KW, units};
-use meterflow_model::time::QUARTER_HOUR;
+use meterflow_model::time::{QUARTER_HOUR, SECOND};
 use meterflow_model::{Field, Fixed, Sample, Time};
 
 /// The contract's figures that the watch needs.
@@ -17,6 +20,8 @@ pub struct Capacity {
     pub contracted_kw: Fixed,
     /// Zero for no limit.
     pub max_kw: Fixed,
+    /// The step of the energy in millionths of the readings' unit. Zero unless the contract states it.
+    pub step_millionths: u64,
 }
 
 /// The last reading of a channel that looked sound.
@@ -31,6 +36,80 @@ pub struct Trail {
     pub registered: Time,
     /// How many readings since have been off the track.
     pub strays: u8,
+    pub past: Past,
+}
+
+/// What the spans up to the trail's reading showed. It is small, as every channel has one in memory.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Past {
+    pub last: PastSpan,
+    pub earlier: PastSpan,
+    /// The step of the last flickers, in the unit of `PastSpan::rise`, and how many have shown it.
+    pub step: u32,
+    pub flickers: u8,
+    /// Whether the last span crowded in after a silence.
+    pub is_crowded: bool,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct PastSpan {
+    /// In 2^52 units, which is 450 J.
+    pub rise: u32,
+    /// Zero if there was no such span.
+    pub seconds: u32,
+}
+
+const RISE_SHIFT: u32 = 52;
+
+impl PastSpan {
+    #[inline]
+    fn new(amount: i128, millis: i64) -> Self {
+        let rise = u32::try_from(amount >> RISE_SHIFT).unwrap_or(u32::MAX);
+        Self { rise, seconds: u32::try_from(millis / SECOND).unwrap_or(u32::MAX).max(1) }
+    }
+
+    /// Whether its pace is below so many percent of another's.
+    #[inline]
+    fn is_below(self, percent: u128, other: Self) -> bool {
+        let own = u128::from(self.rise) * u128::from(other.seconds);
+        own * 100 < u128::from(other.rise) * u128::from(self.seconds) * percent
+    }
+}
+
+impl Past {
+    /// Whether a span crowds in after a silence, with about as much in it as the whole silence had.
+    #[inline]
+    fn crowds(&self, span: PastSpan) -> bool {
+        let is_squeezed = span.seconds <= self.last.seconds / 2 && self.last.is_below(50, span);
+        let goes_on = self.is_crowded && span.seconds < (QUARTER_HOUR / SECOND) as u32 && !span.is_below(50, self.last);
+        is_squeezed || goes_on
+    }
+
+    /// Whether a span is the first rise after a standstill, or makes up for a marked shortfall.
+    #[inline]
+    fn is_owed(&self, span: PastSpan) -> bool {
+        let stood_still = self.last.seconds > 0 && self.last.rise == 0;
+        let fell_short = self.last.is_below(80, self.earlier) && self.earlier.is_below(90, span);
+        stood_still || fell_short
+    }
+
+    #[inline]
+    fn note(&mut self, span: PastSpan) {
+        let [earlier, last, newest] = [self.earlier, self.last, span].map(|span| i128::from(span.rise));
+        if let Some(step) = flicker(earlier, last, newest).filter(|_| self.earlier.seconds > 0) {
+            let step = step as u32;
+            let is_same = step.abs_diff(self.step) <= step / 25;
+            self.flickers = if is_same { self.flickers.saturating_add(1) } else { 1 };
+            self.step = step;
+        }
+        self.is_crowded = self.crowds(span);
+        self.earlier = std::mem::replace(&mut self.last, span);
+    }
+
+    #[inline]
+    fn step_in_units(&self) -> i128 {
+        if self.flickers >= 3 { i128::from(self.step) << RISE_SHIFT } else { 0 }
+    }
 }
 
 /// The two newest quarter-hours of a point, to which its billing channels add.
@@ -60,6 +139,26 @@ pub struct Alarm {
     pub kw: Fixed,
 }
 
+impl Capacity {
+    #[inline]
+    fn allows(&self, amount: i128, millis: i64) -> bool {
+        // Most rises are within what the limit gives in a quarter-hour, and that takes no division.
+        let is_usual = millis >= QUARTER_HOUR && amount <= self.max_kw.0 * QUARTER_UNITS_PER_KW;
+        let range = || Range { highest: Some(Pace::of_kilowatts(self.max_kw)), ..Range::default() };
+        self.max_kw == Fixed::ZERO || is_usual || range().allows(amount, millis)
+    }
+
+    #[inline]
+    fn sensor(&self, sample: &Sample, field: Field) -> Option<Fixed> {
+        sensor(sample, field, &Limits::default()).filter(|kw| self.max_kw == Fixed::ZERO || *kw <= self.max_kw)
+    }
+
+    #[inline]
+    fn quarter_units(&self) -> i128 {
+        self.contracted_kw.0 * QUARTER_UNITS_PER_KW
+    }
+}
+
 impl Load {
     /// Takes a reading that is newer than all before it on its channel.
     #[inline]
@@ -69,60 +168,111 @@ impl Load {
         if energy == trail.energy && power > Fixed::ZERO && power.0 as i64 == trail.power {
             return;
         }
-        let limits = Limits { max_kw: Some(capacity.max_kw).filter(|kw| *kw > Fixed::ZERO), ..Limits::default() };
-        let (amount, length) = (energy - trail.energy, sample.time - trail.time);
-        let follows = trail.energy > 0 && amount >= 0 && limits.plausible(Field::Energy, amount, length);
+        let (amount, millis) = (energy - trail.energy, sample.time - trail.time);
+        let span = PastSpan::new(amount, millis);
+        let catches_up = amount > 0 && trail.past.last.seconds > 0 && trail.past.last.rise == 0;
+        let follows = trail.energy > 0 && amount >= 0 && (capacity.allows(amount, millis) || catches_up);
         if trail.energy > 0 && !follows && usize::from(trail.strays) < LONGEST_RUN {
             trail.strays += 1;
             return;
         }
-        let mut from = if follows && length <= longest_evidence(QUARTER_HOUR) { trail.time } else { sample.time };
-        while from < sample.time {
-            let start = from.floor(QUARTER_HOUR);
-            let reach = sample.time.min(start + QUARTER_HOUR);
-            let part = if reach - from == length { amount } else { share(amount, reach - from, length).0 };
-            self.raise(start, |units| units.saturating_add(part), capacity, &mut alarm);
-            from = reach;
+        if follows {
+            if millis <= longest_evidence(QUARTER_HOUR) && is_credible(trail, span, amount, sample, capacity) {
+                let step = step_to_take_off(&trail.past, sample, capacity);
+                self.spread(amount, trail.time, sample.time, step, capacity, &mut alarm);
+            }
+            trail.past.note(span);
+        } else {
+            trail.past = Past::default();
         }
-        if let Some(time) =
-            sample.quarter_max_time.filter(|time| trail.registered < *time && *time < sample.time + QUARTER_HOUR)
-        {
-            let kw = sensor(sample, Field::QuarterMax, &limits).unwrap_or_default();
-            self.raise(
-                (time - 1).floor(QUARTER_HOUR),
-                |units| units.max(kw.0 * QUARTER_UNITS_PER_KW),
-                capacity,
-                &mut alarm,
-            );
+        let is_new_maximum = |time: &Time| trail.registered < *time && *time < sample.time + QUARTER_HOUR;
+        if let Some(time) = sample.quarter_max_time.filter(is_new_maximum) {
+            let registered = capacity.sensor(sample, Field::QuarterMax).unwrap_or_default().0 * QUARTER_UNITS_PER_KW;
+            self.raise((time - 1).floor(QUARTER_HOUR), |units| units.max(registered), capacity, &mut alarm);
             trail.registered = time;
         }
         *trail = Trail { energy, time: sample.time, power: power.0 as i64, strays: 0, ..*trail };
+    }
+
+    /// Adds a span to its quarter-hours. Each of those loses `step` where the span opens it.
+    #[inline]
+    fn spread(
+        &mut self,
+        amount: i128,
+        from: Time,
+        to: Time,
+        step: i128,
+        capacity: &Capacity,
+        alarm: &mut impl FnMut(Alarm),
+    ) {
+        let mut covered_to = from;
+        while covered_to < to {
+            let start = covered_to.floor(QUARTER_HOUR);
+            let reach = to.min(start + QUARTER_HOUR);
+            let is_whole = reach - covered_to == to - from;
+            let part = if is_whole { amount } else { share(amount, reach - covered_to, to - from).0 };
+            let taken_off = if covered_to == start { step } else { 0 };
+            self.raise(start, |units| units.saturating_add(part - taken_off), capacity, alarm);
+            covered_to = reach;
+        }
     }
 
     #[inline]
     fn raise(&mut self, start: Time, grow: impl Fn(i128) -> i128, capacity: &Capacity, alarm: &mut impl FnMut(Alarm)) {
         let quarter = start.0.div_euclid(QUARTER_HOUR) as i32;
         let slot = (quarter & 1) as usize;
-        let (units, known) =
-            if self.quarters[slot] == quarter { (self.units[slot], self.levels[slot]) } else { (0, Level::Normal) };
-        let (units, full) = (grow(units), capacity.contracted_kw.0 * QUARTER_UNITS_PER_KW);
-        let level = match units {
-            _ if full == 0 => Level::Normal,
-            _ if units >= full => Level::Reached,
-            _ if units * 10 >= full * 9 => Level::Near,
+        let is_known = self.quarters[slot] == quarter;
+        let known_level = if is_known { self.levels[slot] } else { Level::Normal };
+        let units = grow(if is_known { self.units[slot] } else { 0 });
+        let level = match capacity.quarter_units() {
+            0 => Level::Normal,
+            full if units >= full => Level::Reached,
+            full if units * 10 >= full * 9 => Level::Near,
             _ => Level::Normal,
         };
-        for passed in [Level::Near, Level::Reached].into_iter().filter(|passed| known < *passed && *passed <= level) {
-            alarm(Alarm { level: passed, start, kw: Fixed(units / QUARTER_UNITS_PER_KW) });
+        for passed in [Level::Near, Level::Reached] {
+            if known_level < passed && passed <= level {
+                alarm(Alarm { level: passed, start, kw: Fixed(units / QUARTER_UNITS_PER_KW) });
+            }
         }
         if quarter >= self.quarters[slot] {
-            (self.quarters[slot], self.units[slot], self.levels[slot]) = (quarter, units, level.max(known));
+            self.quarters[slot] = quarter;
+            self.units[slot] = units;
+            self.levels[slot] = level.max(known_level);
         }
     }
 
     /// The higher mean power of the last quarter-hour and of this one so far, if they began after a time.
     pub fn recent(&self, since: Time) -> Option<(Fixed, Level)> {
         let slots = (0..2).filter(|slot| Time(i64::from(self.quarters[*slot]) * QUARTER_HOUR) >= since);
-        slots.map(|slot| (Fixed(self.units[slot] / QUARTER_UNITS_PER_KW), self.levels[slot])).max()
+        slots.map(|slot| (Fixed(self.units[slot].max(0) / QUARTER_UNITS_PER_KW), self.levels[slot])).max()
     }
+}
+
+/// A rise that would not near the capacity is taken as it is, so that the load shown is the one that was read.
+#[inline]
+fn is_credible(trail: &Trail, span: PastSpan, amount: i128, sample: &Sample, capacity: &Capacity) -> bool {
+    let millis = sample.time - trail.time;
+    let in_a_quarter = amount.saturating_mul(QUARTER_HOUR.into());
+    let is_high = in_a_quarter.saturating_mul(10) >= capacity.quarter_units().saturating_mul(9 * i128::from(millis));
+    if !is_high {
+        return true;
+    }
+    let witnessed = capacity.sensor(sample, Field::Power).filter(|kw| *kw > Fixed::ZERO);
+    let witnessed = witnessed.map(|kw| Pace::of_kilowatts(kw).over(millis));
+    let is_confirmed = witnessed.is_some_and(|witnessed| witnessed >= percent(95, amount));
+    // The power is that of one instant, so only a rise at twice it is too much.
+    let is_refuted = witnessed.is_some_and(|witnessed| witnessed < amount / 2);
+    let is_in_doubt = trail.strays > 0 || trail.past.crowds(span) || trail.past.is_owed(span);
+    capacity.allows(amount, millis) && !is_refuted && (is_confirmed || !is_in_doubt)
+}
+
+#[inline]
+fn step_to_take_off(past: &Past, sample: &Sample, capacity: &Capacity) -> i128 {
+    const UNITS_PER_MILLIONTH: i128 = Fixed::ONE.0 / 1_000_000;
+    let step = match capacity.step_millionths {
+        0 => past.step_in_units(),
+        stated => i128::from(stated) * UNITS_PER_MILLIONTH * i128::from(unit_factor(sample, Field::Energy)),
+    };
+    if step > 0 && step > percent(COARSE_PERCENT, capacity.quarter_units()) { step } else { 0 }
 }

@@ -1,6 +1,6 @@
 //! Medium that was supplied and neither returned nor drawn as make-up water.
 
-use crate::MonthUsage;
+use crate::{Curve, MonthUsage, Register};
 use meterflow_model::{Exact, Field};
 use std::ops::Range;
 
@@ -18,29 +18,42 @@ impl Loss {
 }
 
 impl MonthUsage {
-    /// The loss over those days on which the registers cover the same time. One that is merely behind shows none.
+    /// The loss in m³, over those days on which the registers cover the same time. One that is merely behind shows none.
     pub fn loss(&self, channel: &str, days: Range<usize>) -> Option<Loss> {
-        let (supply, back) = (self.register(channel, Field::Volume)?, self.register(channel, Field::ReturnVolume)?);
+        self.loss_of(channel, days, |register| Some(&register.curve))
+    }
+
+    /// The same in tonnes, if the temperatures are read.
+    pub fn loss_by_mass(&self, channel: &str, days: Range<usize>) -> Option<Loss> {
+        self.loss_of(channel, days, |register| {
+            register.mass.as_ref().filter(|mass| mass.unweighed.is_none()).map(|mass| &mass.tonnes)
+        })
+    }
+
+    fn loss_of(&self, channel: &str, days: Range<usize>, curve: fn(&Register) -> Option<&Curve>) -> Option<Loss> {
+        let supply = self.register(channel, Field::Volume)?;
+        let back = self.register(channel, Field::ReturnVolume)?;
         let makeup = self.register(channel, Field::MakeupVolume);
-        let comparable = |at: &usize| {
+        let is_comparable = |at: &usize| {
             let day = self.interval(*at..*at + 1);
-            [Some(back), makeup]
-                .iter()
-                .flatten()
-                .all(|other| other.unmeasured_millis(day) == supply.unmeasured_millis(day))
+            [back].into_iter().chain(makeup).all(|other| other.unmeasured_millis(day) == supply.unmeasured_millis(day))
         };
         let mut runs: Vec<Range<usize>> = Vec::new();
-        for at in days.filter(comparable) {
+        for at in days.filter(is_comparable) {
             match runs.last_mut() {
                 Some(run) if run.end == at => run.end += 1,
                 _ => runs.push(at..at + 1),
             }
         }
-        runs.first()?;
-        let total = |register: &crate::Register| {
-            runs.iter().map(|run| register.curve.between(run.start, run.end)).sum::<Exact>()
+        if runs.is_empty() {
+            return None;
+        }
+        let total = |register: &Register| {
+            let curve = curve(register)?;
+            Some(runs.iter().map(|run| curve.between(run.start, run.end)).sum::<Exact>())
         };
-        let (supplied, makeup) = (total(supply), makeup.map_or(Exact::ZERO, total));
-        Some(Loss { lost: &(&supplied - &total(back)) - &makeup, supplied, makeup })
+        let supplied = total(supply)?;
+        let makeup = makeup.map_or(Some(Exact::ZERO), total)?;
+        Some(Loss { lost: &(&supplied - &total(back)?) - &makeup, supplied, makeup })
     }
 }

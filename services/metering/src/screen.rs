@@ -1,53 +1,8 @@
 //! What is wrong with a reading on its own, or beside the one before it.
 
-use crate::{Limits, Row, Series, units};
-use meterflow_model::{Field, Fixed, Sample, Time, words};
-use serde::{Deserialize, Serialize};
-
-words! {
-    /// Why a reading is not accepted, or time is not measured.
-    Cause {
-        Zero = "zero",
-        OffTrack = "off_track",
-        Frozen = "frozen",
-        Sentinel = "sentinel",
-        ErrorStatus = "error_status",
-        Tamper = "tamper",
-        Fell = "register_fell",
-        Leapt = "register_leapt",
-        MeterChanged = "meter_changed",
-        MeterFault = "meter_fault",
-        NoReading = "no_reading",
-    }
-}
-
-impl Cause {
-    pub fn describe(self) -> &'static str {
-        match self {
-            Self::Zero => "the register read zero after a higher value",
-            Self::OffTrack => "the register left its track and came back",
-            Self::Frozen => "the link repeated the previous energy and power",
-            Self::Sentinel => "a sensor gave a value that cannot be",
-            Self::ErrorStatus => "the meter reported an error",
-            Self::Tamper => "the meter reported tampering",
-            Self::Fell => "the register fell and stayed there",
-            Self::Leapt => "the register leapt implausibly and stayed there",
-            Self::MeterChanged => "the readings come from different meters",
-            Self::MeterFault => "a meter fault is on record",
-            Self::NoReading => "no accepted reading lies on both sides",
-        }
-    }
-}
-
-/// Readings in a row that are suspect for one cause.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Flag {
-    pub cause: Cause,
-    pub field: Option<Field>,
-    pub first: Time,
-    pub last: Time,
-    pub count: u32,
-}
+use crate::amounts::units;
+use crate::{Cause, Limits, Row, Series};
+use meterflow_model::{Field, Fixed, Sample};
 
 /// No heat meter sees more; controllers use such numbers to say that they have no value.
 const HIGHEST_POWER: Fixed = Fixed::whole(5_000_000);
@@ -62,7 +17,7 @@ pub(crate) fn sensor<M>(row: &Sample<M>, field: Field, limits: &Limits) -> Optio
     row.get(field).filter(|&value| match field {
         Field::SupplyTemp => Fixed::ZERO < value && value <= HOTTEST_SUPPLY,
         Field::ReturnTemp => Fixed::ZERO < value && value <= HOTTEST_RETURN,
-        _ => Fixed::ZERO <= value && value <= limits.max_kw.unwrap_or(HIGHEST_POWER).min(HIGHEST_POWER),
+        _ => Fixed::ZERO <= value && value <= limits.highest_kw().unwrap_or(HIGHEST_POWER).min(HIGHEST_POWER),
     })
 }
 
@@ -76,39 +31,41 @@ pub(crate) fn repeats(previous: &Row, row: &Row) -> bool {
         && units(row, Field::Energy) == units(previous, Field::Energy)
 }
 
-/// For each row, the reason to ignore all of it.
-pub(crate) fn ignored_rows(series: &Series) -> Vec<Option<Cause>> {
-    let mut previous: Option<&Row> = None;
-    let verdicts = series.rows.iter().map(|row| {
-        if row.error {
-            return Some(Cause::ErrorStatus);
-        }
-        let frozen = previous.is_some_and(|previous| repeats(previous, row));
-        if row.get(Field::Energy).is_some() {
-            previous = Some(row);
-        }
-        frozen.then_some(Cause::Frozen)
-    });
-    verdicts.collect()
+/// One channel's readings, and for each the reason to ignore all of it.
+pub(crate) struct Screened<'a> {
+    pub channel: &'a str,
+    pub series: &'a Series,
+    pub ignored: Vec<Option<Cause>>,
+    /// The fields that any row has, as bits of `Field`.
+    present: u16,
 }
 
-/// Joins suspect rows, given in order, into runs.
-pub(crate) fn runs(
-    series: &Series,
-    field: Option<Field>,
-    suspects: impl Iterator<Item = (usize, Cause)>,
-    flags: &mut Vec<Flag>,
-) {
-    let mut previous = None;
-    for (index, cause) in suspects {
-        let time = series.rows[index].time;
-        match flags.last_mut() {
-            Some(run) if previous == index.checked_sub(1) && previous.is_some() && run.cause == cause => {
-                run.last = time;
-                run.count += 1;
+impl<'a> Screened<'a> {
+    pub fn new(channel: &'a str, series: &'a Series) -> Self {
+        let mut ignored = Vec::with_capacity(series.rows.len());
+        let mut present = 0;
+        let mut last_with_energy: Option<&Row> = None;
+        for row in &series.rows {
+            present |= row.present();
+            if row.error {
+                ignored.push(Some(Cause::ErrorStatus));
+                continue;
             }
-            _ => flags.push(Flag { cause, field, first: time, last: time, count: 1 }),
+            let is_frozen = last_with_energy.is_some_and(|previous| repeats(previous, row));
+            ignored.push(is_frozen.then_some(Cause::Frozen));
+            if row.get(Field::Energy).is_some() {
+                last_with_energy = Some(row);
+            }
         }
-        previous = Some(index);
+        Self { channel, series, ignored, present }
+    }
+
+    pub fn has(&self, field: Field) -> bool {
+        self.present & field.bit() != 0
+    }
+
+    #[inline]
+    pub fn row(&self, index: u32) -> &'a Row {
+        &self.series.rows[index as usize]
     }
 }

@@ -1,5 +1,6 @@
 //! The readings of one channel, as metering takes them.
 
+use meterflow_model::reading::plain_serial;
 use std::collections::BTreeMap;
 
 /// A stored reading. Its meter is an index into [`Series::meters`].
@@ -34,15 +35,23 @@ impl std::ops::Deref for Serials {
 }
 
 impl Series {
+    /// Serials that differ only in leading zeros are one meter, which is shown with the most of them.
     pub fn meter_index(&mut self, serial: &str) -> u32 {
         let Serials { in_order, positions } = &mut self.meters;
         if serial.is_empty() {
             return 0;
         }
-        positions.get(serial).copied().unwrap_or_else(|| {
+        let Some(&index) = positions.get(plain_serial(serial)) else {
+            let index = in_order.len() as u32;
             in_order.push(serial.to_owned());
-            *positions.entry(serial.to_owned()).or_insert(in_order.len() as u32 - 1)
-        })
+            positions.insert(plain_serial(serial).to_owned(), index);
+            return index;
+        };
+        let shown = &mut in_order[index as usize];
+        if serial.len() > shown.len() {
+            serial.clone_into(shown);
+        }
+        index
     }
 
     pub fn serial(&self, row: &Row) -> &str {

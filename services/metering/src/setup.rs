@@ -1,6 +1,7 @@
-//! What metering needs to know of a point's contracts and faults.
+//! What metering needs to know of a point's contracts and of the facts about its meters.
 
-use meterflow_model::time::{DAY, MINUTE, QUARTER_HOUR};
+use meterflow_model::point_facts::ProtocolVerdict;
+use meterflow_model::time::QUARTER_HOUR;
 use meterflow_model::{Calendar, Field, Fixed, Interval, Time};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +14,33 @@ pub struct Setup {
     pub faults: Vec<(String, Interval)>,
     /// Time in which a peak is not the customer's doing.
     pub excused: Vec<Interval>,
+    /// In order of time.
+    #[serde(default)]
+    pub protocols: Vec<Protocol>,
+    #[serde(default)]
+    pub scales: Vec<Scale>,
+}
+
+/// The parties' word on the window that `time` ends or falls in.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Protocol {
+    pub time: Time,
+    pub verdict: ProtocolVerdict,
+}
+
+impl Protocol {
+    pub fn settles(&self, window: Interval) -> bool {
+        window.from < self.time && self.time <= window.to
+    }
+}
+
+/// What a register's values of some time are multiplied by.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Scale {
+    pub channel: String,
+    pub register: Field,
+    pub interval: Interval,
+    pub factor: Fixed,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,6 +58,25 @@ pub struct Limits {
     pub steam: bool,
     /// Whether a rule judges the flow by its temperatures.
     pub flow_temps: bool,
+    #[serde(default)]
+    pub bounds: Bounds,
+}
+
+/// The contract's figures for proof, and the plausible limits of a contract that has no capacity.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Bounds {
+    pub capacity_kw: Option<Fixed>,
+    pub capacity_m3_day: Option<Fixed>,
+    /// From the declared loads or the annual consumption.
+    pub implied_max_kw: Option<Fixed>,
+    pub implied_max_m3_day: Option<Fixed>,
+    /// As the contract states them, in the readings' unit.
+    pub energy_step: Option<Fixed>,
+    pub volume_step: Option<Fixed>,
+    /// Whether `volume` is gas, and not the water that carries heat.
+    pub gas: bool,
+    /// Whether a rule reads the mean of whole days.
+    pub judges_days: bool,
 }
 
 static NO_CONTRACT: Limits = Limits {
@@ -41,6 +88,16 @@ static NO_CONTRACT: Limits = Limits {
     hot_water_meter: false,
     steam: false,
     flow_temps: false,
+    bounds: Bounds {
+        capacity_kw: None,
+        capacity_m3_day: None,
+        implied_max_kw: None,
+        implied_max_m3_day: None,
+        energy_step: None,
+        volume_step: None,
+        gas: false,
+        judges_days: false,
+    },
 };
 
 impl Default for Limits {
@@ -60,6 +117,14 @@ impl Setup {
         self.faults.iter().filter(|(name, _)| name == channel).map(|(_, interval)| *interval).collect()
     }
 
+    /// What the protocols say of a window. If they disagree, it is struck.
+    pub(crate) fn protocol_for(&self, window: Interval) -> Option<ProtocolVerdict> {
+        let first = self.protocols.partition_point(|protocol| protocol.time <= window.from);
+        let settling = self.protocols[first..].iter().take_while(|protocol| protocol.settles(window));
+        let verdicts = settling.map(|protocol| protocol.verdict);
+        verdicts.max_by_key(|verdict| *verdict == ProtocolVerdict::Struck)
+    }
+
     /// All that bears on the time before `end`.
     pub fn before(&self, end: Time) -> Self {
         let past = Interval::new(Time::MIN, end);
@@ -67,35 +132,41 @@ impl Setup {
         limits.dedup_by(|later, earlier| later.1 == earlier.1);
         let faults = self.faults.iter().filter_map(|(channel, fault)| Some((channel.clone(), fault.within(past)?)));
         let excused = self.excused.iter().filter_map(|interval| interval.within(past));
-        Self { calendar: self.calendar, limits, faults: faults.collect(), excused: excused.collect() }
+        let protocols = self.protocols.iter().filter(|protocol| protocol.time < end).copied();
+        let scales = self
+            .scales
+            .iter()
+            .filter_map(|scale| Some(Scale { interval: scale.interval.within(past)?, ..scale.clone() }));
+        Self {
+            calendar: self.calendar,
+            limits,
+            faults: faults.collect(),
+            excused: excused.collect(),
+            protocols: protocols.collect(),
+            scales: scales.collect(),
+        }
+    }
+
+    /// As format 1 stored it: without the figures that follow from a contract of that time.
+    pub fn without_derived_bounds(&self) -> Self {
+        let mut setup = self.clone();
+        for (_, limits) in &mut setup.limits {
+            let Bounds { energy_step, volume_step, .. } = limits.bounds;
+            limits.bounds = Bounds { energy_step, volume_step, ..Bounds::default() };
+        }
+        setup
     }
 }
 
 impl Limits {
-    /// Whether a register can rise by so much in so long. A span under a minute is given a minute, or one step of a
-    /// coarse register would be a leap.
+    /// The highest plausible power, from whatever the contract has.
     #[inline]
-    pub(crate) fn plausible(&self, field: Field, amount: i128, millis: i64) -> bool {
-        let (limit, per) = match field {
-            // A kilowatt is 100 kJ in 100,000 ms.
-            Field::Energy => (self.max_kw, 100_000),
-            Field::Volume => (self.max_m3_day, DAY),
-            _ => return true,
-        };
-        limit.is_none_or(|limit| times(amount, per) <= times(limit.0, millis.max(MINUTE)))
+    pub fn highest_kw(&self) -> Option<Fixed> {
+        self.max_kw.or(self.bounds.implied_max_kw)
     }
 
     /// A gap is a silence of three reading intervals.
     pub fn gap_after(&self) -> i64 {
         3 * self.reading_interval
-    }
-}
-
-/// Saturates. Checking a product for overflow costs several times the product, so small factors are spared it.
-#[inline(always)]
-fn times(wide: i128, narrow: i64) -> i128 {
-    match u32::try_from(narrow) {
-        Ok(narrow) if wide >> 95 == 0 => wide * i128::from(narrow),
-        _ => wide.saturating_mul(narrow.into()),
     }
 }

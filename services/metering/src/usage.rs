@@ -1,7 +1,6 @@
 //! The summary of a month, day by day. It holds all that any rule needs, so it can outlive the readings.
 
-use crate::screen::{Cause, Flag};
-use crate::{Curve, Row};
+use crate::{Curve, Flag, Judgement, Row, Unmeasured, Verdict};
 use meterflow_model::events::CitedReading;
 use meterflow_model::{Days, EnergyUnit, Exact, Field, Fixed, Interval, Month, Time};
 use serde::{Deserialize, Serialize};
@@ -20,6 +19,17 @@ pub struct MonthUsage {
     pub hours: Vec<Option<Vec<Peak>>>,
     /// Each day's GJ on channel `check` in the time that `main` left unmeasured, if it covers all of that time.
     pub checked: Vec<Option<Exact>>,
+    /// For each day of `joint_quarters` and `hours`, the highest window above that one which is in doubt.
+    #[serde(default)]
+    pub joint_quarters_in_doubt: Vec<Option<Vec<Peak>>>,
+    #[serde(default)]
+    pub hours_in_doubt: Vec<Option<Vec<Peak>>>,
+    /// The times of protocols that settle nothing, as no window is measured there.
+    #[serde(default)]
+    pub idle_protocols: Vec<Time>,
+    /// False for a summary of format 1, which asked for no proof.
+    #[serde(default)]
+    pub is_examined: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -27,7 +37,7 @@ pub struct ChannelUsage {
     pub meters: Vec<String>,
     /// By `Field`; `None` for a register that had never been read by the month's end.
     pub registers: [Option<Register>; 4],
-    /// Each day's highest quarter-hour.
+    /// Each day's highest quarter-hour that is evidence.
     pub quarters: Vec<Option<Peak>>,
     /// The same without excused time, where any is excused.
     pub unexcused_quarters: Option<Vec<Option<Peak>>>,
@@ -41,6 +51,12 @@ pub struct ChannelUsage {
     pub flow_temps: Option<[Curve; 3]>,
     pub tallies: Vec<Tally>,
     pub flags: Vec<Flag>,
+    /// Each day's highest quarter-hour that is in doubt, not excused, and above the chargeable one.
+    #[serde(default)]
+    pub quarters_in_doubt: Vec<Option<Peak>>,
+    /// See [`crate::context`]. In order of time.
+    #[serde(skip)]
+    pub landmarks: Vec<Time>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -57,12 +73,20 @@ pub struct Register {
     pub marks: Vec<Mark>,
     /// The smallest change that the register's digits can show, in GJ or m³.
     pub step: Exact,
+    /// The verdict on each day that short enough spans cover. Empty unless a rule reads whole days.
+    #[serde(default)]
+    pub days: Vec<Option<Judgement>>,
+    /// For a volume whose temperature is read.
+    #[serde(default)]
+    pub mass: Option<Mass>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Unmeasured {
-    pub interval: Interval,
-    pub cause: Cause,
+/// A volume register in tonnes, each span at the density of its own temperature.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Mass {
+    pub tonnes: Curve,
+    /// The m³ that had no temperature, if there are any.
+    pub unweighed: Option<Curve>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -73,17 +97,25 @@ pub struct Tally {
     pub gaps: u32,
 }
 
-/// The energy of a window that is evidence.
+/// The energy of a window.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Peak {
     pub interval: Interval,
+    /// Without the step that the judgement takes off.
     pub gigajoules: Exact,
     pub marks: [Mark; 2],
+    #[serde(default)]
+    pub judgement: Judgement,
 }
 
 impl Peak {
     pub fn kilowatts(&self) -> Exact {
-        &self.gigajoules * &Exact::ratio(1_000_000_000, self.interval.length())
+        self.as_kilowatts(&self.gigajoules)
+    }
+
+    /// The mean power of so many GJ over this window.
+    pub fn as_kilowatts(&self, gigajoules: &Exact) -> Exact {
+        gigajoules * &Exact::ratio(1_000_000_000, self.interval.length())
     }
 
     pub fn is_registered(&self) -> bool {
@@ -172,9 +204,17 @@ impl Register {
             .sum()
     }
 
-    /// Whether a day's mean can be proven.
+    /// Whether short enough spans cover a day for its mean to be known. `judgement` says whether it is proven.
     pub fn is_evidence(&self, day: Interval) -> bool {
         self.unmeasured_millis(day) == 0 && !self.coarse.iter().any(|span| span.overlaps(day))
+    }
+
+    /// The verdict on the day at a position, which is `day`, if its mean is known.
+    pub fn judgement(&self, position: usize, day: Interval) -> Option<Judgement> {
+        match self.days.get(position) {
+            Some(judged) => judged.clone(),
+            None => self.is_evidence(day).then_some(Judgement { verdict: Verdict::Unrecorded, step: None }),
+        }
     }
 
     /// The readings on which the quantity of an interval of whole days rests.
@@ -183,11 +223,11 @@ impl Register {
         let inner = ends.filter(move |time| interval.contains(*time));
         [interval.from, interval.to].into_iter().chain(inner).flat_map(|time| {
             let (earlier, later) = self.marks.split_at(self.marks.partition_point(|mark| mark.time < time));
-            let exactly = later.iter().take_while(|mark| mark.time == time).count();
-            let inside_a_span = exactly == 0 && self.unmeasured_millis(Interval::new(time - 1, time + 1)) == 0;
-            later[..exactly]
-                .iter()
-                .chain(earlier.last().into_iter().chain(later.first()).filter(move |_| inside_a_span))
+            let at_that_time = &later[..later.partition_point(|mark| mark.time == time)];
+            let is_inside_a_span =
+                at_that_time.is_empty() && self.unmeasured_millis(Interval::new(time - 1, time + 1)) == 0;
+            let on_both_sides = earlier.last().into_iter().chain(later.first());
+            at_that_time.iter().chain(on_both_sides.filter(move |_| is_inside_a_span))
         })
     }
 }

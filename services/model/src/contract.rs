@@ -13,6 +13,7 @@ words! { Advance { Monthly = "monthly", Annual = "annual", Default = "default" }
 words! { LossesBilled { All = "all", Excess = "excess" } }
 words! { ColdCorrection { Printed = "printed", Physical = "physical" } }
 words! { MeasuredOn { Energy = "energy", Condensate = "condensate", Nothing = "nothing" } }
+words! { Volumes { Mass = "mass", AsMetered = "as_metered" } }
 words! { Network { HighPressure = "high_pressure", Local = "local" } }
 words! { Metering { A = "A", B = "B", C = "C" } }
 words! { Role { Consumer = "consumer", Producer = "producer", HandOver = "hand_over" } }
@@ -38,6 +39,7 @@ pub struct Contract {
     pub tariff: Id,
     pub reading_interval_min: Option<Minutes>,
     pub rollover: Option<Rollover>,
+    pub register_step: Option<RegisterStep>,
     pub max_plausible_kw: Option<Kilowatts>,
     pub max_plausible_m3_day: Option<CubicMetres>,
     pub month_starts_on: Option<Whole>,
@@ -58,6 +60,7 @@ pub struct Contract {
     pub indoor_temp_c: Option<AirCelsius>,
     pub heating_hours: Option<HoursPerDay>,
     pub hot_water_hours: Option<HoursPerDay>,
+    pub volumes: Option<Volumes>,
     pub bill_medium_losses: Option<LossesBilled>,
     pub makeup_delta_k: Option<Kelvins>,
     pub return_temp_limit_c: Option<Celsius>,
@@ -100,6 +103,14 @@ pub struct Rollover {
     pub volume: Option<Factor>,
     pub return_volume: Option<Factor>,
     pub makeup_volume: Option<Factor>,
+}
+
+/// The least by which a register moves, in the readings' unit.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RegisterStep {
+    pub energy: Option<Factor>,
+    pub volume: Option<Factor>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -115,6 +115,10 @@ words! {
         NoContract = "no_contract",
         /// A fact or a contract is at odds with its terms.
         TermsNotice = "terms_notice",
+        /// A window would raise an overrun, but is not proven.
+        PeakInDoubt = "peak_in_doubt",
+        /// A month was settled again from the summary that an earlier version made of it.
+        SummaryKept = "summary_kept",
     }
 }
 

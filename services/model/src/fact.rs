@@ -6,7 +6,7 @@ use crate::names::{Id, text_of};
 use crate::point_facts::*;
 use crate::quantity::{Measure, Whole};
 use crate::reference_facts::*;
-use crate::{Date, Exact, Invalid, Month, Reading};
+use crate::{Date, Exact, Invalid, Month, Reading, Time};
 use serde_json::{Map, Value};
 
 macro_rules! bodies {
@@ -14,7 +14,7 @@ macro_rules! bodies {
         #[derive(Debug, Clone, PartialEq)]
         pub enum Body { $($variant($kind)),+ }
 
-        /// Each type of fact, with the fields of its key.
+        /// Each type of fact, with the fields of its key. Stored points refer to their positions, so add at the end.
         pub const TYPES: &[(&str, &[&str])] = &[$(($name, &$key)),+];
 
         impl Body {
@@ -53,6 +53,9 @@ bodies! {
     Weather(Weather) = "weather", key ["station", "date"];
     CalorificValue(CalorificValue) = "calorific_value", key ["zone", "date"];
     Close(Close) = "close", key ["until"];
+    PeakProtocol(PeakProtocol) = "peak_protocol", key ["point", "id"];
+    RegisterScale(RegisterScale) = "register_scale", key ["point", "id"];
+    Resettle(Resettle) = "resettle", key ["id"];
 }
 
 fn unknown_type(kind: &str) -> Invalid {
@@ -68,6 +71,13 @@ pub struct Key {
     /// The `from`, `date` or `until`, or the first day of `month`.
     pub date: Option<Date>,
     pub whole_month: bool,
+}
+
+impl Key {
+    /// Whether the fact tells the workers to do something, and says nothing of the world.
+    pub fn is_order(&self) -> bool {
+        matches!(self.kind, "close" | "resettle")
+    }
 }
 
 impl std::fmt::Display for Key {
@@ -107,8 +117,8 @@ impl Fact {
         let revision = read(&fields, "revision", str::parse::<Whole>)?.unwrap_or_default().0;
         fields.shift_remove("revision");
         let body = match fields.shift_remove("void") {
-            Some(Value::Bool(true)) if key.kind == "close" => {
-                return Err(Invalid::field("void", "a close cannot be withdrawn"));
+            Some(Value::Bool(true)) if key.is_order() => {
+                return Err(Invalid::field("void", format!("a {} cannot be withdrawn", key.kind)));
             }
             Some(Value::Bool(true)) => None,
             Some(Value::Bool(false)) | None => Some(Body::parse(key.kind, &fields.into())?),
@@ -126,6 +136,11 @@ impl Fact {
             body: Some(Body::Close(Close { until })),
             json: format!(r#"{{"type":"close","until":"{until}"}}"#),
         }
+    }
+
+    /// The time at which it is asked for tells one request from another.
+    pub fn resettle(asked_at: Time) -> Result<Self, Invalid> {
+        Self::parse(&format!(r#"{{"type":"resettle","id":"{asked_at}"}}"#))
     }
 }
 
@@ -189,6 +204,15 @@ impl Body {
             Self::ContractBreach(fact) => ordered(fact.from < fact.to),
             Self::Deviation(fact) => ordered(fact.from < fact.to),
             Self::MeterError(fact) => ordered(fact.from < Some(fact.to)),
+            Self::RegisterScale(scale) => {
+                ordered(scale.interval().length() > 0)?;
+                require(scale.factor.exact().is_positive(), "factor", "must be above 0")?;
+                require(
+                    scale.register.is_none_or(|field| field.is_register()),
+                    "register",
+                    "must be energy, volume, return_volume or makeup_volume",
+                )
+            }
             Self::SubstituteBasis(basis) => require(
                 basis.comparable_month.is_some() != basis.quantity.is_some(),
                 "quantity",

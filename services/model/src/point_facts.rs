@@ -3,7 +3,7 @@
 use crate::contract::Use;
 use crate::names::Id;
 use crate::quantity::*;
-use crate::{Date, Days, Interval, Month, Period, Time, words};
+use crate::{Date, Days, Field, Interval, Month, Period, Time, words};
 use serde::Deserialize;
 
 /// Declares facts that have an `id` and a `point`.
@@ -63,6 +63,12 @@ point_facts! {
     /// Heat taken against the contract's conditions.
     ContractBreach { from: Date, to: Date, customer: Option<Id> }
 
+    /// The parties' word on the window that `time` ends or falls in.
+    PeakProtocol { time: Time, verdict: ProtocolVerdict, reason: Option<String> }
+
+    /// A register's values from `from` until `to` are to be multiplied by `factor`.
+    RegisterScale { channel: Option<Id>, register: Option<Field>, from: Time, to: Option<Time>, factor: Factor }
+
     Connection { completed: Date, metres: Metres }
 
     /// One party kept the flow or a temperature beyond its tolerance.
@@ -75,6 +81,8 @@ pub struct GasCurtailment {
     pub point: Id,
     pub date: Date,
 }
+
+words! { ProtocolVerdict { Confirmed = "confirmed", Struck = "struck" } }
 
 words! { ReservationKind { Monthly = "monthly", Sliding = "sliding" } }
 
@@ -92,6 +100,12 @@ words! {
 }
 
 impl Outage {
+    pub fn interval(&self) -> Interval {
+        Interval::new(self.from, self.to.unwrap_or(Time::MAX))
+    }
+}
+
+impl RegisterScale {
     pub fn interval(&self) -> Interval {
         Interval::new(self.from, self.to.unwrap_or(Time::MAX))
     }

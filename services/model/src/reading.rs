@@ -65,6 +65,8 @@ pub struct Sample<M = ()> {
     pub error: bool,
     pub tamper: bool,
     pub void: bool,
+    /// Its time came twice with one revision and different registers. The engine sets it; no sender can.
+    pub contested: bool,
     pub meter: M,
 }
 
@@ -106,14 +108,26 @@ impl<M> Sample<M> {
             quarter_max_time: self.quarter_max_time.or(other.quarter_max_time),
             error: self.error || other.error,
             tamper: self.tamper || other.tamper,
+            contested: self.contested || other.contested,
             ..self
         }
     }
 
     #[inline]
     pub fn with_meter<N>(&self, meter: N) -> Sample<N> {
-        let Self { time, present, values, energy_unit, quarter_max_time, revision, error, tamper, void, .. } = *self;
-        Sample { time, present, values, energy_unit, quarter_max_time, revision, error, tamper, void, meter }
+        Sample {
+            time: self.time,
+            present: self.present,
+            values: self.values,
+            energy_unit: self.energy_unit,
+            quarter_max_time: self.quarter_max_time,
+            revision: self.revision,
+            error: self.error,
+            tamper: self.tamper,
+            void: self.void,
+            contested: self.contested,
+            meter,
+        }
     }
 }
 
@@ -126,6 +140,14 @@ pub struct Reading<'a> {
     pub sample: Sample,
     /// It adds its fields to a reading with the same key and revision, and does not replace it whole.
     pub partial: bool,
+}
+
+/// A serial number as meters are told apart by it. Spreadsheets and gateways drop its leading zeros.
+pub fn plain_serial(serial: &str) -> &str {
+    match serial.trim_start_matches('0') {
+        "" if !serial.is_empty() => "0",
+        plain => plain,
+    }
 }
 
 /// The fields of a reading that are not in `Field`.

@@ -108,3 +108,10 @@ pub struct CalorificValue {
 pub struct Close {
     pub until: Date,
 }
+
+/// Asks for every closed period to be settled again, under the rules of the version that reads it.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Resettle {
+    pub id: Id,
+}

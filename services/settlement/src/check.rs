@@ -34,7 +34,7 @@ impl Checker {
         if self.facts.get(&fact.key).is_some_and(|known| known.revision > fact.revision) {
             return Ok(false);
         }
-        if fact.key.point.is_none() && fact.key.kind != "close" {
+        if fact.key.point.is_none() && !fact.key.is_order() {
             self.reference.insert(fact, 0)?;
         }
         self.facts.insert(fact.key.clone(), fact.clone());

@@ -5,9 +5,12 @@
 mod built_in;
 mod calc;
 mod check;
+mod doubt;
 mod explain;
 mod facts;
 mod line;
+mod mass;
+mod peaks;
 mod quantities;
 mod reference;
 mod rule;

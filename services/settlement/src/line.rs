@@ -1,6 +1,7 @@
 //! What settling gives: lines, lines that are held, and notices.
 
 use crate::calc::Calc;
+use crate::doubt::DoubtedWindow;
 use crate::explain::explain;
 use crate::scope::Scope;
 use crate::shares::Basis;
@@ -129,6 +130,7 @@ pub(crate) struct Sheet {
     pub lines: Vec<Line>,
     pub missing: Vec<Missing>,
     pub notices: Vec<Signal>,
+    pub doubted: Option<DoubtedWindow>,
 }
 
 impl Sheet {

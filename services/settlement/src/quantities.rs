@@ -6,7 +6,7 @@ use crate::rule::Run;
 use crate::rules::{condensate, meter_error};
 use crate::scope::Stretch;
 use crate::{Missing, Outcome, Site};
-use meterflow_metering::{Cause, ChannelUsage, Curve, MonthUsage, Peak, Register, Unmeasured};
+use meterflow_metering::{Cause, ChannelUsage, Curve, Flag, MonthUsage, Register, Unmeasured};
 use meterflow_model::contract::MeasuredOn;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::{Date, Days, Exact, Field, Interval, Month};
@@ -81,6 +81,28 @@ impl Site<'_> {
         times
     }
 
+    /// Where two meters disagree, neither a measurement nor a substitute can be defended. A `meter_fault` gives the
+    /// time to the substitute.
+    pub(crate) fn require_one_meter(&self, channel: &str, field: Field, days: Days) -> Outcome<()> {
+        let disputed =
+            self.unmeasured(channel, field, days).into_iter().filter(|time| time.cause == Cause::MetersDisagree);
+        match disputed.into_iter().find(|time| !self.is_at_fault(channel, time.interval)) {
+            Some(time) => Err(Missing(format!(
+                "one meter on {channel}: two serials counted at once from {}, and they disagree. Withdraw the \
+                 readings of one, or record a `meter_fault`",
+                self.show(time.interval)
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether a `meter_fault` of a channel touches a time.
+    pub(crate) fn is_at_fault(&self, channel: &str, time: Interval) -> bool {
+        let mut faults =
+            of_type!(self.facts, MeterFault).filter(|fault| fault.channel.as_deref().unwrap_or(MAIN) == channel);
+        faults.any(|fault| crate::fault_time(fault, self.calendar).overlaps(time))
+    }
+
     pub(crate) fn show(&self, interval: Interval) -> String {
         format!("{} to {}", self.calendar.show(interval.from), self.calendar.show(interval.to))
     }
@@ -120,21 +142,23 @@ impl Site<'_> {
                 self.show(*longest)
             ));
         }
-        let bears = |flag: &&meterflow_metering::Flag| {
-            flag.cause != Cause::Tamper && Interval::new(flag.first, flag.last + 1).overlaps(interval)
+        let bears = |flag: &&Flag| {
+            let is_of_field = flag.field.is_none_or(|flagged| flagged == field || !flagged.is_register());
+            is_of_field && flag.cause != Cause::Tamper && Interval::new(flag.first, flag.last + 1).overlaps(interval)
         };
-        let mut flags = metered
-            .flags
-            .iter()
-            .filter(bears)
-            .filter(|flag| flag.field.is_none_or(|flagged| flagged == field || !flagged.is_register()));
+        let mut flags = metered.flags.iter().filter(bears);
         for flag in flags.by_ref().take(MOST_NOTES) {
+            let verdict = if flag.cause.still_counts() { "Counted as read" } else { "Not accepted" };
             let (what, first) = (flag.field.map_or("reading", Field::name), self.calendar.show(flag.first));
-            calc = calc.noted(format!(
-                "Not accepted: {} × {what} of {channel} from {first}; {}.",
-                flag.count,
-                flag.cause.describe()
-            ));
+            let cause = flag.cause.describe();
+            calc = calc.noted(format!("{verdict}: {} × {what} of {channel} from {first}; {cause}.", flag.count));
+        }
+        for scale in of_type!(self.facts, RegisterScale).filter(|scale| scale.interval().overlaps(interval)) {
+            if scale.channel.as_deref().unwrap_or(MAIN) == channel && self.facts.scaled_register(scale) == field {
+                let (factor, from) = (scale.factor.fixed(), self.calendar.show(scale.from));
+                calc =
+                    calc.noted(format!("The values from {from} are multiplied by {factor}, as `{}` says.", scale.id));
+            }
         }
         match flags.count() {
             0 => calc,
@@ -169,12 +193,15 @@ impl Stretch<'_> {
 
     /// Measured GJ.
     pub fn heat(&self, channel: &str, days: Days) -> Outcome<Calc> {
-        let measured = self.corrected(channel, self.heat_register(channel), days);
-        if self.heat_register(channel) == Field::Energy {
-            Ok(measured)
-        } else {
-            condensate::heat_of_steam(self, &measured)
+        let field = self.heat_register(channel);
+        self.site.require_one_meter(channel, field, days)?;
+        if field == Field::Energy {
+            return Ok(self.corrected(channel, field, days));
         }
+        // If all the days can be weighed, so can any part of them.
+        let tonnes = self.tonnes(channel, field, days)?;
+        let of_part = |part| self.tonnes(channel, field, part).unwrap_or_else(|_| tonnes.clone());
+        condensate::heat_of_steam(self, &meter_error::corrected(self, channel, days, of_part))
     }
 
     pub fn wholly_measured(&self, channel: &str, field: Field) -> Outcome<Calc> {
@@ -267,38 +294,5 @@ impl Stretch<'_> {
         let closed =
             (1..=HISTORY_MONTHS).map(|on| self.month + on).take_while(|month| self.site.is_closed(month.days().to));
         closed.filter(move |month| self.is_measured_month(channel, field, *month))
-    }
-
-    /// A window's mean power, as an input.
-    pub fn power(&self, name: &'static str, channel: &str, peak: &Peak) -> Calc {
-        let date = self.site.calendar.date(peak.interval.from);
-        let usage = self.site.usage(date.month());
-        let source = if peak.is_registered() { "registered by the meter" } else { "from the register" };
-        let power = Calc::given(
-            name,
-            peak.kilowatts(),
-            "kW",
-            format!("mean power of {channel}, {}, {source}", self.site.show(peak.interval)),
-        );
-        let cited = usage
-            .channels
-            .get(channel)
-            .map(|metered| peak.marks.iter().map(|mark| metered.cite(channel, mark)).collect());
-        meter_error::corrected(self, channel, Days::one(date), |_| power.citing(cited.clone().unwrap_or_default()))
-    }
-
-    /// Says so when an excess is smaller than one step of the register would make it.
-    pub fn with_resolution(&self, excess: Calc, window: Interval) -> Calc {
-        let usage = self.site.usage(self.site.calendar.date(window.from).month());
-        let step = usage
-            .register(MAIN, Field::Energy)
-            .map(|register| &register.step * &Exact::ratio(1_000_000_000, window.length()));
-        match step.filter(|step| excess.value() < step) {
-            Some(step) => excess.noted(format!(
-                "The excess is smaller than one step of the register, which is {} kW in this window.",
-                step.round(3).shown()
-            )),
-            None => excess,
-        }
     }
 }

@@ -20,6 +20,8 @@ pub struct Rule {
     /// The fields that a contract lacks for this rule, as far as can be told before settling.
     pub lacks: fn(&Contract) -> Vec<&'static str>,
     pub(crate) run: Run,
+    /// Whether it bills the worst of some windows, so that one in doubt is signalled.
+    pub(crate) reads_peaks: bool,
 }
 
 pub(crate) type Bill = fn(&Scope<'_>, &mut Sheet) -> Outcome<()>;
@@ -50,6 +52,7 @@ impl Rule {
         decisions: &[],
         lacks: |_| Vec::new(),
         run: Run::Consulted,
+        reads_peaks: false,
     };
 }
 

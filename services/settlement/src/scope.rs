@@ -197,7 +197,8 @@ impl<'a> Scope<'a> {
     }
 
     pub fn in_year(&self) -> Vec<Self> {
-        Days::year(self.month.year()).months().flat_map(|month| self.in_month(month)).collect()
+        let months = Days::year(self.month.year()).months().filter(|month| self.site.looks_at(*month));
+        months.flat_map(|month| self.in_month(month)).collect()
     }
 
     /// The months of this year that the customer's contracts touch.

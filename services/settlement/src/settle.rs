@@ -1,5 +1,6 @@
 //! Runs the rules of a point's terms over a month or a year.
 
+use crate::doubt::peak_in_doubt;
 use crate::line::{Hold, Line, Settlement, Sheet};
 use crate::rule::Run;
 use crate::rules::no_contract;
@@ -67,6 +68,12 @@ impl<'a> Site<'a> {
                         settlement.run(unit, &scope, bill, None)
                     }
                     _ => {}
+                }
+                if let (Run::Month(bill) | Run::Year(bill), Period::Month(_)) = (picked.rule.run, unit)
+                    && picked.rule.reads_peaks
+                    && is_new()
+                {
+                    settlement.notices.extend(peak_in_doubt(&scope, bill));
                 }
             }
         }

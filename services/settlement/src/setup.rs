@@ -1,14 +1,15 @@
 //! Tells metering what a point's contracts and faults mean for it.
 
 use crate::facts::of_type;
+use crate::rules::overrun_mean_power;
 use crate::{PointFacts, Reference, Terms};
-use meterflow_metering::{Limits, Setup};
+use meterflow_metering::{Bounds, Limits, Protocol, Scale, Setup};
 use meterflow_model::contract::{Constant, Contract};
-use meterflow_model::point_facts::MeterFault;
+use meterflow_model::point_facts::{MeterFault, RegisterScale};
 use meterflow_model::quantity::{Kilowatts, Measure};
 use meterflow_model::reading::MAIN;
 use meterflow_model::time::{HOUR, MINUTE, QUARTER_HOUR};
-use meterflow_model::{Calendar, Date, Days, Exact, Fixed, Interval, Time};
+use meterflow_model::{Calendar, Date, Days, Exact, Field, Fixed, Interval, Time};
 
 /// Where a contract's terms are not known yet.
 const PLAUSIBLE_MULTIPLE: i64 = 20;
@@ -38,7 +39,29 @@ impl PointFacts {
                 Interval::new(during.from, during.to + after).within(calendar.interval(*days))
             })
         });
-        Setup { calendar, limits: limits.collect(), faults: faults.collect(), excused: excused.collect() }
+        let protocols = of_type!(self, PeakProtocol).map(|fact| Protocol { time: fact.time, verdict: fact.verdict });
+        let mut protocols: Vec<Protocol> = protocols.collect();
+        protocols.sort_by_key(|protocol| protocol.time);
+        let scales = of_type!(self, RegisterScale).map(|scale| Scale {
+            channel: scale.channel.as_deref().unwrap_or(MAIN).to_owned(),
+            register: self.scaled_register(scale),
+            interval: scale.interval(),
+            factor: scale.factor.fixed(),
+        });
+        Setup {
+            calendar,
+            limits: limits.collect(),
+            faults: faults.collect(),
+            excused: excused.collect(),
+            protocols,
+            scales: scales.collect(),
+        }
+    }
+
+    /// Unless the fact names one, it is the register that is billed.
+    pub(crate) fn scaled_register(&self, scale: &RegisterScale) -> Field {
+        let is_gas = of_type!(self, Contract).any(|contract| is_gas(contract));
+        scale.register.unwrap_or(if is_gas { Field::Volume } else { Field::Energy })
     }
 
     fn limits(&self, contract: &Contract, days: Days, reference: &Reference) -> Limits {
@@ -51,19 +74,33 @@ impl PointFacts {
         let reserved = of_type!(self, GasReservation)
             .filter(|booking| base.is_positive() && booking.days().within(days).is_some());
         let reserved: Exact = reserved.map(|booking| booking.capacity_m3.exact()).sum();
+        let capacity_m3 = base + reserved;
+        let step = contract.register_step.clone().unwrap_or_default();
+        let bounds = Bounds {
+            capacity_kw: contracted_kw(contract).map(|kw| kw.fixed()).filter(|kw| *kw > Fixed::ZERO),
+            capacity_m3_day: capacity_m3.is_positive().then(|| capacity_m3.shown()),
+            implied_max_kw: implied_kw(contract).filter(|_| contracted_kw(contract).is_none()).and_then(times),
+            implied_max_m3_day: implied_m3_day(contract).filter(|_| !capacity_m3.is_positive()).and_then(times),
+            energy_step: step.energy.map(|step| step.fixed()).filter(|step| *step > Fixed::ZERO),
+            volume_step: step.volume.map(|step| step.fixed()).filter(|step| *step > Fixed::ZERO),
+            gas: is_gas(contract),
+            judges_days: is_gas(contract)
+                || terms.is_some_and(|terms| terms.rule(overrun_mean_power::RULE.name).is_some()),
+        };
         let rollover = contract.rollover.clone().unwrap_or_default();
         Limits {
             reading_interval: contract
                 .reading_interval_min
                 .map_or(QUARTER_HOUR, |minutes| millis(&minutes.exact(), MINUTE).max(1)),
             max_kw: contract.max_plausible_kw.map(|kw| kw.fixed()).or_else(|| times(contracted_kw(contract)?.exact())),
-            max_m3_day: contract.max_plausible_m3_day.map(|flow| flow.fixed()).or_else(|| times(base + reserved)),
+            max_m3_day: contract.max_plausible_m3_day.map(|flow| flow.fixed()).or_else(|| times(capacity_m3)),
             rollover: [rollover.energy, rollover.volume, rollover.return_volume, rollover.makeup_volume]
                 .map(|modulus| Some(modulus?.fixed())),
             return_temp_limit: contract.return_temp_limit_c.map(|limit| limit.fixed()),
             hot_water_meter: contract.has_hot_water_meter() && !bills_by_payer(contract, terms),
             steam: contract.is_steam(),
             flow_temps: of_type!(self, Deviation).any(|deviation| deviation.days().within(days).is_some()),
+            bounds,
         }
     }
 
@@ -75,6 +112,35 @@ impl PointFacts {
         let holds = calendar.interval(Days::new(from.unwrap_or(Date::MIN), to.unwrap_or(Date::MAX)));
         (contracts.iter().find(|(_, days)| days.contains(date)).map(|(contract, _)| *contract), holds)
     }
+}
+
+fn is_gas(contract: &Contract) -> bool {
+    contract.pricing.is_some() || contract.calorific_zone.is_some() || contract.capacity_m3.is_some()
+}
+
+/// What stands in for a capacity: the declared loads, or a diagram's highest month drawn in a third of its hours.
+fn implied_kw(contract: &Contract) -> Option<Exact> {
+    const BUSY_SECONDS_A_MONTH: i64 = 240 * 3600;
+    let of_payers = contract.payers().iter().filter_map(|payer| payer.heating_kw);
+    let declared = contract.heating_kw.into_iter().chain(contract.hot_water_kw).map(|kw| kw.exact()).sum::<Exact>();
+    let declared = declared.max(of_payers.map(|kw| kw.exact()).sum());
+    if declared.is_positive() {
+        return Some(declared);
+    }
+    let diagram = contract.diagram.as_ref()?;
+    let highest_gj = diagram.agreed_gj.iter().chain(&diagram.proposed_gj).flatten().map(|month| month.exact()).max()?;
+    Some(highest_gj * Exact::ratio(1_000_000, BUSY_SECONDS_A_MONTH))
+}
+
+/// The same for gas: the annual consumption, drawn in a tenth of the year. A cooker burns its day's gas in minutes, so
+/// the limit that follows is at least 10 m³ an hour, which is what a household's meter can pass.
+fn implied_m3_day(contract: &Contract) -> Option<Exact> {
+    const BUSY_DAYS: i64 = 36;
+    const M3_PER_MWH: i64 = 95;
+    const LEAST_M3_DAY: i64 = 12;
+    let from_energy = || Some(contract.annual_mwh?.exact() * Exact::from(M3_PER_MWH));
+    let annual = contract.annual_m3.map(|volume| volume.exact()).or_else(from_energy)?;
+    Some((annual * Exact::ratio(1, BUSY_DAYS)).max(LEAST_M3_DAY.into()))
 }
 
 /// In a group substation `main` is the whole substation, and the hot water is part of it.

@@ -1,6 +1,7 @@
 //! One point as the rules see it. Every look at something that can change is noted, so the engine knows what to
 //! settle again.
 
+use crate::doubt::Trial;
 use crate::reference::{Item, Reference, Subject};
 use crate::{PointFacts, Terms};
 use meterflow_metering::MonthUsage;
@@ -8,7 +9,7 @@ use meterflow_model::contract::Contract;
 use meterflow_model::reference_facts::Tariff;
 use meterflow_model::{Calendar, Date, Days, Interval, Month};
 use serde::{Deserialize, Serialize};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -40,6 +41,7 @@ pub struct Site<'a> {
     closed_until: Date,
     pub(crate) dependencies: RefCell<Dependencies>,
     pub(crate) seasons: RefCell<Seasons>,
+    pub(crate) trial: Cell<Option<Trial>>,
 }
 
 impl<'a> Site<'a> {
@@ -61,6 +63,7 @@ impl<'a> Site<'a> {
             closed_until,
             dependencies: RefCell::default(),
             seasons: RefCell::default(),
+            trial: Cell::default(),
         }
     }
 

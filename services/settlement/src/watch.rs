@@ -1,8 +1,10 @@
 //! What operators should hear of during a month, before anything is billed.
 
 use crate::Site;
+use crate::rules::unreturned_medium::is_shrinking;
 use crate::rules::{gas_reservations, loss_tolerance_percent};
 use crate::scope::Stretch;
+use meterflow_model::contract::Volumes;
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::{Date, Exact, Month};
 
@@ -15,6 +17,12 @@ impl<'a> Site<'a> {
                 signals.extend(stretch.days.iter().filter_map(|date| gas_day(&stretch, date)));
             }
         }
+        signals.extend(self.usage(month).idle_protocols.iter().map(|time| {
+            let shown = self.calendar.show(*time);
+            let message =
+                format!("the `peak_protocol` for {shown} has no effect: no short enough spans measure that window");
+            Signal::new(SignalKind::TermsNotice, self.point, *time, message).coded("protocol_without_window")
+        }));
         self.dependencies.take();
         signals
     }
@@ -22,7 +30,14 @@ impl<'a> Site<'a> {
 
 fn losses(stretch: &Stretch<'_>, channel: &str) -> Option<Signal> {
     let usage = stretch.site.usage(stretch.month);
-    let mut loss = usage.loss(channel, usage.positions(stretch.days))?;
+    let days = usage.positions(stretch.days);
+    // Unless the registers count tonnes, shrinking must not raise an alarm.
+    let by_mass = usage.loss_by_mass(channel, days.clone()).filter(|_| !stretch.contract.is_steam());
+    let by_mass = by_mass.filter(|loss| match stretch.contract.volumes {
+        Some(volumes) => volumes == Volumes::AsMetered,
+        None => usage.loss(channel, days.clone()).is_some_and(|by_volume| is_shrinking(&by_volume.lost, &loss.lost)),
+    });
+    let mut loss = by_mass.or_else(|| usage.loss(channel, days))?;
     if stretch.terms.rule_for("makeup_water").is_none() {
         loss.lost = &loss.lost + &loss.makeup;
     }
@@ -48,7 +63,7 @@ fn losses(stretch: &Stretch<'_>, channel: &str) -> Option<Signal> {
 /// Gas capacity is by the day, so it is watched by the day.
 fn gas_day(stretch: &Stretch<'_>, date: Date) -> Option<Signal> {
     let (volume, limit) = gas_reservations::day_and_limit(stretch, date).ok()??;
-    let (volume, limit) = (volume.value(), limit.value());
+    let (volume, limit) = (volume.calc.value(), limit.value());
     let kind = if volume >= limit { SignalKind::CapacityExceeded } else { SignalKind::CapacityNear };
     let message =
         format!("the gas day {date} took {} m³ of the {} m³ that are reserved", volume.round(0), limit.round(0));

@@ -32,7 +32,7 @@ pub struct Router<'a> {
 
 pub enum Routed {
     Done,
-    /// It was a close, whether or not it changed anything.
+    /// It was a close or a resettle, whether or not it changed anything.
     Close,
     /// It cannot be decoded now, through no fault of its own.
     Later(String),
@@ -54,9 +54,7 @@ impl Router<'_> {
                     Err(Fault::Invalid(invalid)) => self.reject(record, alone(), &invalid),
                     Err(Fault::Store(error)) => return Err(error),
                 }
-                if record.topic == Topic::Reference
-                    && matches!(input, Ok(Input::Fact(fact)) if fact.key.kind == "close")
-                {
+                if record.topic == Topic::Reference && matches!(input, Ok(Input::Fact(fact)) if fact.key.is_order()) {
                     routed = Routed::Close;
                 }
             }

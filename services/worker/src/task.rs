@@ -130,6 +130,14 @@ impl<L: Log> Task<L> {
             revised: [0; 3],
             closed_until: Date::MIN,
         };
+        let is_settled_upgrade = restored.position.as_ref().is_some_and(|known| {
+            known.format < FORMAT
+                && known
+                    .inputs
+                    .iter()
+                    .zip(known.revised)
+                    .all(|(cursor, revised)| cursor.last.is_none_or(|(offset, _)| offset < revised))
+        });
         let mut position = restored.position.map_or(blank, |known| Position { format: FORMAT, ..known });
         let (mut starts, mut unconfirmed, mut ends) = (Vec::new(), [None; 3], [0; 3]);
         for (topic, cursor) in Topic::INPUTS.into_iter().zip(&mut position.inputs) {
@@ -149,7 +157,10 @@ impl<L: Log> Task<L> {
             ends[topic as usize] = held.end;
             starts.push((topic, unconfirmed[topic as usize].map_or(cursor.next, |(offset, _)| offset)));
         }
-        let engine = Engine::open(store.clone(), settings.engine, now)?;
+        let mut engine = Engine::open(store.clone(), settings.engine, now)?;
+        if is_settled_upgrade {
+            engine.take_replayed_as_settled()?;
+        }
         log.read_from(&starts)?;
         Ok(Self {
             log,

@@ -16,6 +16,9 @@ const FILES: &[&str] = files![
     "measurement" "meter_error" "meter_fault" "price_index" "reading" "rejected"
     "signal" "spoiled_medium" "substitute_basis" "supply_break" "supply_delay" "supply_fault"
     "tariff" "terms" "unauthorised_offtake" "waiver" "weather"
+    "peak_protocol" "register_scale" "resettle"
+    // Still read, and no longer written: the first of a kind is the one that is.
+    "former/contract-1"
 ];
 
 /// The schemas of `schemas/`. A test proves that none is left out.

@@ -29,13 +29,14 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     let offset = Publisher::new(&probe, args.kafka.encoder(Encoding::Avro)?)?
         .send_and_wait(&Input::Fact(Box::new(Fact::close(args.until))))?;
     if args.wait {
-        wait(&probe, offset, Duration::from_secs(args.timeout))?;
+        wait_until_settled(&probe, "close", offset, Duration::from_secs(args.timeout))?;
     }
     note(format_args!("{} until {}", if args.wait { "settled" } else { "asked the workers to close" }, args.until));
     Ok(Ending::Done)
 }
 
-fn wait(probe: &Probe, close_offset: i64, patience: Duration) -> Result<()> {
+/// Waits for the workers to carry out the `order` at an offset of the reference topic.
+pub(super) fn wait_until_settled(probe: &Probe, order: &str, offset: i64, patience: Duration) -> Result<()> {
     let partitions = probe.layout()?.of(Topic::Facts)?;
     let bar = progress("waiting for the workers", partitions.unsigned_abs().into());
     let (mut seen, mut moved, mut has_asked) = (Vec::new(), Instant::now(), false);
@@ -44,15 +45,14 @@ fn wait(probe: &Probe, close_offset: i64, patience: Duration) -> Result<()> {
         if let Some(progress) = answer.as_ref().ok().filter(|progress| **progress != seen) {
             (seen, moved) = (progress.clone(), Instant::now());
         }
-        let open: Vec<i32> = (0..partitions)
-            .filter(|at| seen.get(*at as usize).is_none_or(|done| done.settled <= close_offset))
-            .collect();
+        let open: Vec<i32> =
+            (0..partitions).filter(|at| seen.get(*at as usize).is_none_or(|done| done.settled <= offset)).collect();
         bar.set_position((partitions as usize - open.len()) as u64);
         if open.is_empty() {
             return Ok(());
         } else if moved.elapsed() > patience {
             let cause = answer.err().map_or("is a worker running?".into(), |error| error.to_string());
-            bail!("the close is published, but partitions {open:?} have not settled it; {cause}");
+            bail!("the {order} is published, but partitions {open:?} have not settled it; {cause}");
         } else if moved.elapsed() > Duration::from_secs(20) && !std::mem::replace(&mut has_asked, true) {
             bar.suspend(|| note(format_args!("still waiting for partitions {open:?}; is a worker running?")));
         }

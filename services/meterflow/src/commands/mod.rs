@@ -10,6 +10,7 @@ pub mod import;
 pub mod manual;
 pub mod publish;
 pub mod resend;
+pub mod resettle;
 pub mod serve;
 pub mod settle;
 pub mod simulate;
@@ -39,6 +40,7 @@ pub(crate) fn run(cli: Cli) -> anyhow::Result<Ending> {
         Command::Worker(args) => worker::run(args),
         Command::Publish(args) => publish::run(args),
         Command::Close(args) => close::run(args),
+        Command::Resettle(args) => resettle::run(args),
         Command::Events(args) => events::run(args),
     }
 }

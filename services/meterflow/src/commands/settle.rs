@@ -39,30 +39,14 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
         args.state.as_deref().map_or_else(|| Local::for_one_round(live), |state| Local::open(Some(state), live))?;
     meterflow_engine::check_close(args.until, local.now)?;
     let tally = local.read(&args.files, &args.reading)?;
-    let columns = [output::BILLING, output::SIGNALS, output::MEASUREMENTS];
-    let (mut printer, mut told) = (Printer::new(args.format, &columns[args.events as usize])?, Told::default());
-    // What a reader chose not to read is still billed, and `explain` and `statement` find it in the state.
-    let unless_closed = |printed: std::io::Result<()>| {
-        printed.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
-    };
-    local.settle(args.until, |output| {
-        match (output, args.events) {
-            (Output::Billing(event), Events::Billing) => unless_closed(printer.print(&event))?,
-            (Output::Measurement(event), Events::Measurements) => unless_closed(printer.print(&event))?,
-            (Output::Signal(event), Events::Signals) => unless_closed(printer.print(&event))?,
-            (Output::Signal(signal), _) => told.add(*signal),
-            _ => {}
-        }
-        Ok(())
-    })?;
-    unless_closed(printer.flush())?;
+    let round = print_round(&mut local, args.until, args.events, args.format)?;
     if args.state.is_some() && args.events == Events::Billing {
         local.save()?;
     } else if args.state.is_some() {
         note("the state is left as it was, so that no billing event goes unprinted");
     }
-    told.tell();
-    if printer.count == 0 && args.format == Format::Table {
+    round.other_signals.tell();
+    if round.printed == 0 && args.format == Format::Table {
         note(format_args!("there are no new {} events until {}", args.events, args.until));
     }
     // The process is about to end, and freeing every point one by one would only delay that.
@@ -72,9 +56,37 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     Ok(tally.ending())
 }
 
+pub(super) struct PrintedRound {
+    pub printed: usize,
+    pub other_signals: Told,
+}
+
+/// Closes, settles all that is stale, and prints one kind of event.
+pub(super) fn print_round(local: &mut Local, until: Date, events: Events, format: Format) -> Result<PrintedRound> {
+    let columns = [output::BILLING, output::SIGNALS, output::MEASUREMENTS];
+    let mut printer = Printer::new(format, &columns[events as usize])?;
+    let mut other_signals = Told::default();
+    // What a reader chose not to read is still billed, and `explain` and `statement` find it in the state.
+    let unless_closed = |printed: std::io::Result<()>| {
+        printed.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+    };
+    local.settle(until, |output| {
+        match (output, events) {
+            (Output::Billing(event), Events::Billing) => unless_closed(printer.print(&event))?,
+            (Output::Measurement(event), Events::Measurements) => unless_closed(printer.print(&event))?,
+            (Output::Signal(event), Events::Signals) => unless_closed(printer.print(&event))?,
+            (Output::Signal(signal), _) => other_signals.add(*signal),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    unless_closed(printer.flush())?;
+    Ok(PrintedRound { printed: printer.count, other_signals })
+}
+
 /// The first few signals of each kind, and how many there were.
 #[derive(Default)]
-struct Told(BTreeMap<SignalKind, (Vec<Signal>, usize)>);
+pub(super) struct Told(BTreeMap<SignalKind, (Vec<Signal>, usize)>);
 
 impl Told {
     fn add(&mut self, signal: Signal) {
@@ -84,7 +96,7 @@ impl Told {
         *count += 1;
     }
 
-    fn tell(self) {
+    pub fn tell(self) {
         for (kind, (first, count)) in self.0 {
             first.iter().for_each(|signal| note(format_args!("{kind}: {}: {}", signal.point, signal.message)));
             if count > first.len() {

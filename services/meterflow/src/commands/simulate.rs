@@ -1,4 +1,5 @@
 use crate::cli::{KafkaArgs, one_of};
+use crate::faults::{Fault, Gateway};
 use crate::feed::{self, Meter, dice};
 use crate::output::{progress, stdout};
 use crate::{Ending, note};
@@ -57,6 +58,9 @@ pub struct Args {
     /// Give the first three points a story: one falls silent for good after 20 days, one leaks, one runs at its limit
     #[arg(long)]
     troubles: bool,
+    /// Faults of meters and gateways, which change no true load. The points take them in turn, one each
+    #[arg(long, value_name = "KIND,...", value_delimiter = ',', value_parser = one_of!(Fault))]
+    faults: Vec<Fault>,
     /// Leave out the readings, or the contracts, tariff and weather
     #[arg(long, default_value = "all", value_parser = one_of!(Part))]
     only: Part,
@@ -83,9 +87,12 @@ impl Sink {
         match (self, input) {
             (Self::Kafka(publisher), _) => publisher.send(input)?,
             (Self::Text(out, Style::Json), _) => writeln!(out, "{}", input.to_json())?,
-            (Self::Text(out, Style::Csv), Input::Reading(Reading { point, sample, .. })) => {
+            (Self::Text(out, Style::Csv), Input::Reading(Reading { point, meter, sample, .. })) => {
                 write!(out, "{point},{},GJ", sample.time)?;
                 CSV_FIELDS.iter().try_for_each(|field| write!(out, ",{}", sample.get(*field).unwrap_or_default()))?;
+                if !meter.is_empty() {
+                    write!(out, ",{meter}")?;
+                }
                 writeln!(out)?;
             }
             _ => {}
@@ -105,6 +112,8 @@ struct Feed {
     args: Args,
     sink: Sink,
     start: Time,
+    /// One for each point, or none.
+    gateways: Vec<Gateway>,
     /// Readings that are on their way, by the tick at which they arrive.
     delayed: BTreeMap<i64, Vec<Reading<'static>>>,
     sent: u64,
@@ -125,7 +134,7 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
         None => calendar.start(from + args.days),
     };
     let mut meters: Vec<Meter> = (1..=args.points).map(|number| meter(&args, number, start)).collect();
-    let mut feed = Feed::new(args, start)?;
+    let mut feed = Feed::new(args, start, end)?;
     feed.contracts(&meters, from, today)?;
 
     let (bar, live_from) = (progress("simulating", (end - start).max(1).unsigned_abs()), calendar.start(today));
@@ -153,8 +162,18 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     Ok(Ending::Done)
 }
 
+impl Args {
+    fn names_meters(&self) -> bool {
+        self.faults.contains(&Fault::SecondMeter)
+    }
+}
+
+fn seed_of(args: &Args, number: u32) -> u64 {
+    dice(args.seed, number.into(), i64::MAX).unsigned_abs()
+}
+
 fn meter(args: &Args, number: u32, start: Time) -> Meter {
-    let seed = dice(args.seed, number.into(), i64::MAX).unsigned_abs();
+    let seed = seed_of(args, number);
     let mut meter = Meter::new(
         format!("P{number:0width$}", width = args.points.to_string().len()),
         100 + 50 * dice(seed, 0, 19),
@@ -168,7 +187,7 @@ fn meter(args: &Args, number: u32, start: Time) -> Meter {
 }
 
 impl Feed {
-    fn new(args: Args, start: Time) -> Result<Self> {
+    fn new(args: Args, start: Time, end: Time) -> Result<Self> {
         let mut sink = match args.kafka.brokers {
             Some(_) => {
                 Sink::Kafka(Box::new(Publisher::new(&args.kafka.probe()?, args.kafka.encoder(Encoding::Avro)?)?))
@@ -176,9 +195,14 @@ impl Feed {
             None => Sink::Text(stdout(), args.format),
         };
         if let Sink::Text(out, Style::Csv) = &mut sink {
-            writeln!(out, "point,time,energy_unit,{}", CSV_FIELDS.map(Field::name).join(","))?;
+            let meter = if args.names_meters() { ",meter" } else { "" };
+            writeln!(out, "point,time,energy_unit,{}{meter}", CSV_FIELDS.map(Field::name).join(","))?;
         }
-        Ok(Self { args, sink, start, delayed: BTreeMap::new(), sent: 0 })
+        let days = ((end - start) / DAY).max(1);
+        let faults = args.faults.iter().cycle().zip(1..=args.points);
+        let gateways =
+            faults.map(|(fault, number)| Gateway::new(*fault, seed_of(&args, number), start, days)).collect();
+        Ok(Self { args, sink, start, gateways, delayed: BTreeMap::new(), sent: 0 })
     }
 
     fn fact(&mut self, fact: Fact) -> Result<()> {
@@ -231,19 +255,38 @@ impl Feed {
                 continue;
             }
             let chance = |salt: i64, bound| dice(seed ^ number.unsigned_abs() << 20 ^ 1 << 60, tick * 4 + salt, bound);
-            let is_late = chance(0, 100) < late;
-            for salt in [(2, is_late), (3, chance(1, 100) < repeated)]
-                .into_iter()
-                .filter_map(|(salt, happens)| happens.then_some(salt))
-            {
-                self.delayed.entry(tick + 1 + chance(salt, 8)).or_default().push(reading.clone().into_owned());
-            }
-            if !is_late {
-                self.sink.send(&Input::Reading(reading))?;
-                self.sent += 1;
+            let late_by = (chance(0, 100) < late).then(|| 1 + chance(2, 8));
+            let repeated_after = (chance(1, 100) < repeated).then(|| 1 + chance(3, 8));
+            match self.gateways.get_mut(number as usize - 1) {
+                None => self.post(reading, tick, late_by, repeated_after)?,
+                Some(gateway) => {
+                    let meter = if self.args.names_meters() { "A" } else { "" }.into();
+                    for reading in gateway.pass(Reading { meter, ..reading.into_owned() }) {
+                        self.post(reading, tick, late_by, repeated_after)?;
+                    }
+                }
             }
         }
         self.deliver(tick)
+    }
+
+    /// The delays are in ticks.
+    #[inline]
+    fn post(
+        &mut self,
+        reading: Reading<'_>,
+        tick: i64,
+        late_by: Option<i64>,
+        repeated_after: Option<i64>,
+    ) -> Result<()> {
+        for delay in late_by.into_iter().chain(repeated_after) {
+            self.delayed.entry(tick + delay).or_default().push(reading.clone().into_owned());
+        }
+        if late_by.is_none() {
+            self.sink.send(&Input::Reading(reading))?;
+            self.sent += 1;
+        }
+        Ok(())
     }
 
     fn deliver(&mut self, tick: i64) -> Result<()> {

@@ -48,10 +48,12 @@ pub fn returned_heat(stretch: &Stretch<'_>) -> Outcome<Option<Calc>> {
     let channels =
         scope.billing_channels().iter().filter(|channel| scope.site.is_read(channel, Field::ReturnVolume, scope.days));
     let heat = channels.map(|channel| {
-        let returned = scope.site.register(channel, Field::ReturnVolume, scope.days);
-        spoiled(&scope, channel).map_or(returned.clone(), |spoiled| returned - spoiled) * enthalpy(&scope, channel)
+        let returned = scope.tonnes(channel, Field::ReturnVolume, scope.days)?;
+        let sound = spoiled(&scope, channel, scope.days)?.map_or(returned.clone(), |spoiled| returned - spoiled);
+        Ok(sound * enthalpy(&scope, channel))
     });
-    Ok(Some(Calc::sum(heat).named("returned_heat", "GJ", "the heat in the returned condensate")))
+    let heat = Calc::sum(heat.collect::<Outcome<Vec<_>>>()?);
+    Ok(Some(heat.named("returned_heat", "GJ", "the heat in the returned condensate")))
 }
 
 fn enthalpy(scope: &Scope<'_>, channel: &str) -> Calc {
@@ -78,11 +80,13 @@ fn pieces(stretch: &Stretch<'_>) -> Vec<(Days, bool)> {
     pieces.into_iter().map(|piece| (piece, spoiled().any(|days| days.contains(piece.from)))).collect()
 }
 
-/// What came back in bad quality.
-pub fn spoiled(stretch: &Stretch<'_>, channel: &str) -> Option<Calc> {
-    let days = pieces(stretch).into_iter().filter(|(_, spoiled)| *spoiled);
-    let volumes: Vec<Calc> = days.map(|(days, _)| stretch.site.register(channel, Field::ReturnVolume, days)).collect();
-    (!volumes.is_empty()).then(|| Calc::sum(volumes).named("spoiled", "t", "returned in bad quality"))
+/// What came back in bad quality on some days.
+pub fn spoiled(stretch: &Stretch<'_>, channel: &str, days: Days) -> Outcome<Option<Calc>> {
+    let spoiled_days =
+        pieces(stretch).into_iter().filter(|(_, spoiled)| *spoiled).filter_map(|(piece, _)| piece.within(days));
+    let tonnes =
+        spoiled_days.map(|days| stretch.tonnes(channel, Field::ReturnVolume, days)).collect::<Outcome<Vec<_>>>()?;
+    Ok((!tonnes.is_empty()).then(|| Calc::sum(tonnes).named("spoiled", "t", "returned in bad quality")))
 }
 
 pub fn steam_of(stretch: &Stretch<'_>, condensate: &Calc) -> Outcome<Calc> {

@@ -120,9 +120,9 @@ fn assigned(scope: &Scope<'_>, year: i32) -> Option<Calc> {
 }
 
 fn highest_day(stretch: &Stretch<'_>, days: Days) -> Option<Calc> {
-    let proven = days.iter().rev().filter(|date| stretch.is_proven_day(MAIN, Field::Volume, *date));
-    let date = proven.max_by_key(|date| stretch.site.quantity(MAIN, Field::Volume, Days::one(*date)))?;
-    Some(stretch.proven_day(MAIN, Field::Volume, date)?.named("highest_day", "m³", format!("the gas day {date}")))
+    let proven = days.iter().rev().filter_map(|date| Some((date, stretch.proven_quantity(MAIN, Field::Volume, date)?)));
+    let (date, _) = proven.max_by(|(_, one), (_, other)| one.cmp(other))?;
+    Some(stretch.proven_day(MAIN, Field::Volume, date)?.calc.named("highest_day", "m³", format!("the gas day {date}")))
 }
 
 /// The three gas years to the September of the year before, if the last of them is known; else the twelve months before the contract.
@@ -133,12 +133,12 @@ pub fn historical_max(stretch: &Stretch<'_>) -> Option<Calc> {
         _ => stretch.month - (stretch.month.0 - stretch.contract.from.month().0).rem_euclid(12),
     };
     let october = |years_back: i32| Month::new(renewed.year() - years_back, 10).first_day();
-    if stretch.is_proven_day(MAIN, Field::Volume, october(2)) {
+    if stretch.is_measured_day(MAIN, Field::Volume, october(2)) {
         return highest_day(stretch, Days::new(october(4), october(1)));
     }
     let from = stretch.contract.from;
     stretch
-        .is_proven_day(MAIN, Field::Volume, from.plus_months(-12))
+        .is_measured_day(MAIN, Field::Volume, from.plus_months(-12))
         .then(|| highest_day(stretch, Days::new(from.plus_months(-12), from)))?
 }
 

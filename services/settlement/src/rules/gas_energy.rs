@@ -80,6 +80,7 @@ fn calorific_value<'a>(stretch: &Stretch<'a>, date: Date) -> Outcome<Calc> {
 
 fn measured<'a>(stretch: &Stretch<'a>) -> Outcome<Calc> {
     let zone = stretch.need("calorific_zone", stretch.contract.calorific_zone.as_deref())?;
+    stretch.site.require_one_meter(MAIN, Field::Volume, stretch.days)?;
     let own_days =
         stretch.site.items(Subject::DailyCalorificValue, zone, stretch.days).flat_map(|(date, _)| [date, date + 1]);
     let pieces = stretch.days.cut_at(own_days.chain(stretch.days.months().map(Month::first_day)));
@@ -165,7 +166,7 @@ fn earlier_period(scope: &Scope<'_>, absence: &Absence, pinned: Option<Month>) -
         scope.constant("comparable_days").value().scaled(0).unwrap_or(1).clamp(1, WEEKS_OF_HISTORY.into()) as usize;
     let days = absence.shares.iter().map(|(date, share)| {
         let earlier: Vec<Calc> = (1..=WEEKS_OF_HISTORY)
-            .filter_map(|weeks| scope.proven_day(MAIN, Field::Volume, *date - 7 * weeks))
+            .filter_map(|weeks| scope.comparable_day(MAIN, Field::Volume, *date - 7 * weeks))
             .take(wanted)
             .collect();
         if earlier.len() < wanted {

@@ -37,6 +37,7 @@ pub const OVERRUN: Rule = Rule {
         Spec::number("tolerated_percent", "%", "the excess that is free"),
     ],
     run: Run::Month(overrun),
+    reads_peaks: true,
     ..Rule::BASE
 };
 
@@ -111,7 +112,7 @@ fn sliding(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
 }
 
 /// A gas day's volume and limit, where the day is evidence and the pricing watches it.
-pub fn day_and_limit(stretch: &Stretch<'_>, date: Date) -> Outcome<Option<(Calc, Calc)>> {
+pub fn day_and_limit(stretch: &Stretch<'_>, date: Date) -> Outcome<Option<(Drawn, Calc)>> {
     let is_watched = matches!(pricing(stretch)?, Pricing::Capacity | Pricing::Single)
         && stretch.contract.metering != Some(Metering::C);
     let Some(volume) = is_watched.then(|| stretch.proven_day(MAIN, Field::Volume, date)).flatten() else {
@@ -125,7 +126,7 @@ pub fn day_and_limit(stretch: &Stretch<'_>, date: Date) -> Outcome<Option<(Calc,
 }
 
 fn overrun(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let mut worst: Option<(Scope<'_>, Date, Calc)> = None;
+    let mut worst = Worst::default();
     for scope in scope.in_month(scope.month) {
         // A network behind a hand-over point pays only if it reserved less firm capacity than it has ever taken.
         let firm = scope.contract.capacity_m3.map(Measure::exact).unwrap_or(Exact::ZERO);
@@ -136,14 +137,15 @@ fn overrun(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
         }
         for date in scope.days.iter() {
             let Some((volume, limit)) = day_and_limit(&scope, date)? else { continue };
-            let (excess, free) = (volume - &limit, limit * scope.constant("tolerated_percent") / 100);
-            if excess.value() > free.value() && worst.as_ref().is_none_or(|(.., worst)| excess.value() > worst.value())
-            {
-                worst = Some((scope, date, excess.named("excess", "m³", "above the limit")));
+            let excess = volume.map(|volume| (volume - &limit).named("excess", "m³", "above the limit"));
+            let free = limit * scope.constant("tolerated_percent") / 100;
+            if excess.calc.value() > free.value() {
+                worst.consider(scope, excess);
             }
         }
     }
-    let Some((scope, date, excess)) = worst else { return Ok(()) };
+    let Some((scope, Drawn { calc: excess, window, .. })) = worst.take(sheet) else { return Ok(()) };
+    let date = scope.site.calendar.date(window.from);
     let price = ck(&scope, &reserved(&scope, Days::one(date), None)?)?;
     sheet.add([scope.line(scope.constant_for("Fod", scope.month) * &price * &excess / 1000).of(&excess).at(&price)])
 }

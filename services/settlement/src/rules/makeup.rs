@@ -21,23 +21,20 @@ pub const ENERGY: Rule = Rule {
     ..Rule::BASE
 };
 
-fn drawn(scope: &Scope<'_>) -> Calc {
+fn drawn(scope: &Scope<'_>) -> Outcome<Calc> {
     let channels =
         scope.billing_channels().iter().filter(|channel| scope.site.is_read(channel, Field::MakeupVolume, scope.days));
-    Calc::sum(channels.map(|channel| scope.site.register(channel, Field::MakeupVolume, scope.days))).named(
-        "makeup",
-        "t",
-        "make-up water drawn",
-    )
+    let tonnes = channels.map(|channel| scope.tonnes(channel, Field::MakeupVolume, scope.days));
+    Ok(Calc::sum(tonnes.collect::<Outcome<Vec<_>>>()?).named("makeup", "t", "make-up water drawn"))
 }
 
 fn water(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let line = scope.priced(&drawn(scope), || scope.price_or("makeup_t", "medium_t", "t"))?;
+    let line = scope.priced(&drawn(scope)?, || scope.price_or("makeup_t", "medium_t", "t"))?;
     sheet.add(line.map(|line| line.shared_by(Basis::HeatingLoad)))
 }
 
 fn energy(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let drawn = drawn(scope);
+    let drawn = drawn(scope)?;
     if drawn.is_zero() {
         return Ok(());
     }

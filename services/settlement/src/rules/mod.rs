@@ -19,7 +19,7 @@ mod makeup;
 pub(crate) mod meter_error;
 pub(crate) mod no_contract;
 mod overrun_annual;
-mod overrun_mean_power;
+pub(crate) mod overrun_mean_power;
 mod overrun_monthly;
 mod overrun_running;
 pub(crate) mod penalty;
@@ -35,7 +35,7 @@ mod substitute_heating_days;
 mod substitute_reference_month;
 mod transmission;
 mod unauthorised;
-mod unreturned_medium;
+pub(crate) mod unreturned_medium;
 mod worst;
 
 pub use unreturned_medium::loss_tolerance_percent;
@@ -102,6 +102,7 @@ mod prelude {
     pub(crate) use crate::calc::Calc;
     pub(crate) use crate::facts::of_type;
     pub(crate) use crate::line::{Line, Sheet};
+    pub(crate) use crate::peaks::Drawn;
     pub(crate) use crate::quantities::Counting;
     pub(crate) use crate::rule::{ConstantSpec as Spec, Rule, Run, lacking};
     pub(crate) use crate::scope::{Scope, Stretch};

@@ -14,6 +14,7 @@ pub const RULE: Rule = Rule {
     constants: &[Spec::number("overrun_factor", "", "the multiple of the monthly rates")],
     decisions: &[NO_TABLE],
     run: Run::Month(bill),
+    reads_peaks: true,
     ..Rule::BASE
 };
 
@@ -21,26 +22,29 @@ fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
     let mut worst = Worst::default();
     for scope in scope.in_month(scope.month) {
         for (date, peak) in scope.days.iter().filter_map(|date| Some((date, peak(&scope, date)?))) {
-            worst.consider(scope, (peak - due(&scope, date)?) / 1000);
+            let due = due(&scope, date)?;
+            worst.consider(scope, peak.map(|peak| (peak - due) / 1000));
         }
     }
-    let Some((scope, excess)) = worst.excess("MW") else { return Ok(()) };
+    let Some((scope, excess)) = worst.excess("MW", sheet) else { return Ok(()) };
     let rates = instalments::monthly_rates(&scope, &[CAPACITY, TRANSMISSION])?;
     sheet.add([scope.line(scope.constant("overrun_factor") * &excess * &rates).of(&excess).at(&rates)])
 }
 
 /// In kW. A group substation is judged on `main`.
-fn peak(scope: &Scope<'_>, date: Date) -> Option<Calc> {
+fn peak(scope: &Scope<'_>, date: Date) -> Option<Drawn> {
     if scope.contract.is_steam() {
-        let usage = scope.site.usage(date.month());
-        return scope.added(usage.hours.get(usage.positions(Days::one(date)).start)?.as_ref()?).map(|(power, _)| power);
+        return scope.highest_hour(date);
     }
     let channels = if super::energy::has_own_meters(scope) { &[MAIN] } else { scope.billing_channels() };
-    let heat: Vec<Calc> =
-        channels.iter().map(|channel| scope.proven_day(channel, Field::Energy, date)).collect::<Option<_>>()?;
+    let main = scope.proven_day(channels.first()?, Field::Energy, date)?;
+    let heat = match channels.get(1).map(|water| scope.proven_day(water, Field::Energy, date)) {
+        None => main,
+        Some(Some(water)) => Drawn::sum([main, water])?,
+        Some(None) => scope.main_alone(main)?,
+    };
     let seconds = Calc::given("seconds", scope.site.calendar.hours(date) * 3600, "s", format!("the length of {date}"));
-    (!heat.is_empty())
-        .then(|| (Calc::sum(heat) * 1_000_000 / seconds).named("peak", "kW", format!("the mean power on {date}")))
+    Some(heat.map(|heat| (heat * 1_000_000 / seconds).named("peak", "kW", format!("the mean power on {date}"))))
 }
 
 fn due(scope: &Scope<'_>, date: Date) -> Outcome<Calc> {

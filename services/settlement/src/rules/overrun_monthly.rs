@@ -23,6 +23,7 @@ pub const RULE: Rule = Rule {
     ],
     decisions: &[AS_PRINTED],
     run: Run::Month(bill),
+    reads_peaks: true,
     ..Rule::BASE
 };
 
@@ -31,11 +32,12 @@ fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
     for scope in
         scope.in_month(scope.month).into_iter().filter(|scope| scope.contract.standing == Some(Standing::Capacity))
     {
-        for (date, (peak, window)) in scope.days.iter().filter_map(|date| Some((date, scope.highest_quarter(date)?))) {
-            worst.consider(scope, scope.with_resolution(&peak - allowance(&scope, date, &peak)?, window));
+        for (date, peak) in scope.days.iter().filter_map(|date| Some((date, scope.highest_quarter(date)?))) {
+            let (allowance, window) = (allowance(&scope, date, &peak.calc)?, peak.window);
+            worst.consider(scope, peak.map(|peak| scope.with_resolution(peak - allowance, window)));
         }
     }
-    let Some((scope, excess)) = worst.excess("kW") else { return Ok(()) };
+    let Some((scope, excess)) = worst.excess("kW", sheet) else { return Ok(()) };
     let rate = scope.price_by("capacity_kw_year", "kW·year", Some(&scope.capacity()?))?;
     sheet.add([scope.line(&excess * &rate / 12 * scope.constant("overrun_factor")).of(&excess).at(&rate)])
 }

@@ -1,6 +1,8 @@
 //! The year's peak re-prices the whole year. It goes out when its month closes, and a higher peak revises it.
 
 use super::prelude::*;
+use meterflow_metering::Verdict;
+use meterflow_model::Interval;
 
 pub const RULE: Rule = Rule {
     name: "overrun_running",
@@ -10,6 +12,7 @@ pub const RULE: Rule = Rule {
               × the contract's months in the year / 12",
     constants: &[Spec::number("instant_percent", "%", "how much of an instantaneous peak counts")],
     run: Run::Year(bill),
+    reads_peaks: true,
     ..Rule::BASE
 };
 
@@ -18,15 +21,20 @@ fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
     let closed = scope.in_year().into_iter().take_while(|scope| scope.site.is_closed(scope.month_days.to));
     for scope in closed.filter(|scope| scope.contract.standing == Some(Standing::Capacity)) {
         for date in scope.days.iter() {
-            let instant = instant(&scope, date).map(|kw| kw * scope.constant("instant_percent") / 100);
-            let quarter = scope.highest_quarter(date).map(|(kw, window)| (kw, Some(window)));
-            for (peak, window) in quarter.into_iter().chain(instant.map(|kw| (kw, None))) {
-                let excess = peak.round(0).named("year_peak", "kW", "in whole kW") - scope.capacity()?;
-                worst.consider(scope, window.map_or(excess.clone(), |window| scope.with_resolution(excess, window)));
+            let excess_of = |peak: Calc| -> Outcome<Calc> {
+                Ok(peak.round(0).named("year_peak", "kW", "in whole kW") - scope.capacity()?)
+            };
+            if let Some(quarter) = scope.highest_quarter(date) {
+                let calc = scope.with_resolution(excess_of(quarter.calc.clone())?, quarter.window);
+                worst.consider(scope, Drawn { calc, ..quarter });
+            }
+            if let Some(instant) = instant(&scope, date) {
+                let calc = excess_of(&instant.calc * scope.constant("instant_percent") / 100)?;
+                worst.consider(scope, Drawn { calc, ..instant });
             }
         }
     }
-    let Some((day, excess)) = worst.excess("kW") else { return Ok(()) };
+    let Some((day, excess)) = worst.excess("kW", sheet) else { return Ok(()) };
     let rate =
         day.with_price_factor(day.price_by("capacity_kw_year", "kW·year", Some(&day.capacity()?))?, "capacity_price");
     let months =
@@ -34,7 +42,7 @@ fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
     sheet.add([day.line(&excess * &rate * months / 12).of(&excess).at(&rate).for_year()])
 }
 
-fn instant(scope: &Scope<'_>, date: Date) -> Option<Calc> {
+fn instant(scope: &Scope<'_>, date: Date) -> Option<Drawn> {
     let usage = scope.site.usage(date.month());
     let main = usage.channels.get(MAIN)?;
     let mark = (*main.instants.get(usage.positions(Days::one(date)).start)?)?;
@@ -44,5 +52,7 @@ fn instant(scope: &Scope<'_>, date: Date) -> Option<Calc> {
         "kW",
         format!("the highest instantaneous power, read at {}", scope.site.calendar.show(mark.time)),
     );
-    Some(super::meter_error::corrected(scope, MAIN, Days::one(date), |_| power.citing(vec![main.cite(MAIN, &mark)])))
+    let power = power.citing(vec![main.cite(MAIN, &mark)]).noted(Verdict::OwnMaximum.describe());
+    let calc = super::meter_error::corrected(scope, MAIN, Days::one(date), |_| power.clone());
+    Some(Drawn { calc, window: Interval::instant(mark.time), doubt: None })
 }

@@ -30,6 +30,7 @@ pub fn estimate(
     formula: impl FnOnce(&Absence, Option<Month>) -> Outcome<Calc>,
 ) -> Outcome<Option<Calc>> {
     let Some(absence) = scope.absence(channel, field, counting) else { return Ok(None) };
+    scope.site.require_one_meter(channel, field, scope.days)?;
     let unit = if field == Field::Volume { "m³" } else { "GJ" };
     let basis = of_type!(scope.site.facts, SubstituteBasis)
         .rfind(|basis| basis.period == scope.month && basis.channel.as_deref().unwrap_or(MAIN) == channel);

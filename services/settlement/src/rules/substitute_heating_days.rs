@@ -35,6 +35,7 @@ pub const RULE: Rule = Rule {
         ])
     },
     run: Run::Substitute(substitute::bill, estimate),
+    reads_peaks: false,
 };
 
 fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {

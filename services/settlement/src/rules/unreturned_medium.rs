@@ -1,8 +1,9 @@
-//! Water or condensate that did not come back. 1 m³ counts as 1 t.
+//! Water or condensate that did not come back, in tonnes. `crate::mass` says how a m³ becomes one.
 
 use super::condensate;
 use super::prelude::*;
 use crate::Terms;
+use meterflow_model::Interval;
 
 const BILL_ALL: &str = "All that is not returned is billed, as the billing clause says, though another clause tolerates some loss. \
                         `bill_medium_losses: \"excess\"` bills only what is beyond the tolerance.";
@@ -11,7 +12,7 @@ pub const RULE: Rule = Rule {
     name: "unreturned_medium",
     codes: &["unreturned_medium"],
     formula: "max(supplied − returned − make-up billed on its own, 0) × `medium_t`, or for steam `condensate_t` where the tariff has it. \
-              Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
+              With `volumes: \"as_metered\"`, each m³ is weighed at its own temperature. Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
     constants: &[
         Spec::number("water_tolerance_percent", "%", "the tolerated loss of water"),
         Spec::number("steam_tolerance_percent", "%", "the tolerated loss of condensate"),
@@ -59,7 +60,8 @@ pub fn price(stretch: &Stretch<'_>) -> Outcome<Calc> {
 
 fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
     if scope.site.is_read(CONDENSATE_CHANNEL, Field::Volume, scope.days) {
-        return scope.wholly_measured(CONDENSATE_CHANNEL, Field::Volume).map(Some);
+        let measured = MeasuredPart::of(scope, CONDENSATE_CHANNEL, &[Field::Volume])?;
+        return Ok(Some(measured.noting(measured.tonnes(Field::Volume)?)));
     }
     Ok(scope
         .agreed("agreed_condensate_t", scope.contract.agreed_condensate_t)
@@ -73,25 +75,115 @@ fn lost(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
     let makeup_is_billed = scope.terms.rule_for("makeup_water").is_some();
     if !is_read(Field::ReturnVolume) || !(is_read(Field::Volume) || on_condensate) {
         // With no return meter, make-up water is the only witness of a loss.
-        return (is_read(Field::MakeupVolume) && !makeup_is_billed)
-            .then(|| scope.wholly_measured(channel, Field::MakeupVolume))
-            .transpose();
+        if !is_read(Field::MakeupVolume) || makeup_is_billed {
+            return Ok(None);
+        }
+        let measured = MeasuredPart::of(scope, channel, &[Field::MakeupVolume])?;
+        return Ok(Some(measured.noting(measured.tonnes(Field::MakeupVolume)?)));
     }
-    let returned = scope.wholly_measured(channel, Field::ReturnVolume)?;
-    let supplied = if on_condensate {
-        condensate::steam_of(scope, &returned)?
-    } else {
-        scope.wholly_measured(channel, Field::Volume)?
-    };
+    let deducts_makeup = is_read(Field::MakeupVolume) && makeup_is_billed;
+    let mut fields = vec![Field::ReturnVolume];
+    fields.extend((!on_condensate).then_some(Field::Volume));
+    fields.extend(deducts_makeup.then_some(Field::MakeupVolume));
+    let measured = MeasuredPart::of(scope, channel, &fields)?;
+
+    let returned = measured.tonnes(Field::ReturnVolume)?;
+    let supplied =
+        if on_condensate { condensate::steam_of(scope, &returned)? } else { measured.tonnes(Field::Volume)? };
     let mut lost = &supplied - returned;
-    if let Some(spoiled) = condensate::spoiled(scope, channel) {
-        lost = lost + spoiled;
+    if deducts_makeup {
+        lost = lost - measured.tonnes(Field::MakeupVolume)?;
     }
-    if is_read(Field::MakeupVolume) && makeup_is_billed {
-        lost = lost - scope.wholly_measured(channel, Field::MakeupVolume)?;
+    if scope.contract.volumes.is_none() && !scope.contract.is_steam() {
+        measured.require_more_than_shrinking(lost.value(), deducts_makeup)?;
     }
+    for days in &measured.days {
+        if let Some(spoiled) = condensate::spoiled(scope, channel, *days)? {
+            lost = lost + spoiled;
+        }
+    }
+    let lost = measured.noting(lost);
     Ok(Some(match scope.word_is("bill_medium_losses", "excess") {
         true => (lost - supplied * scope.constant(tolerance_name(scope.contract)) / 100).at_least(0),
         false => lost.at_least(0).decided(BILL_ALL),
     }))
+}
+
+/// Whether a loss in m³ is about what shrinking would give: by mass, under half of the difference remains.
+pub fn is_shrinking(by_volume: &Exact, by_mass: &Exact) -> bool {
+    let shrinking = by_volume - by_mass;
+    by_volume.is_positive() && by_mass.abs() <= shrinking * Exact::ratio(1, 2)
+}
+
+/// The days of a stretch on which some registers measured the same time, so that they can be subtracted.
+struct MeasuredPart<'a> {
+    scope: &'a Scope<'a>,
+    channel: &'a str,
+    days: Vec<Days>,
+    /// The first time that a meter fault leaves out.
+    left_out: Option<Interval>,
+}
+
+impl<'a> MeasuredPart<'a> {
+    /// Readings that are merely missing may still come, so they hold the line. Those of a faulty meter never will.
+    fn of(scope: &'a Scope<'a>, channel: &'a str, fields: &[Field]) -> Outcome<Self> {
+        let site = scope.site;
+        let mut left_out = None;
+        for field in fields {
+            for time in site.unmeasured(channel, *field, scope.days).into_iter().map(|time| time.interval) {
+                if !site.is_at_fault(channel, time) || time == site.calendar.interval(scope.days) {
+                    return Err(Missing(format!("readings of `{field}` on {channel} from {}", site.show(time))));
+                }
+                left_out = left_out.or(Some(time));
+            }
+        }
+        if left_out.is_none() {
+            return Ok(Self { scope, channel, days: vec![scope.days], left_out });
+        }
+        let times = |field: &Field, date| {
+            site.unmeasured(channel, *field, Days::one(date)).into_iter().map(|time| time.interval).collect::<Vec<_>>()
+        };
+        let is_comparable =
+            |date: &Date| fields.windows(2).all(|pair| times(&pair[0], *date) == times(&pair[1], *date));
+        let mut days: Vec<Days> = Vec::new();
+        for date in scope.days.iter().filter(is_comparable) {
+            match days.last_mut() {
+                Some(run) if run.to == date => run.to = date + 1,
+                _ => days.push(Days::one(date)),
+            }
+        }
+        Ok(Self { scope, channel, days, left_out })
+    }
+
+    fn tonnes(&self, field: Field) -> Outcome<Calc> {
+        let parts = self.days.iter().map(|days| self.scope.tonnes(self.channel, field, *days));
+        Ok(Calc::sum(parts.collect::<Outcome<Vec<_>>>()?))
+    }
+
+    fn noting(&self, lost: Calc) -> Calc {
+        let Some(time) = self.left_out else { return lost };
+        let shown = self.scope.site.show(time);
+        lost.noted(format!("Only the measured part is billed: a meter fault hides any loss from {shown}."))
+    }
+
+    /// Nobody has said whether the registers count m³ or tonnes, and the answer decides the whole line.
+    fn require_more_than_shrinking(&self, by_volume: &Exact, deducts_makeup: bool) -> Outcome<()> {
+        let weighed =
+            |field| self.days.iter().map(|days| self.scope.weighed(self.channel, field, *days)).sum::<Option<Exact>>();
+        let makeup = if deducts_makeup { weighed(Field::MakeupVolume) } else { Some(Exact::ZERO) };
+        match (weighed(Field::Volume), weighed(Field::ReturnVolume), makeup) {
+            (Some(supplied), Some(returned), Some(makeup))
+                if is_shrinking(by_volume, &(&(&supplied - &returned) - &makeup)) =>
+            {
+                Err(Missing(format!(
+                    "`volumes` in the contract from {}: the {} m³ that did not come back on {} are about what water \
+                     shrinks by as it cools. Say `as_metered`, or `mass` if the registers count tonnes",
+                    self.scope.contract.from,
+                    by_volume.round(3).shown(),
+                    self.channel
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
 }

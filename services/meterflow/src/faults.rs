@@ -1,0 +1,119 @@
+//! What real meters and gateways do to sound readings. None of it changes the true load.
+
+use crate::feed::dice;
+use meterflow_model::time::{DAY, HOUR, MINUTE, SECOND};
+use meterflow_model::{Field, Fixed, Interval, Reading, Sample, Time, words};
+
+words! {
+    Fault {
+        /// The gateway repeats its last values for some hours.
+        StuckLink = "stuck_link",
+        /// Only the energy repeats, and then catches up.
+        StuckRegister = "stuck_register",
+        /// The values are renewed once an hour.
+        SlowRegister = "slow_register",
+        /// One reading is half an interval older than its time says.
+        OldValue = "old_value",
+        /// After an outage, the queued readings get the time at which they arrive.
+        Backlog = "backlog",
+        /// The energy is too high for some hours, and returns to its track.
+        Misread = "misread",
+        /// The energy comes ten times too large for some hours.
+        OtherScale = "other_scale",
+        /// The clock jumps back an hour.
+        ClockSetBack = "clock_set_back",
+        /// The energy shows only tenths of a GJ.
+        CoarseSteps = "coarse_steps",
+        /// The energy stops for good, while the power and the flow go on.
+        DeadRegister = "dead_register",
+        /// The meter is exchanged, and the removed one goes on sending its last value.
+        SecondMeter = "second_meter",
+        /// The first reading is 0.
+        Placeholder = "placeholder",
+    }
+}
+
+const MISREAD_BY_GJ: Fixed = Fixed::whole(2);
+const BACKLOG_SPACING: i64 = 10 * SECOND;
+
+/// Passes on one meter's readings, with one fault.
+pub struct Gateway {
+    fault: Fault,
+    /// When the fault lasts. Those that are for good only start then.
+    time: Interval,
+    /// The last reading that came before the fault, or that renewed a slow register.
+    held: Option<Sample>,
+    queued: i64,
+}
+
+impl Gateway {
+    /// The fault starts in the working hours of one of the first `days`, and lasts for up to six hours.
+    pub fn new(fault: Fault, seed: u64, start: Time, days: i64) -> Self {
+        let from = start + dice(seed, -10, days) * DAY + 9 * HOUR + dice(seed, -11, 8 * 60) * MINUTE;
+        Self { fault, time: Interval::new(from, from + (1 + dice(seed, -12, 6)) * HOUR), held: None, queued: 0 }
+    }
+
+    /// What arrives in place of a sound reading.
+    pub fn pass(&mut self, mut reading: Reading<'static>) -> Vec<Reading<'static>> {
+        let sound = reading.sample;
+        let is_first = self.held.is_none();
+        let held = *self.held.get_or_insert(sound);
+        let (has_begun, lasts) = (sound.time >= self.time.from, self.time.contains(sound.time));
+        let energy = |sample: &Sample| sample.get(Field::Energy).unwrap_or_default().0;
+        let mut renews = !has_begun;
+        let sample = &mut reading.sample;
+        match self.fault {
+            Fault::StuckLink if lasts => *sample = at_time(held, sound.time),
+            Fault::StuckRegister if lasts => sample.set(Field::Energy, Fixed(energy(&held))),
+            Fault::SlowRegister => {
+                renews = sound.time.floor(HOUR) > held.time.floor(HOUR);
+                *sample = if renews { sound } else { at_time(held, sound.time) };
+            }
+            Fault::OldValue if has_begun && held.time < self.time.from => {
+                sample.set(Field::Energy, Fixed((energy(&held) + energy(&sound)) / 2));
+                renews = true;
+            }
+            Fault::Backlog if has_begun && sound.time < self.time.to + self.queued * BACKLOG_SPACING => {
+                sample.time = self.time.to + self.queued * BACKLOG_SPACING;
+                self.queued += 1;
+            }
+            Fault::Misread if lasts => sample.set(Field::Energy, Fixed(energy(&sound) + MISREAD_BY_GJ.0)),
+            Fault::OtherScale if lasts => sample.set(Field::Energy, Fixed(energy(&sound) * 10)),
+            Fault::ClockSetBack if has_begun => sample.time = sound.time - HOUR,
+            Fault::CoarseSteps => {
+                sample.set(Field::Energy, Fixed(energy(&sound) - energy(&sound) % (Fixed::ONE.0 / 10)))
+            }
+            Fault::DeadRegister if has_begun => sample.set(Field::Energy, Fixed(energy(&held))),
+            Fault::Placeholder if is_first => sample.set(Field::Energy, Fixed::ZERO),
+            Fault::SecondMeter => return self.exchange(reading, held),
+            _ => {}
+        }
+        if renews {
+            self.held = Some(sound);
+        }
+        vec![reading]
+    }
+
+    /// The exchange is at the first reading of the fault's time, which both meters give.
+    fn exchange(&mut self, reading: Reading<'static>, held: Sample) -> Vec<Reading<'static>> {
+        let sound = reading.sample;
+        let last = if held.time < self.time.from { sound } else { held };
+        self.held = Some(last);
+        let old = Reading { meter: "A".into(), sample: at_time(last, sound.time), ..reading.clone() };
+        if sound.time < self.time.from {
+            return vec![old];
+        }
+        let mut new = Reading { meter: "B".into(), ..reading };
+        for field in Field::REGISTERS {
+            if let (Some(now), Some(at_exchange)) = (sound.get(field), last.get(field)) {
+                new.sample.set(field, Fixed(now.0 - at_exchange.0 + Fixed::ONE.0));
+            }
+        }
+        vec![old, new]
+    }
+}
+
+fn at_time(mut sample: Sample, time: Time) -> Sample {
+    sample.time = time;
+    sample
+}

@@ -1,0 +1,151 @@
+//! What one register can plausibly do under the contract of each time.
+
+use crate::amounts::Pace;
+use crate::{Limits, Setup};
+use meterflow_model::time::MINUTE;
+use meterflow_model::{Field, Fixed, Time};
+
+/// One value of a register, in units.
+#[derive(Debug, Clone, Copy)]
+pub struct RegisterValue {
+    pub units: i128,
+    pub time: Time,
+    pub row: u32,
+    /// From the reading's unit to units.
+    pub unit_factor: u32,
+}
+
+impl RegisterValue {
+    /// The mean pace from here to a later value. It is zero across a fall.
+    #[inline]
+    pub fn pace_to(&self, later: &Self) -> Pace {
+        Pace::of(later.units - self.units, later.time - self.time)
+    }
+}
+
+/// How a register got from one value to a later one.
+#[derive(Debug, Clone, Copy)]
+pub struct Rise {
+    pub amount: i128,
+    pub wrapped: bool,
+}
+
+/// The figures of one register under one contract.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Range {
+    /// The plausible limit.
+    pub highest: Option<Pace>,
+    /// The contracted capacity, for the register that is judged by it.
+    pub capacity: Option<Pace>,
+    /// In the readings' unit.
+    pub rollover: Option<Fixed>,
+    /// In the readings' unit.
+    pub step: Option<Fixed>,
+}
+
+/// 1 kW heats 0.043 m³ of water an hour by 20 K, which is poor cooling.
+const LITRES_AN_HOUR_PER_KW: i128 = 43;
+/// The plausible power is 20 times the capacity, so this is twice the flow that carries the capacity.
+const MAKEUP_PERCENT_OF_FLOW: i128 = 10;
+/// Even a small building is filled through a pipe that can carry this.
+const LEAST_MAKEUP_LIMIT_M3_H: Fixed = Fixed::whole(10);
+
+impl Range {
+    pub fn of(limits: &Limits, field: Field) -> Self {
+        let bounds = &limits.bounds;
+        let rollover = limits.rollover.get(field as usize).copied().flatten();
+        // A contract may set a tight limit for the power, and the flow must not be held to that.
+        let by_capacity = bounds.capacity_kw.map(|kw| Fixed(kw.0.saturating_mul(20)));
+        let water = limits
+            .highest_kw()
+            .max(by_capacity)
+            .filter(|_| !bounds.gas)
+            .map(|kw| Pace::of_cubic_metres_an_hour(Fixed(kw.0 / 1000 * LITRES_AN_HOUR_PER_KW)));
+        match field {
+            Field::Energy => Self {
+                highest: limits.highest_kw().map(Pace::of_kilowatts),
+                capacity: bounds.capacity_kw.map(Pace::of_kilowatts),
+                rollover,
+                step: bounds.energy_step,
+            },
+            Field::Volume => Self {
+                highest: limits.max_m3_day.or(bounds.implied_max_m3_day).map(Pace::of_cubic_metres_a_day).or(water),
+                capacity: bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day),
+                rollover,
+                step: bounds.volume_step,
+            },
+            Field::MakeupVolume => {
+                let least = Pace::of_cubic_metres_an_hour(LEAST_MAKEUP_LIMIT_M3_H);
+                let highest = water.map(|water| water.percent(MAKEUP_PERCENT_OF_FLOW).max(least));
+                Self { highest, rollover, ..Self::default() }
+            }
+            _ => Self { highest: water, rollover, ..Self::default() },
+        }
+    }
+
+    /// Whether the register can rise by so much in so long. A span under a minute is given a minute, or the last
+    /// digit of a register that is read very often would be a leap.
+    #[inline]
+    pub fn allows(&self, amount: i128, millis: i64) -> bool {
+        self.highest.is_none_or(|highest| amount <= highest.over(millis.max(MINUTE)))
+    }
+}
+
+pub struct Gauge {
+    pub field: Field,
+    /// The range of the first contract, which holds before it too.
+    first: Range,
+    /// Each later contract's start and range, oldest first.
+    later: Vec<(Time, Range)>,
+}
+
+impl Gauge {
+    pub fn new(setup: &Setup, field: Field) -> Self {
+        let first = Range::of(setup.limits_at(Time::MIN), field);
+        let later = setup.limits.iter().skip(1).map(|(from, limits)| (*from, Range::of(limits, field)));
+        Self { field, first, later: later.collect() }
+    }
+
+    /// The range for a span or a window that ends at a time.
+    #[inline]
+    pub fn until(&self, end: Time) -> &Range {
+        let in_force = self.later.iter().rev().find(|(from, _)| *from < end);
+        in_force.map_or(&self.first, |(_, range)| range)
+    }
+
+    /// How the register got from one value to a later one, if it can have.
+    #[inline(always)]
+    pub fn rise(&self, from: &RegisterValue, to: &RegisterValue) -> Option<Rise> {
+        let range = self.until(to.time);
+        let wrapped = to.units < from.units;
+        let mut amount = to.units - from.units;
+        if wrapped {
+            let modulus = range.rollover?.0 * i128::from(from.unit_factor);
+            amount += modulus;
+            if from.units > modulus || amount >= modulus / 2 {
+                return None;
+            }
+        }
+        let millis = to.time - from.time;
+        let is_possible = amount == 0 || (millis > 0 && range.allows(amount, millis));
+        is_possible.then_some(Rise { amount, wrapped })
+    }
+
+    /// The pace of a rise, wraps included. It is zero across a break.
+    pub fn pace(&self, from: &RegisterValue, to: &RegisterValue) -> Pace {
+        self.rise(from, to).map_or(Pace::ZERO, |rise| Pace::of(rise.amount, to.time - from.time))
+    }
+
+    /// Whether the register went down by something other than a wrap.
+    #[inline]
+    pub fn falls(&self, from: &RegisterValue, to: &RegisterValue) -> bool {
+        to.units < from.units && self.rise(from, to).is_none()
+    }
+
+    /// Whether it rose faster than the contracted capacity. It is `None` where there is none.
+    #[inline]
+    pub fn exceeds_capacity(&self, from: &RegisterValue, to: &RegisterValue) -> Option<bool> {
+        let capacity = self.until(to.time).capacity?;
+        Some(to.units - from.units > capacity.over(to.time - from.time))
+    }
+}

@@ -1,0 +1,193 @@
+//! A surplus that makes up for a shortfall: a value was older than its time says.
+//!
+//! 300, 150, 450, 300 kW is what a value that is 7½ minutes old makes of a steady 300. On a rough load, only a marked
+//! shortfall just before the window tells. On a calm one, a small or a distant one does, if the sizes match.
+
+use super::pieces::{Around, Piece, Pieces};
+use super::trace::Window;
+use crate::amounts::{Pace, agree, percent};
+use meterflow_model::Interval;
+use meterflow_model::time::{DAY, HOUR};
+
+/// A shortfall below this share of the level is marked.
+const MARKED_PERCENT: i128 = 80;
+/// A load is calm over so many pieces, if they differ by at most so much.
+const CALM_PIECES: usize = 3;
+const CALM_PERCENT: i128 = 15;
+/// On a calm load, a piece departs from the level by this share of it, or by twice the load's own spread.
+const DEPARTS_PERCENT: i128 = 4;
+/// How closely a surplus must match a shortfall, where nothing else ties them together.
+const TIGHT_PERCENT: i128 = 15;
+const LOOSE_PERCENT: i128 = 50;
+/// Buildings are set back at night and boosted in the morning, so a longer shortfall must match tightly.
+const LONGEST_LOOSE: i64 = HOUR;
+
+/// The level of some calm pieces, and how far a piece may be from it without departing.
+#[derive(Clone, Copy)]
+struct Calm {
+    level: Pace,
+    noise: Pace,
+}
+
+impl Calm {
+    fn at_end_of(pieces: &[Piece]) -> Option<Self> {
+        Self::of(pieces.last_chunk()?)
+    }
+
+    fn at_start_of(pieces: &[Piece]) -> Option<Self> {
+        Self::of(pieces.first_chunk()?)
+    }
+
+    fn of(pieces: &[Piece; CALM_PIECES]) -> Option<Self> {
+        let paces = pieces.iter().map(|piece| piece.pace);
+        let (lowest, highest) = (paces.clone().min()?, paces.clone().max()?);
+        if lowest == Pace::ZERO || !lowest.agrees(CALM_PERCENT, highest) {
+            return None;
+        }
+        let level = Pace::mean(paces);
+        let noise =
+            lowest.distance(highest).percent(200).clamp(level.percent(DEPARTS_PERCENT), level.percent(CALM_PERCENT));
+        Some(Self { level, noise })
+    }
+
+    fn is_short(&self, piece: &Piece) -> bool {
+        piece.pace < self.level && piece.pace.distance(self.level) > self.noise
+    }
+
+    fn is_over(&self, piece: &Piece) -> bool {
+        piece.pace > self.level && piece.pace.distance(self.level) > self.noise
+    }
+
+    fn beyond(&self, pieces: &[Piece]) -> i128 {
+        pieces.iter().map(|piece| piece.beyond(self.level)).fold(0, i128::saturating_add)
+    }
+}
+
+/// Pieces in a row that fall short of the calm before them.
+struct Sag {
+    interval: Interval,
+    level: Pace,
+    owed: i128,
+    /// Whether it is one piece, and markedly short.
+    is_sharp: bool,
+    /// The pieces above the level that follow at once, and what they hold beyond it.
+    recovery: Interval,
+    repaid: i128,
+}
+
+/// The sags of a register, in order of time.
+pub struct Shortfalls(Vec<Sag>);
+
+impl Shortfalls {
+    pub fn new(pieces: &Pieces) -> Self {
+        let mut sags = Vec::new();
+        for stretch in pieces.stretches() {
+            for at in CALM_PIECES..stretch.len() {
+                if stretch[at].pace.is_below(100 - DEPARTS_PERCENT, stretch[at - 1].pace) {
+                    sags.extend(Sag::starting(&stretch[..at], &stretch[at..]));
+                }
+            }
+        }
+        Self(sags)
+    }
+
+    /// The time of a shortfall outside a window, which a surplus within it makes up for.
+    pub fn made_up_in(&self, window: &Window<'_>, pieces: &Pieces) -> Option<Interval> {
+        pieces.entering(window).find_map(|around| {
+            just_before(window, around)
+                .or_else(|| self.recovering(window, around))
+                .or_else(|| self.distant(window, around))
+        })
+    }
+
+    fn near(&self, window: &Window<'_>) -> impl Iterator<Item = &Sag> {
+        let Interval { from, to } = window.interval;
+        let earliest = from - DAY.max(4 * window.interval.length());
+        let first = self.0.partition_point(|sag| sag.interval.from < earliest);
+        self.0[first..].iter().take_while(move |sag| sag.interval.from < to + DAY)
+    }
+
+    /// The register catches up at once, or over several pieces.
+    fn recovering(&self, window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
+        let mut sags = self.near(window).filter(|sag| sag.interval.from < window.interval.from);
+        let explains = |sag: &&Sag| {
+            sag.recovery.contains(around.piece().interval.from)
+                && sag.is_repaid(around.piece())
+                && window.is_raised_by(sag.owed)
+                && window.is_raised_by(around.surplus_in(window, sag.level))
+        };
+        sags.find(explains).map(|sag| sag.interval)
+    }
+
+    /// The register lags, or runs ahead, for hours: one lone surplus and one lone shortfall are of the same size.
+    fn distant(&self, window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
+        let before = Calm::at_end_of(around.before())?;
+        let after = Calm::at_start_of(around.after())?;
+        let is_lone = before.is_over(around.piece()) && before.level.agrees(CALM_PERCENT, after.level);
+        if !is_lone || !window.is_raised_by(around.surplus_in(window, before.level)) {
+            return None;
+        }
+        let surplus = around.piece().beyond(before.level);
+        let as_time = |amount: i128, level: Pace| amount / level.over(1).max(1);
+        let matches = |sag: &&Sag| {
+            let is_same_lag = agree(TIGHT_PERCENT, as_time(surplus, before.level), as_time(sag.owed, sag.level));
+            let is_outside = sag.interval.within(window.interval) != Some(sag.interval);
+            is_outside && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed))
+        };
+        self.near(window).find(matches).map(|sag| sag.interval)
+    }
+}
+
+impl Sag {
+    /// A load that stays low for a day has changed its level, and owes nothing.
+    fn starting(before: &[Piece], ahead: &[Piece]) -> Option<Self> {
+        let calm = Calm::at_end_of(before)?;
+        let count = ahead.iter().take(super::pieces::REACH).position(|piece| !calm.is_short(piece))?;
+        let (short, following) = ahead.split_at(count);
+        let interval = short.first()?.interval.hull(short.last()?.interval);
+        let over = following.iter().take(super::pieces::REACH).take_while(|piece| calm.is_over(piece)).count();
+        let recovery = &following[..over];
+        Some(Self {
+            interval,
+            level: calm.level,
+            owed: -calm.beyond(short),
+            is_sharp: count == 1 && short[0].pace.is_below(MARKED_PERCENT, calm.level),
+            recovery: Interval::new(interval.to, recovery.last().map_or(interval.to, |last| last.interval.to)),
+            repaid: calm.beyond(recovery),
+        })
+    }
+
+    /// Whether the recovery, of which `piece` is a part, makes up for this sag.
+    fn is_repaid(&self, piece: &Piece) -> bool {
+        let is_first = piece.interval.from == self.interval.to;
+        let tolerance = if self.interval.length() > LONGEST_LOOSE { TIGHT_PERCENT } else { LOOSE_PERCENT };
+        // A true peak may begin just then, and nobody can say how much of its first piece is its own.
+        let is_within_a_peak = self.is_sharp && is_first && self.repaid > self.owed;
+        is_within_a_peak
+            || agree(tolerance, self.repaid, self.owed)
+            || (is_first && agree(TIGHT_PERCENT, piece.beyond(self.level), self.owed))
+    }
+}
+
+/// The piece just before falls short, on a load of any roughness.
+fn just_before(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
+    let (short, earlier) = around.before().split_last()?;
+    let piece = around.piece();
+    let levels = [earlier.last(), around.after().first()].into_iter().flatten().map(|beside| beside.pace);
+    let (lower, higher) = (levels.clone().min()?, levels.clone().max()?);
+    let matters = |level: Pace| {
+        window.is_raised_by(-short.beyond(level)) && window.is_raised_by(around.surplus_in(window, level))
+    };
+    let is_marked = |level: Pace| short.pace.is_below(MARKED_PERCENT, level) && matters(level);
+    let matches = |level: Pace| agree(TIGHT_PERCENT, -short.beyond(level), piece.beyond(level));
+
+    // Whichever level the load really had, the surplus repays half of the shortfall, and a third of it is explained.
+    let owed = -short.beyond(lower);
+    let makes_up =
+        is_marked(lower) && piece.beyond(lower) >= percent(LOOSE_PERCENT, owed) && piece.beyond(higher) / 3 <= owed;
+    let makes_up_exactly = levels.into_iter().any(|level| is_marked(level) && matches(level));
+    // A long silence hides a shortfall in its mean, and so does a load that has just risen.
+    let hidden = Calm::at_start_of(around.after())
+        .is_some_and(|calm| calm.is_over(piece) && matters(calm.level) && matches(calm.level));
+    (makes_up || makes_up_exactly || hidden).then_some(short.interval)
+}

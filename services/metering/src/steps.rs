@@ -1,0 +1,72 @@
+//! Finds the step in which a register moves, from its values and not from their digits.
+//!
+//! A register with steps of 10 kWh shows a draw of 37 kWh a span as 40, 30, 40, 40, 40, 30, 40. A rise that differs
+//! from two equal neighbours, by an amount of which all three are multiples, is a flicker. A few round numbers or a
+//! constant rise have none.
+
+use crate::amounts::{agree, percent};
+use crate::spans::Span;
+use meterflow_model::time::DAY;
+use meterflow_model::{Interval, Time};
+
+const LEAST_FLICKERS: usize = 3;
+/// Of the step. A value that was converted to another unit and rounded is not an exact multiple.
+const TOLERANCE_PERCENT: i128 = 4;
+/// Beyond this many steps in a rise, chance makes multiples. Such a step is too fine to matter, too.
+const MOST_STEPS_IN_A_RISE: i128 = 100;
+/// The share of the rises nearby that must be multiples of the step. The rest may be faults.
+const MULTIPLES_PERCENT: usize = 80;
+/// A step of more than this share of the contracted capacity over a window is taken off that window.
+pub const COARSE_PERCENT: i128 = 2;
+
+struct Flicker {
+    time: Time,
+    step: i128,
+}
+
+pub struct Steps<'a> {
+    spans: &'a [Span],
+    flickers: Vec<Flicker>,
+}
+
+impl<'a> Steps<'a> {
+    pub fn new(spans: &'a [Span]) -> Self {
+        let flickers = spans.windows(3).filter_map(|three| {
+            let step = flicker(three[0].amount, three[1].amount, three[2].amount)?;
+            Some(Flicker { time: three[1].interval.to, step })
+        });
+        Self { spans, flickers: flickers.collect() }
+    }
+
+    /// The coarsest step that shows on a day or within a day of it, if it is above `finest`.
+    pub fn around(&self, day: Interval, finest: i128) -> Option<i128> {
+        let nearby = Interval::new(day.from - DAY, day.to + DAY);
+        let first = self.flickers.partition_point(|flicker| flicker.time < nearby.from);
+        let flickers = self.flickers[first..].iter().take_while(|flicker| flicker.time <= nearby.to);
+        let mut sizes: Vec<i128> = flickers.map(|flicker| flicker.step).filter(|step| *step > finest).collect();
+        sizes.sort_unstable_by(|first, second| second.cmp(first));
+        let spans = &self.spans[crate::spans::positions_in(self.spans, nearby)];
+        let alike = sizes.chunk_by(|larger, smaller| agree(TOLERANCE_PERCENT, *larger, *smaller));
+        let mut candidates = alike.filter(|alike| alike.len() >= LEAST_FLICKERS).map(|alike| alike[alike.len() / 2]);
+        candidates.find(|step| most_are_multiples(spans, *step))
+    }
+}
+
+/// The step that three rises in a row show, if they flicker.
+#[inline]
+pub fn flicker(before: i128, rise: i128, after: i128) -> Option<i128> {
+    let step = (rise - before).abs();
+    let neighbours_are_equal = (after - before).abs().saturating_mul(100 / TOLERANCE_PERCENT) <= step;
+    (step > 0 && neighbours_are_equal && is_multiple(before, step)).then_some(step)
+}
+
+fn is_multiple(amount: i128, step: i128) -> bool {
+    let rest = amount % step;
+    amount / step <= MOST_STEPS_IN_A_RISE && rest.min(step - rest) <= percent(TOLERANCE_PERCENT, step)
+}
+
+fn most_are_multiples(spans: &[Span], step: i128) -> bool {
+    let rises = spans.iter().filter(|span| span.amount > 0 && span.amount / step <= MOST_STEPS_IN_A_RISE);
+    let multiples = rises.clone().filter(|span| is_multiple(span.amount, step)).count();
+    multiples * 100 >= rises.count() * MULTIPLES_PERCENT
+}

@@ -1,0 +1,111 @@
+//! Short runs off the track, whatever their values: of two explanations, the one that rejects fewer readings.
+
+use super::leg::remove_marked;
+use crate::Cause;
+use crate::amounts::Pace;
+use crate::gauge::{Gauge, RegisterValue};
+use crate::spans::Spans;
+use std::cmp::Ordering;
+use std::ops::RangeInclusive;
+
+/// A longer run is ignored only if `detours` or `scale` can explain it.
+pub const LONGEST_RUN: usize = 12;
+
+/// What an explanation costs, most telling first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    breaks: u32,
+    wraps: u32,
+    rejected: u32,
+}
+
+/// The cheapest way to a value: its cost, and the value before it.
+#[derive(Clone, Copy, Default)]
+struct Way {
+    cost: Cost,
+    from: usize,
+}
+
+pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans) {
+    let troubled = around_falls(values);
+    if troubled.is_empty() {
+        return;
+    }
+    let mut is_stray = vec![false; values.len()];
+    for range in troubled {
+        let ways = cheapest_ways(gauge, &values[range.clone()]);
+        let mut at = ways.len() - 1;
+        while at > 0 {
+            is_stray[range.clone()][ways[at].from + 1..at].fill(true);
+            at = ways[at].from;
+        }
+    }
+    remove_marked(values, &is_stray, Cause::OffTrack, spans);
+}
+
+/// A run that comes back has a fall at its start or its end, so only the surroundings of falls are searched.
+fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
+    let mut troubled: Vec<RangeInclusive<usize>> = Vec::new();
+    for fall in (1..values.len()).filter(|at| values[*at].units < values[at - 1].units) {
+        let first = fall.saturating_sub(LONGEST_RUN + 1);
+        let last = (fall + LONGEST_RUN).min(values.len() - 1);
+        match troubled.last_mut() {
+            Some(open) if first <= *open.end() => *open = *open.start()..=last,
+            _ => troubled.push(first..=last),
+        }
+    }
+    troubled
+}
+
+/// Each value looks back 13 at most, so nonsense takes linear time.
+fn cheapest_ways(gauge: &Gauge, values: &[RegisterValue]) -> Vec<Way> {
+    let mut ways = vec![Way::default()];
+    for to in 1..values.len() {
+        let mut best = Way { cost: ways[to - 1].cost, from: to - 1 };
+        match gauge.rise(&values[to - 1], &values[to]) {
+            Some(rise) => best.cost.wraps += u32::from(rise.wrapped),
+            None => best.cost.breaks += 1,
+        }
+        let mut has_fallen = values[to].units < values[to - 1].units;
+        for from in (to.saturating_sub(LONGEST_RUN + 1)..to - 1).rev() {
+            has_fallen |= values[from + 1].units < values[from].units;
+            // Without a fall nothing came back: skipping would only spread a lasting leap until it looks plausible.
+            let Some(rise) = gauge.rise(&values[from], &values[to]).filter(|_| has_fallen) else { continue };
+            let mut cost = ways[from].cost;
+            cost.wraps += u32::from(rise.wrapped);
+            cost.rejected += (to - from - 1) as u32;
+            let is_better = match cost.cmp(&best.cost) {
+                Ordering::Equal => has_lower_peak(gauge, values, &ways, from, best.from),
+                order => order.is_lt(),
+            };
+            if is_better {
+                best = Way { cost, from };
+            }
+        }
+        ways.push(best);
+    }
+    ways
+}
+
+/// A walk back along one way.
+struct Walk {
+    at: usize,
+    peak: Pace,
+}
+
+/// Whether the way to the next value through `rival` peaks lower than that through `known`, where they differ.
+fn has_lower_peak(gauge: &Gauge, values: &[RegisterValue], ways: &[Way], rival: usize, known: usize) -> bool {
+    let start = |at: usize| Walk { at, peak: gauge.pace(&values[at], &values[ways.len()]) };
+    let (mut rival, mut known) = (start(rival), start(known));
+    for _ in 0..4 * LONGEST_RUN {
+        let later = match rival.at.cmp(&known.at) {
+            Ordering::Equal => break,
+            Ordering::Greater => &mut rival,
+            Ordering::Less => &mut known,
+        };
+        let from = ways[later.at].from;
+        later.peak = later.peak.max(gauge.pace(&values[from], &values[later.at]));
+        later.at = from;
+    }
+    rival.peak < known.peak
+}
