@@ -96,7 +96,10 @@ fn usual_interval(spans: &[Span], silence: usize, setup: &Setup) -> i64 {
 fn is_squeezed(silence: &Span, crowd: &[Span], usual: i64) -> bool {
     let amount = crowd.iter().map(|span| span.amount).fold(0, i128::saturating_add);
     let millis: i64 = crowd.iter().map(Span::length).sum();
+    // No more readings can have queued than were due. Far more of them mean that the meter is read more often now.
+    let due = (silence.length() + millis) / usual.max(1) + 1;
     let unsqueezed = Pace::of(amount, usual.saturating_mul(crowd.len() as i64));
-    Pace::of(amount, millis).is_above(FASTER_PERCENT, silence.pace())
+    crowd.len() as i64 <= 2 * due
+        && Pace::of(amount, millis).is_above(FASTER_PERCENT, silence.pace())
         && !unsqueezed.is_below(SQUEEZE_PERCENT, silence.pace())
 }

@@ -7,6 +7,9 @@ use super::pieces::{Around, Piece, Pieces};
 use super::trace::Window;
 use crate::amounts::Pace;
 
+/// What a register does below this share of the window's pace, such as ticking over at night, shows no habit.
+const BUSY_PERCENT: i128 = 10;
+
 /// A beat departs from two alike neighbours by this share of their pace.
 const BEAT_PERCENT: i128 = 10;
 /// So many beats, alike and evenly spaced, are a habit.
@@ -15,11 +18,11 @@ const ALIKE_PERCENT: i128 = 25;
 /// A load of its own can have a daily rhythm. The beats of two clocks come sooner.
 const LONGEST_PERIOD: usize = 24;
 
-/// A zigzag is sought in so many pieces on each side, and needs so many in all.
-const ZIGZAG_REACH: usize = 48;
+/// A zigzag shows only in so many pieces or more. A window in one is sound up to the mean of so many on each side.
 const FEWEST_FOR_ZIGZAG: usize = 24;
+const EVENS_OUT_WITHIN: usize = 4;
 /// From one piece to the next, a zigzag moves by at least this share of the pace.
-const ZIGZAG_PERCENT: i128 = 5;
+const ZIGZAG_PERCENT: i128 = 3;
 /// Means over four pieces move a quarter as much as single pieces if errors cancel, and half as much or more if the
 /// load itself is rough.
 const GROUP: usize = 4;
@@ -38,19 +41,30 @@ fn nearby<'a>(around: Around<'a>, reach: usize) -> &'a [Piece] {
 }
 
 fn is_raised_by_zigzag(window: &Window<'_>, around: Around<'_>) -> bool {
-    let pieces = nearby(around, ZIGZAG_REACH);
-    if pieces.len() < FEWEST_FOR_ZIGZAG || !window.is_raised_by(around.surplus_in(window, mean(nearby(around, 2)))) {
+    if !window.is_raised_by(around.surplus_in(window, mean(nearby(around, EVENS_OUT_WITHIN)))) {
         return false;
     }
-    let moving = pieces.windows(2).filter(|pair| pair[0].pace.max(pair[1].pace) > Pace::ZERO);
-    let single_moves = median(moving.map(|pair| pair[0].pace.distance(pair[1].pace)));
-    let is_flicker = single_moves.over(around.piece().interval.length()) <= window.step + window.step / 10;
-    if is_flicker || !single_moves.is_above(ZIGZAG_PERCENT, mean(pieces)) {
+    let busy_pairs = around.pieces.windows(2).filter(|pair| is_busy(around, pair[0].pace.max(pair[1].pace)));
+    if busy_pairs.clone().count() < FEWEST_FOR_ZIGZAG {
         return false;
     }
-    let pairs_of_groups = pieces.windows(2 * GROUP).filter(|groups| groups.iter().any(|piece| piece.pace > Pace::ZERO));
-    let group_moves = median(pairs_of_groups.map(|groups| mean(&groups[..GROUP]).distance(mean(&groups[GROUP..]))));
-    group_moves.is_below(CANCELS_PERCENT, single_moves)
+    let single_moves = median(busy_pairs.clone().map(|pair| pair[0].pace.distance(pair[1].pace)));
+    let level = median(busy_pairs.map(|pair| pair[0].pace));
+    if is_flicker(window, around, single_moves) || !single_moves.is_above(ZIGZAG_PERCENT, level) {
+        return false;
+    }
+    let groups = around.pieces.windows(2 * GROUP).map(|both| (mean(&both[..GROUP]), mean(&both[GROUP..])));
+    let busy_groups = groups.filter(|(first, second)| is_busy(around, *first.max(second)));
+    median(busy_groups.map(|(first, second)| first.distance(second))).is_below(CANCELS_PERCENT, single_moves)
+}
+
+fn is_busy(around: Around<'_>, pace: Pace) -> bool {
+    pace.is_above(BUSY_PERCENT, around.piece().pace)
+}
+
+/// The step that is taken off the window answers for a register's flicker.
+fn is_flicker(window: &Window<'_>, around: Around<'_>, change: Pace) -> bool {
+    change.over(around.piece().interval.length()) <= window.step + window.step / 10
 }
 
 fn median(paces: impl Iterator<Item = Pace>) -> Pace {
@@ -64,6 +78,7 @@ fn median(paces: impl Iterator<Item = Pace>) -> Pace {
 struct Beat {
     at: usize,
     is_surplus: bool,
+    departure: Pace,
     /// How far it departs, in percent of the neighbours' pace.
     percent: i128,
 }
@@ -76,7 +91,7 @@ impl Beat {
         let is_beat = departure.is_above(BEAT_PERCENT, before)
             && before.distance(after).is_below(50, departure)
             && before > Pace::ZERO;
-        is_beat.then(|| Self { at, is_surplus: pace > before, percent: departure.over(100) / before.over(1) })
+        is_beat.then(|| Self { at, is_surplus: pace > before, departure, percent: departure.over(100) / before.over(1) })
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -86,19 +101,30 @@ impl Beat {
 
 fn is_raised_by_beats(window: &Window<'_>, around: Around<'_>) -> bool {
     let all = (1..around.pieces.len().saturating_sub(1)).filter_map(|at| Beat::at(around.pieces, at));
+    let all = all.filter(|beat| is_busy(around, around.pieces[beat.at - 1].pace) && !is_flicker(window, around, beat.departure));
     let (surpluses, shortfalls): (Vec<Beat>, Vec<Beat>) = all.partition(|beat| beat.is_surplus);
     let mut chains = surpluses.windows(FEWEST_BEATS).chain(shortfalls.windows(FEWEST_BEATS));
     chains.any(|chain| {
         let Some(period) = period_of(chain) else { return false };
+        // A beat that falls on a change of the load does not stand out, so a chain speaks for two more at each end.
         let (first, last) = (chain[0], chain[FEWEST_BEATS - 1]);
+        let beyond = first.at.saturating_sub(around.at).max(around.at.saturating_sub(last.at));
+        let is_due = beyond > 0 && (1..=2).any(|beats| beyond.abs_diff(beats * period) <= beats);
         // Between shortfalls every piece is too high, and between surpluses none is.
         let is_affected = match first.is_surplus {
-            true => chain.iter().any(|beat| beat.at == around.at),
-            false => first.at <= around.at + period && around.at <= last.at + period,
+            true => chain.iter().any(|beat| beat.at == around.at) || (is_due && stands_out(around, first)),
+            false => beyond <= 2 * period + 2,
         };
         let start = around.at.saturating_sub(period / 2).min(around.pieces.len() - period);
         is_affected && window.is_raised_by(around.surplus_in(window, mean(&around.pieces[start..start + period])))
     })
+}
+
+/// Whether a piece is above both its neighbours, and by no more than a beat would put it above the higher.
+fn stands_out(around: Around<'_>, beat: Beat) -> bool {
+    let higher = around.before().last().into_iter().chain(around.after().first()).map(|piece| piece.pace).max();
+    let (pace, higher) = (around.piece().pace, higher.unwrap_or_default());
+    pace.is_above(100 + BEAT_PERCENT, higher) && !pace.is_above(100 + beat.percent.min(1000) + ALIKE_PERCENT, higher)
 }
 
 fn period_of(chain: &[Beat]) -> Option<usize> {

@@ -19,8 +19,10 @@ const DEPARTS_PERCENT: i128 = 4;
 /// How closely a surplus must match a shortfall, where nothing else ties them together.
 const TIGHT_PERCENT: i128 = 15;
 const LOOSE_PERCENT: i128 = 50;
-/// Buildings are set back at night and boosted in the morning, so a longer shortfall must match tightly.
-const LONGEST_LOOSE: i64 = HOUR;
+/// A building that is set back at night makes up for it in the morning, and that is a true peak. So a longer shortfall
+/// must match tightly, be below this share of the level, and be repaid as a gateway would: at an even pace.
+const LONGEST_BRIEF: i64 = HOUR;
+const STALLED_PERCENT: i128 = 25;
 
 /// The level of some calm pieces, and how far a piece may be from it without departing.
 #[derive(Clone, Copy)]
@@ -68,11 +70,14 @@ struct Sag {
     interval: Interval,
     level: Pace,
     owed: i128,
-    /// Whether it is one piece, and markedly short.
-    is_sharp: bool,
+    is_one_piece: bool,
+    is_marked: bool,
     /// The pieces above the level that follow at once, and what they hold beyond it.
     recovery: Interval,
     repaid: i128,
+    /// Whether the load is back at its level after that. If not, it has changed, and owes nothing.
+    returns: bool,
+    is_replayed: bool,
 }
 
 /// The sags of a register, in order of time.
@@ -95,6 +100,7 @@ impl Shortfalls {
     pub fn made_up_in(&self, window: &Window<'_>, pieces: &Pieces) -> Option<Interval> {
         pieces.entering(window).find_map(|around| {
             just_before(window, around)
+                .or_else(|| just_after(window, around))
                 .or_else(|| self.recovering(window, around))
                 .or_else(|| self.distant(window, around))
         })
@@ -121,18 +127,14 @@ impl Shortfalls {
 
     /// The register lags, or runs ahead, for hours: one lone surplus and one lone shortfall are of the same size.
     fn distant(&self, window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
-        let before = Calm::at_end_of(around.before())?;
-        let after = Calm::at_start_of(around.after())?;
-        let is_lone = before.is_over(around.piece()) && before.level.agrees(CALM_PERCENT, after.level);
-        if !is_lone || !window.is_raised_by(around.surplus_in(window, before.level)) {
-            return None;
-        }
-        let surplus = around.piece().beyond(before.level);
+        let level = lone_above(around).filter(|level| window.is_raised_by(around.surplus_in(window, *level)))?;
+        let surplus = around.piece().beyond(level);
         let as_time = |amount: i128, level: Pace| amount / level.over(1).max(1);
         let matches = |sag: &&Sag| {
-            let is_same_lag = agree(TIGHT_PERCENT, as_time(surplus, before.level), as_time(sag.owed, sag.level));
+            let is_same_lag = agree(TIGHT_PERCENT, as_time(surplus, level), as_time(sag.owed, sag.level));
             let is_outside = sag.interval.within(window.interval) != Some(sag.interval);
-            is_outside && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed))
+            let is_abrupt = sag.is_marked || sag.is_one_piece;
+            is_outside && is_abrupt && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed))
         };
         self.near(window).find(matches).map(|sag| sag.interval)
     }
@@ -147,25 +149,36 @@ impl Sag {
         let interval = short.first()?.interval.hull(short.last()?.interval);
         let over = following.iter().take(super::pieces::REACH).take_while(|piece| calm.is_over(piece)).count();
         let recovery = &following[..over];
+        // The last piece of a replay holds only what is left.
+        let steady = recovery.split_last().map_or(recovery, |(_, before_last)| before_last);
+        let is_even = steady.iter().all(|piece| piece.pace.agrees(CALM_PERCENT, steady[0].pace));
+        let is_stalled = Pace::mean(short.iter().map(|piece| piece.pace)).is_below(STALLED_PERCENT, calm.level);
         Some(Self {
+            is_replayed: is_stalled && is_even,
             interval,
             level: calm.level,
             owed: -calm.beyond(short),
-            is_sharp: count == 1 && short[0].pace.is_below(MARKED_PERCENT, calm.level),
+            is_one_piece: count == 1,
+            is_marked: short[0].pace.is_below(MARKED_PERCENT, calm.level),
             recovery: Interval::new(interval.to, recovery.last().map_or(interval.to, |last| last.interval.to)),
             repaid: calm.beyond(recovery),
+            returns: following.get(over).is_some_and(|next| !calm.is_short(next)),
         })
+    }
+
+    fn is_brief(&self) -> bool {
+        self.interval.length() <= LONGEST_BRIEF
     }
 
     /// Whether the recovery, of which `piece` is a part, makes up for this sag.
     fn is_repaid(&self, piece: &Piece) -> bool {
         let is_first = piece.interval.from == self.interval.to;
-        let tolerance = if self.interval.length() > LONGEST_LOOSE { TIGHT_PERCENT } else { LOOSE_PERCENT };
+        let tolerance = if self.is_brief() { LOOSE_PERCENT } else { TIGHT_PERCENT };
         // A true peak may begin just then, and nobody can say how much of its first piece is its own.
-        let is_within_a_peak = self.is_sharp && is_first && self.repaid > self.owed;
+        let is_within_a_peak = self.is_one_piece && self.is_marked && is_first && self.repaid > self.owed;
         is_within_a_peak
-            || agree(tolerance, self.repaid, self.owed)
-            || (is_first && agree(TIGHT_PERCENT, piece.beyond(self.level), self.owed))
+            || ((self.is_brief() || self.is_replayed) && self.returns && agree(tolerance, self.repaid, self.owed))
+            || (is_first && self.is_marked && agree(TIGHT_PERCENT, piece.beyond(self.level), self.owed))
     }
 }
 
@@ -189,5 +202,30 @@ fn just_before(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
     // A long silence hides a shortfall in its mean, and so does a load that has just risen.
     let hidden = Calm::at_start_of(around.after())
         .is_some_and(|calm| calm.is_over(piece) && matters(calm.level) && matches(calm.level));
-    (makes_up || makes_up_exactly || hidden).then_some(short.interval)
+    // Nobody knows how the load went during a silence, so a far smaller surplus makes up for one.
+    let is_silence = short.interval.length() >= 2 * piece.interval.length();
+    let after_silence = is_silence
+        && is_marked(higher)
+        && piece.pace.is_above(100 + LOOSE_PERCENT, higher)
+        && piece.beyond(lower) >= -short.beyond(higher) / 4;
+    (makes_up || makes_up_exactly || hidden || after_silence).then_some(short.interval)
+}
+
+/// A value that is newer than its time says takes from the piece after it. A true peak can be followed by a dip too,
+/// but not by one of just its size on a calm load.
+fn just_after(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
+    let calm = Calm::at_end_of(around.before())?;
+    let (piece, short) = (around.piece(), around.after().first()?);
+    let is_repaid = agree(TIGHT_PERCENT, piece.beyond(calm.level), -short.beyond(calm.level));
+    let is_outside = short.interval.to > window.interval.to;
+    let matters = window.is_raised_by(around.surplus_in(window, calm.level));
+    (calm.is_over(piece) && calm.is_short(short) && is_repaid && is_outside && matters).then_some(short.interval)
+}
+
+/// The level that a piece stands out from, if the load is calm on one side of it and at that level on the other.
+fn lone_above(around: Around<'_>) -> Option<Pace> {
+    let (before, after) = (around.before().last()?, around.after().first()?);
+    let calm = Calm::at_end_of(around.before()).or(Calm::at_start_of(around.after()))?;
+    let is_lone = calm.is_over(around.piece()) && before.pace.agrees(CALM_PERCENT, after.pace);
+    is_lone.then_some(calm.level)
 }

@@ -51,8 +51,13 @@ impl<'a> Hearing<'a> {
         self.said[witness as usize].is_some_and(|said| said.most >= percent(CONFIRMS_PERCENT, self.window.amount))
     }
 
-    pub fn power_confirms(&self) -> bool {
+    fn power_confirms(&self) -> bool {
         self.confirms(Witness::Power)
+    }
+
+    /// Where every window may be a little too high, some will be by just the margin of a confirmation. So there is none.
+    pub fn power_covers(&self) -> bool {
+        self.said[Witness::Power as usize].is_some_and(|said| said.most >= self.window.amount)
     }
 
     /// Whether the power confirms the window, and also that the register missed nothing during a shortfall.

@@ -3,7 +3,7 @@
 //! One of the two jumps is a fall. They are a pair if one undoes the other, or if the old track goes on after them
 //! and what lies between is no track at all. A reset and a later, unrelated jump are neither.
 
-use super::leg::remove_marked;
+use super::leg::{closing_pace, opening_pace, remove_marked};
 use crate::Cause;
 use crate::amounts::{Pace, percent};
 use crate::gauge::{Gauge, RegisterValue};
@@ -24,8 +24,10 @@ const LEAP_PERCENT: i128 = 1000;
 const NEAR_TIME: i64 = 7 * DAY;
 const NEAR_SPANS: usize = 40;
 const FAR_UNCERTAINTY_PERCENT: i128 = 20;
-/// The old track goes on if its pace across the run is at most this share of the highest pace beside it.
+/// The old track may go on if its pace across the run is at most this share of the pace beside it, and surely does
+/// if the two agree within the second.
 const ACROSS_PERCENT: i128 = 300;
+const JUST_THERE_PERCENT: i128 = 33;
 /// A fall's partner is sought among so many jumps of about its size on each side, and the end of a run of nonsense
 /// among so many of any size. So any readings take linear time.
 const MOST_OF_A_SIZE: usize = 16;
@@ -40,7 +42,6 @@ struct Jump {
     /// The least and the most that it moved the register by.
     least: i128,
     most: i128,
-    highest_nearby: Pace,
 }
 
 impl Jump {
@@ -68,24 +69,13 @@ pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans)
         return;
     }
     let search = Search { gauge, values, jumps: jumps(gauge, values) };
-    let mut pairs = search.undoing_pairs();
-    pairs.extend(search.pairs_around_nonsense());
-    pairs.sort_unstable();
-
-    let mut is_paired = vec![false; search.jumps.len()];
     let mut depth_changes = vec![0i32; values.len()];
-    for pair in pairs {
-        if is_paired[pair.away] || is_paired[pair.back] {
-            continue;
-        }
-        (is_paired[pair.away], is_paired[pair.back]) = (true, true);
-        // Of one value and its neighbour, either may be the wrong one. `strays` weighs that.
-        if pair.values_between > 1 {
-            let (first, end) = (search.jumps[pair.away].at, search.jumps[pair.back].at);
-            depth_changes[first] += 1;
-            depth_changes[end] -= 1;
-            spans.runs.push(Run { interval: Interval::new(values[first - 1].time, values[end].time), is_closed: true });
-        }
+    // Of one value and its neighbour, either may be the wrong one. `strays` weighs that.
+    for pair in search.pairs().into_iter().filter(|pair| pair.values_between > 1) {
+        depth_changes[search.jumps[pair.away].at] += 1;
+        depth_changes[search.jumps[pair.back].at] -= 1;
+        let (before, after) = search.ends(pair);
+        spans.runs.push(Run { interval: Interval::new(before.time, after.time), is_closed: true });
     }
     let mut depth = 0;
     let off_track = depth_changes.iter().map(|change| {
@@ -122,7 +112,7 @@ fn jumps(gauge: &Gauge, values: &[RegisterValue]) -> Vec<Jump> {
             false => (change - most_draw, change - least_draw),
         };
         let is_certain = is_fall || paces[at].is_some_and(|pace| pace.is_above(LEAP_PERCENT, highest));
-        jumps.push(Jump { at, is_fall, is_certain, least, most, highest_nearby: highest });
+        jumps.push(Jump { at, is_fall, is_certain, least, most });
     }
     jumps
 }
@@ -140,6 +130,30 @@ fn usual_paces(paces: &[Option<Pace>], at: usize) -> (Pace, Pace) {
 }
 
 impl Search<'_> {
+    /// Each jump has one partner, the nearest. Within nonsense, jumps undo each other by chance, so its ends come first.
+    fn pairs(&self) -> Vec<Pair> {
+        let (mut candidates, mut around_nonsense) = (self.undoing_pairs(), Vec::new());
+        for pair in self.pairs_on_the_old_track() {
+            if self.falls_within(pair) { &mut around_nonsense } else { &mut candidates }.push(pair);
+        }
+        around_nonsense.sort_unstable();
+        candidates.sort_unstable();
+        let mut is_paired = vec![false; self.jumps.len()];
+        let mut pairs = Vec::new();
+        for pair in around_nonsense.into_iter().chain(candidates) {
+            if !is_paired[pair.away] && !is_paired[pair.back] {
+                is_paired[pair.away] = true;
+                is_paired[pair.back] = true;
+                pairs.push(pair);
+            }
+        }
+        pairs
+    }
+
+    fn falls_within(&self, pair: Pair) -> bool {
+        self.jumps[pair.away + 1..pair.back].iter().take(MOST_IN_NONSENSE).any(|jump| jump.is_fall)
+    }
+
     fn pair(&self, one: usize, other: usize) -> Pair {
         let (away, back) = (one.min(other), one.max(other));
         Pair { values_between: self.jumps[back].at - self.jumps[away].at, away, back }
@@ -180,10 +194,14 @@ impl Search<'_> {
             && self.gauge.rise(before, after).is_some()
     }
 
-    fn pairs_around_nonsense(&self) -> Vec<Pair> {
-        let is_jump = |at: usize| self.jumps.binary_search_by_key(&at, |jump| jump.at).is_ok();
-        let is_leap = |jump: &Jump| self.gauge.rise(&self.values[jump.at - 1], &self.values[jump.at]).is_none();
-        let certain = || self.jumps.iter().enumerate().filter(|(_, jump)| jump.is_certain || is_leap(jump));
+    fn pairs_on_the_old_track(&self) -> Vec<Pair> {
+        let is_certain = |jump: &Jump| {
+            jump.is_certain || self.gauge.rise(&self.values[jump.at - 1], &self.values[jump.at]).is_none()
+        };
+        let is_jump = |at: usize| {
+            self.jumps.binary_search_by_key(&at, |jump| jump.at).is_ok_and(|index| is_certain(&self.jumps[index]))
+        };
+        let certain = || self.jumps.iter().enumerate().filter(|(_, jump)| is_certain(jump));
         let landings: Vec<usize> =
             certain().filter(|(_, jump)| !is_jump(jump.at + 1)).map(|(index, _)| index).collect();
         let mut pairs = Vec::new();
@@ -191,7 +209,7 @@ impl Search<'_> {
             let later = &landings[landings.partition_point(|landing| *landing <= away)..];
             let mut candidates = later.iter().take(MOST_IN_NONSENSE).map(|back| self.pair(away, *back));
             pairs.extend(
-                candidates.find(|pair| self.old_track_goes_on(*pair)).filter(|pair| !self.holds_a_track(*pair)),
+                candidates.find(|pair| self.old_track_goes_on(*pair)).filter(|pair| !self.may_be_unrelated(*pair)),
             );
         }
         pairs
@@ -201,17 +219,26 @@ impl Search<'_> {
         let (before, after) = self.ends(pair);
         let (away, back) = (&self.jumps[pair.away], &self.jumps[pair.back]);
         let across = after.units - before.units;
-        let usual = away.highest_nearby.max(back.highest_nearby);
+        let usual = self.pace_before(pair).max(opening_pace(&self.values[back.at..]).unwrap_or_default());
         let is_usual = across <= usual.percent(ACROSS_PERCENT).over(after.time - before.time);
         let has_fall = away.is_fall || back.is_fall || pair.back > pair.away + 1;
         across >= 0 && is_usual && has_fall && self.gauge.rise(before, after).is_some()
     }
 
-    /// Whether the register counts between the jumps as a sound one would.
-    fn holds_a_track(&self, pair: Pair) -> bool {
-        let (first, last) = (&self.values[self.jumps[pair.away].at], &self.values[self.jumps[pair.back].at - 1]);
+    fn pace_before(&self, pair: Pair) -> Pace {
+        closing_pace(&self.values[..self.jumps[pair.away].at]).unwrap_or_default()
+    }
+
+    /// A register that counts soundly between two jumps may have been reset, and then have leapt. That is ruled out
+    /// only if it comes back just where the old track would be, from much further away.
+    fn may_be_unrelated(&self, pair: Pair) -> bool {
+        let (away, back) = (&self.jumps[pair.away], &self.jumps[pair.back]);
         let (before, after) = self.ends(pair);
-        let (inside, across) = (first.pace_to(last), before.pace_to(after));
-        inside > Pace::ZERO && !inside.is_above(ACROSS_PERCENT, across) && !across.is_above(ACROSS_PERCENT, inside)
+        let inside = self.values[away.at].pace_to(&self.values[back.at - 1]);
+        let across = before.pace_to(after);
+        let counts_soundly = inside > Pace::ZERO && !self.falls_within(pair);
+        let is_just_there = across.agrees(JUST_THERE_PERCENT, self.pace_before(pair))
+            && after.units - before.units <= percent(FAR_UNCERTAINTY_PERCENT, away.least);
+        counts_soundly && !is_just_there
     }
 }

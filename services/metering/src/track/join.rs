@@ -7,7 +7,7 @@ use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
 use crate::screen::Screened;
 use crate::spans::{Span, Spans};
-use meterflow_model::Interval;
+use meterflow_model::{Field, Interval};
 use meterflow_model::time::DAY;
 
 /// With no figure in the contract, a register's own history is its limit: a rise is a leap at over 20 times the
@@ -40,7 +40,7 @@ impl<'a> Joiner<'a> {
         for at in 1..values.len() {
             let (from, to) = (&values[at - 1], &values[at]);
             match self.gauge.rise(from, to) {
-                Some(rise) if !self.leaps_by_history(values, at) => {
+                Some(rise) if !self.leaps_by_history(values, at) && !self.is_within_nonsense(values, at) => {
                     if self.is_lone_surge(values, at) {
                         spans.suspect(to.row, Cause::Surge);
                     }
@@ -74,6 +74,17 @@ impl<'a> Joiner<'a> {
         amount > 0 && moving.clone().all(dwarfs) && moving.nth(FEWEST_MOVING_SPANS - 1).is_some()
     }
 
+    /// Among random values, some rises are plausible by chance. They are above the capacity, and between two breaks.
+    #[inline]
+    fn is_within_nonsense(&self, values: &[RegisterValue], at: usize) -> bool {
+        let breaks_before = |at: usize| {
+            at > 0 && values.get(at).is_some_and(|to| self.gauge.rise(&values[at - 1], to).is_none())
+        };
+        self.gauge.exceeds_capacity(&values[at - 1], &values[at]) == Some(true)
+            && breaks_before(at - 1)
+            && breaks_before(at + 1)
+    }
+
     #[inline]
     fn is_lone_surge(&self, values: &[RegisterValue], at: usize) -> bool {
         let (from, to) = (&values[at - 1], &values[at]);
@@ -83,7 +94,9 @@ impl<'a> Joiner<'a> {
         let before = values[at - 2].pace_to(from);
         let after = values.get(at + 1).map_or(Pace::ZERO, |next| to.pace_to(next));
         let capacity = self.gauge.until(to.time).capacity.unwrap_or_default();
-        before > Pace::ZERO && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
+        // A capacity of gas is for a whole day, and a boiler may burn that in a few hours.
+        let is_brief_burn = self.gauge.field == Field::Volume && to.units - from.units <= capacity.over(DAY);
+        !is_brief_burn && before > Pace::ZERO && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
     }
 
     /// The track breaks between the first two of `ahead`.

@@ -22,6 +22,7 @@ const ROUND_TOLERANCE: i128 = 10;
 const RETURN_TOLERANCE: i128 = 500;
 /// Where the pace shows no other scale, the way back is sought among so many jumps, so that nonsense takes linear time.
 const MOST_JUMPS_SEARCHED: usize = 16;
+const STEADY_VALUES: usize = 3;
 /// Twice the largest value that a reading can have, in MWh.
 const LARGEST_UNITS: i128 = 2 * 36_000 * Fixed::LIMIT.0;
 
@@ -63,6 +64,8 @@ struct Jump {
     level: Ratio,
     pace_before: Option<Pace>,
     pace_after: Option<Pace>,
+    /// Whether the register counts steadily on both sides. Within nonsense, any factor turns up by chance.
+    is_between_tracks: bool,
 }
 
 enum Ending {
@@ -132,7 +135,13 @@ fn jumps(gauge: &Gauge, values: &[RegisterValue]) -> Vec<Jump> {
             && gauge.exceeds_capacity(from, to) != Some(false);
         if is_sudden || gauge.rise(from, to).is_none() {
             let due = from.units.saturating_add(pace_before.unwrap_or_default().over(to.time - from.time));
-            jumps.push(Jump { at, level: Ratio::of(to.units, due), pace_before, pace_after });
+            let before = &values[since.max(at.saturating_sub(STEADY_VALUES))..at];
+            let after = &values[at..until.min(at + STEADY_VALUES)];
+            let is_between_tracks = (since == 0 || before.len() == STEADY_VALUES)
+                && (until == values.len() || after.len() == STEADY_VALUES)
+                && before.windows(2).all(|pair| gauge.rise(&pair[0], &pair[1]).is_some())
+                && after.is_sorted_by_key(|value| value.units);
+            jumps.push(Jump { at, level: Ratio::of(to.units, due), pace_before, pace_after, is_between_tracks });
         }
     }
     jumps
@@ -141,6 +150,7 @@ fn jumps(gauge: &Gauge, values: &[RegisterValue]) -> Vec<Jump> {
 impl Jump {
     fn changes_scale(&self) -> bool {
         match self.pace_from(self.pace_before) {
+            _ if !self.is_between_tracks => false,
             // The load may change at the same time, so a factor that tells so much needs little from the pace.
             Some(pace) if is_round(self.level) => pace.distance(self.level) < pace.distance(Ratio::ONE),
             Some(pace) => pace.is_within(PACE_TOLERANCE, self.level) && !pace.is_within(PACE_TOLERANCE, Ratio::ONE),
@@ -173,7 +183,12 @@ fn find_ending(gauge: &Gauge, values: &[RegisterValue], away: &Jump, later: &[Ju
     let mut scale = away.level;
     for jump in later.iter().take(searched) {
         scale = scale.times(jump.level);
-        if scale.is_within(RETURN_TOLERANCE, Ratio::ONE) && gauge.rise(last_sound, &values[jump.at]).is_some() {
+        let landing = &values[jump.at];
+        // Within nonsense the factors do not add up, but the old track can still be told by its pace.
+        let goes_on = |(before, after): (Pace, Pace)| !last_sound.pace_to(landing).is_above(JUMP_PERCENT_OF_PACE, before.min(after));
+        let is_back = scale.is_within(RETURN_TOLERANCE, Ratio::ONE)
+            || (changes_scale && away.pace_before.zip(jump.pace_after).is_some_and(goes_on));
+        if is_back && gauge.rise(last_sound, landing).is_some() {
             return Some((jump.at, Ending::BackOnTrack));
         }
         let has_old_pace = |pace: Ratio| pace.distance(Ratio::ONE) < pace.distance(away.level);
