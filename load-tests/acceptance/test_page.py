@@ -17,7 +17,8 @@ OFFLINE = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
-# How many of a canvas's pixels have one of the style sheet's colours, and between which shares of its width.
+# How many of a canvas's pixels have one of the style sheet's colours, between which shares of its width, and how
+# high above its foot the first one is.
 PAINTED = """(canvas, name) => {
     const hex = getComputedStyle(canvas).getPropertyValue(`--${name}`);
     const wanted = [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16));
@@ -30,6 +31,7 @@ PAINTED = """(canvas, name) => {
         const share = (((at / 4) % width) - plot.offsetLeft) / plot.offsetWidth;
         Object.assign(found, { count: found.count + 1, from: Math.min(found.from, share) });
         found.to = Math.max(found.to, share);
+        found.height ??= canvas.height - Math.floor(at / 4 / width);
     }
     return found;
 }"""

@@ -11,8 +11,11 @@
  * @typedef {{from: string, to: string, cause: string, about: string}} Stretch
  * @typedef {{from: string, to: string, capacity_kw: Decimal?, capacity_m3: Decimal?,
  *   loss_tolerance_percent: Decimal?}} Agreed
+ * @typedef {{from: string, to: string, value: Decimal, is_evidence: boolean, verdict: string,
+ *   about: string}} JudgedWindow
  * @typedef {{from: string, to: string, quarters: [string, Decimal][], spans: [string, string, Decimal][],
- *   agreed: Agreed[], gaps: Stretch[], rejected: Stretch[], sealed: boolean}} Curve
+ *   agreed: Agreed[], gaps: Stretch[], rejected: Stretch[], flagged: Stretch[], doubts: JudgedWindow[],
+ *   peaks: JudgedWindow[], days: JudgedWindow[], sealed: boolean}} Curve
  * @typedef {{channel: string, grain: "day" | "month", period: string, from: string, to: string, energy_gj: Decimal?,
  *   volume_m3: Decimal?, loss_m3: Decimal?, loss_percent: Decimal?, quarter_max_kw: Decimal?, quarter_max_time: string?,
  *   coverage: Decimal, interpolated: Decimal, readings: number, ignored_readings: number}} Measurement

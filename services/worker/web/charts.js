@@ -1,13 +1,14 @@
 // Draws quantities against their limits, with uPlot. Times are in milliseconds, and colours come from style.css.
 
-import { MONTHS, el, rounded } from "./dom.js";
+import { MONTHS, el, prose, rounded } from "./dom.js";
 
 /**
  * @import {Clock} from "./dom.js"
  * @typedef {{from: number, to: number}} Range
  * @typedef {Range & {value: number}} Level
- * @typedef {"gap" | "bridged" | "substitute" | "rejected"} Shade
- * @typedef {Range & {shade: Shade}} Band
+ * @typedef {"gap" | "bridged" | "substitute" | "rejected" | "flagged" | "doubted"} Shade
+ * @typedef {Range & {shade: Shade, about: string}} Band
+ * @typedef {Level & {when: string, about: string, matters: boolean}} Doubt a window that is no evidence
  * @typedef {object} Drawing
  * @property {"curve" | "days" | "months"} form
  * @property {string} name what the levels are
@@ -19,6 +20,7 @@ import { MONTHS, el, rounded } from "./dom.js";
  * @property {string} limitName
  * @property {Level[]} [means] over spans that are too long to be evidence of a peak
  * @property {Band[]} [bands]
+ * @property {Doubt[]} [doubts] highest first, and not among the levels
  * @property {Level & {label: string}} [peak]
  * @property {boolean} [small] half as wide as the page
  */
@@ -29,12 +31,18 @@ export const SHADES = {
   bridged: "Gap, bridged by the register",
   substitute: "Billed by a substitute",
   rejected: "Rejected readings",
+  flagged: "Flagged readings, which count",
+  doubted: "Day in doubt",
 };
 
 const HOUR = 3_600_000;
 const FONT = "12px system-ui, sans-serif";
 /** Somewhat more than A4 has, as the canvas prints more sharply when it is scaled down. */
 const PRINT_WIDTH = 860;
+/** How far a doubt may stretch the scale. One false peak would otherwise flatten the month. */
+const MOST_STRETCH = 1.5;
+/** In pixels. A quarter-hour of a whole month is narrower than one, so the pointer could never hit it. */
+const REACH = 6;
 
 /** @param {string} name */
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -51,6 +59,15 @@ const isOver = (level, limits) => level.value > (at(limits, level.from)?.value ?
 /** A year is drawn as twelve equal slots. @param {Range} year @param {number} time */
 const monthAt = ({ from, to }, time) => MONTHS[Math.floor((12 * (time - from)) / (to - from))] ?? "";
 
+/** The highest value that is drawn to scale. @param {Drawing} drawing */
+function ceilingOf({ levels, limits, means = [], doubts = [], peak }) {
+  const sound = [...levels, ...limits, ...means, ...(peak ? [peak] : [])].map(({ value }) => value);
+  // Where most of a month is in doubt, the few sound windows say little about its usual load.
+  const usual = doubts.length > levels.length + means.length ? doubts[doubts.length >> 1].value : 0;
+  const highest = Math.max(0, usual, ...sound);
+  return Math.max(highest, doubts.find(({ value }) => value <= highest * MOST_STRETCH)?.value ?? 0) || 1;
+}
+
 /** Each level is flat from its start to its end, and the line breaks where there is none. @param {Level[]} levels */
 function steps(levels) {
   const corners = levels.flatMap(({ from, to, value }, index) => [
@@ -65,7 +82,7 @@ function steps(levels) {
 function bars({ levels, limits }) {
   /** @param {boolean} over */
   const series = (over) => levels.map((level) => (isOver(level, limits) === over ? level.value : null));
-  return [levels.map(({ from, to }) => (from + to) / 2), series(false), series(true)];
+  return [levels.map(middle), series(false), series(true)];
 }
 
 /** @param {Drawing} drawing @returns {uPlot.Series[]} */
@@ -126,28 +143,41 @@ function paint(plot, work) {
  *   right: number, top: number, height: number}} Pen
  */
 
-/** Hatching and a cap tell the shades apart in black and white too. @param {Pen} pen @param {Band} band */
+/**
+ * Fills a box with slanted lines, in the current stroke.
+ * @param {CanvasRenderingContext2D} ctx @param {[number, number, number, number]} box
+ * @param {number} spacing @param {"rising" | "falling"} slant
+ */
+function hatch(ctx, [start, top, width, height], spacing, slant) {
+  const [first, last] = slant === "rising" ? [top + height, top] : [top, top + height];
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(start, top, width, height);
+  ctx.clip();
+  ctx.beginPath();
+  for (let foot = start - height; foot < start + width; foot += spacing) {
+    ctx.moveTo(foot, first);
+    ctx.lineTo(foot + height, last);
+  }
+  ctx.lineWidth = 0.6;
+  ctx.stroke();
+  ctx.restore();
+}
+
+/** Hatching, a cap and a flag tell the shades apart in black and white too. @param {Pen} pen @param {Band} band */
 function shade({ ctx, x, left, right, top, height }, band) {
   if (x(band.to) < left || x(band.from) > right) return;
   const start = Math.max(x(band.from), left);
   const width = Math.max(Math.min(x(band.to), right) - start, 2);
   ctx.save();
-  ctx.fillStyle = colour(band.shade);
+  // Flagged readings count, so their time is not shaded like time that does not.
+  ctx.fillStyle = band.shade === "flagged" ? "transparent" : colour(band.shade);
   ctx.fillRect(start, top, width, height);
   ctx.fillStyle = ctx.strokeStyle = colour(`${band.shade}-edge`);
   if (band.shade === "rejected") ctx.fillRect(start - 1, top - 5, width + 2, 5);
-  if (band.shade === "substitute") {
-    ctx.beginPath();
-    ctx.rect(start, top, width, height);
-    ctx.clip();
-    ctx.beginPath();
-    for (let foot = start - height; foot < start + width; foot += 12) {
-      ctx.moveTo(foot, top + height);
-      ctx.lineTo(foot + height, top);
-    }
-    ctx.lineWidth = 0.6;
-    ctx.stroke();
-  }
+  if (band.shade === "substitute") hatch(ctx, [start, top, width, height], 12, "rising");
+  if (band.shade === "doubted") hatch(ctx, [start, top, width, height], 7, "falling");
+  if (band.shade === "flagged") ctx.fill(new Path2D(`M${start} ${top - 9}l10 4l-8 4v5H${start + width}v2H${start}z`));
   ctx.restore();
 }
 
@@ -164,12 +194,65 @@ function rule({ ctx, x, y, left, right }, levels, name, dashes) {
   ctx.setLineDash([]);
 }
 
+/** @param {Range} range */
+const middle = ({ from, to }) => (from + to) / 2;
+
+/** @param {CanvasRenderingContext2D} ctx @param {string} name a colour */
+function withHalo(ctx, name) {
+  Object.assign(ctx, { fillStyle: colour(name), strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
+  Object.assign(ctx, { font: `600 ${FONT}`, textAlign: "left", textBaseline: "bottom" });
+}
+
+/**
+ * Hollow shapes, where evidence is solid: a diamond for a quarter-hour, a hatched bar for a day, and an arrowhead for
+ * either if it is off the scale.
+ * @param {Pen} pen @param {Drawing} drawing @param {number} ceiling
+ */
+function markDoubts(pen, { form, unit, doubts = [] }, ceiling) {
+  const { ctx, x, y, left, right, top } = pen;
+  const shown = doubts.filter(({ from, to }) => x(to) > left && x(from) < right);
+  const [ink, fill] = [colour("doubted-edge"), colour("doubted")];
+  Object.assign(ctx, { strokeStyle: ink, lineJoin: "miter" });
+  for (const doubt of [...shown].reverse()) {
+    const isCut = doubt.value > ceiling;
+    const [across, down] = [x(middle(doubt)), isCut ? top + 3 : y(doubt.value)];
+    ctx.lineWidth = 1;
+    if (form !== "curve") {
+      const width = Math.min((x(doubt.to) - x(doubt.from)) * 0.72, 26);
+      /** @type {[number, number, number, number]} */
+      const box = [across - width / 2, down, width, y(0) - down];
+      ctx.fillStyle = fill;
+      ctx.fillRect(...box);
+      ctx.strokeRect(...box);
+      hatch(ctx, box, 7, "falling");
+    } else if (isCut || doubt === shown[0]) {
+      ctx.setLineDash([1, 3]);
+      ctx.stroke(new Path2D(`M${across} ${y(0)}V${down}`));
+      ctx.setLineDash([]);
+    }
+    if (form !== "curve" && !isCut) continue;
+    // There can be thousands far below the capacity, which must not bury the curve.
+    const size = doubt.matters ? 4.5 : 2;
+    const diamond = `M${across} ${down - size}l${size} ${size}l${-size} ${size}l${-size} ${-size}z`;
+    const shape = new Path2D(isCut ? `M${across} ${down - 10}l6 10h-12z` : diamond);
+    Object.assign(ctx, { fillStyle: "white", lineWidth: doubt.matters || isCut ? 2 : 0.7 });
+    ctx.fill(shape);
+    ctx.stroke(shape);
+  }
+  if (!(shown[0]?.value > ceiling)) return;
+  withHalo(ctx, "doubted-edge");
+  const [label, across] = [rounded(shown[0].value, 0, unit), x(middle(shown[0]))];
+  const { width } = ctx.measureText(label);
+  const start = across + 16 + width < right ? across + 16 : across - 16 - width;
+  ctx.strokeText(label, start, top + 5);
+  ctx.fillText(label, start, top + 5);
+}
+
 /** @param {Pen} pen @param {Level & {label: string}} peak */
 function mark({ ctx, x, y, left, right }, peak) {
-  const [across, down] = [x((peak.from + peak.to) / 2), y(peak.value)];
+  const [across, down] = [x(middle(peak)), y(peak.value)];
   if (across < left || across > right) return;
-  Object.assign(ctx, { fillStyle: colour("ink"), strokeStyle: "white", lineWidth: 4, lineJoin: "round" });
-  Object.assign(ctx, { font: `600 ${FONT}`, textAlign: "left", textBaseline: "bottom" });
+  withHalo(ctx, "ink");
   ctx.beginPath();
   ctx.arc(across, down, 3.5, 0, 2 * Math.PI);
   ctx.stroke();
@@ -193,8 +276,18 @@ function readout({ form, range, clock, unit, levels, means = [], bands = [] }, t
   return [when[form], level && rounded(level.value, 3, unit), band && SHADES[band.shade]].filter(Boolean).join(" · ");
 }
 
-/** @param {Drawing} drawing */
-function legend({ form, name, unit, levels, limits, limitName, means = [], bands = [], peak }) {
+/**
+ * The highest doubt that matters within reach of a time, or else the one at it.
+ * @param {Drawing} drawing @param {number} time @param {number} reach
+ */
+function doubtNear({ form, doubts = [] }, time, reach) {
+  const isNear = (/** @type {Doubt} */ doubt) => doubt.from - reach <= time && time < doubt.to + reach;
+  if (form !== "curve") return at(doubts, time);
+  return doubts.find((doubt) => doubt.matters && isNear(doubt)) ?? at(doubts, time) ?? doubts.find(isNear);
+}
+
+/** @param {Drawing} drawing @param {number} ceiling */
+function legend({ form, name, unit, levels, limits, limitName, means = [], bands = [], doubts = [], peak }, ceiling) {
   const values = [...new Set(limits.map(({ value }) => rounded(value, 3, unit)))].join(", then ");
   return el(
     "figcaption",
@@ -204,6 +297,9 @@ function legend({ form, name, unit, levels, limits, limitName, means = [], bands
     values && key("limit", `${limitName}, ${values}`),
     form !== "curve" && levels.some((level) => isOver(level, limits)) && key("over", "Above it"),
     peak && key("peak", "Peak"),
+    doubts.some(({ value }) => form !== "curve" || value <= ceiling) &&
+      key(form === "curve" ? "doubt" : "doubted", "In doubt or struck"),
+    doubts.some(({ value }) => value > ceiling) && key("cut", "In doubt or struck, off the scale"),
     Object.entries(SHADES).map(([kind, text]) => bands.some((band) => band.shade === kind) && key(kind, text)),
   );
 }
@@ -214,12 +310,15 @@ function legend({ form, name, unit, levels, limits, limitName, means = [], bands
  * @returns {{figure: HTMLElement, zoom: (range: Range) => void}}
  */
 export function chart(drawing, signal) {
-  const { form, range, levels, limits, means = [], bands = [], peak, small } = drawing;
+  const { form, range, levels, limits, means = [], bands = [], doubts = [], peak, small } = drawing;
   const [holder, pointed] = [el("div", { className: "plot", role: "img" }), el("span", "readout")];
-  holder.ariaLabel = [`${drawing.name} in ${drawing.unit}`, peak?.label].filter(Boolean).join(". ");
+  const cause = el("div", { className: "cause", role: "status" });
+  const toured = doubts.filter(({ matters }) => matters);
+  const hint = toured.length > 0 && "The arrow keys go through the windows in doubt, highest first";
+  holder.ariaLabel = [`${drawing.name} in ${drawing.unit}`, peak?.label, hint].filter(Boolean).join(". ");
   const whole = el("button", { className: "quiet", hidden: true, onclick: () => zoom(range) }, "Show the whole month");
   const values = [...levels, ...limits, ...means].map(({ value }) => value);
-  const [lowest, highest] = [Math.min(0, ...values), Math.max(0, ...values) || 1];
+  const [lowest, highest] = [Math.min(0, ...values), ceilingOf(drawing)];
   const height = small ? 170 : form === "curve" ? 300 : 240;
   const axis = {
     font: FONT,
@@ -261,13 +360,17 @@ export function chart(drawing, signal) {
           paint(plot, (pen) => {
             rule(pen, means, "curve", [2, 2]);
             rule(pen, limits, "limit", [7, 4]);
+            markDoubts(pen, drawing, highest);
             if (peak) mark(pen, peak);
           }),
       ],
       setCursor: [
         (plot) => {
           const { left = -1 } = plot.cursor;
-          pointed.textContent = left < 0 ? "" : readout(drawing, plot.posToVal(left, "x"));
+          const time = plot.posToVal(left, "x");
+          pointed.textContent = left < 0 ? "" : readout(drawing, time);
+          if (left < 0) return explain(undefined);
+          explain(doubtNear(drawing, time, plot.posToVal(left + REACH, "x") - time), time);
         },
       ],
       setSelect: [
@@ -290,6 +393,36 @@ export function chart(drawing, signal) {
     whole.hidden = min === range.from && max === range.to;
   }
 
+  /** Says why a window, or else the day around a time, is no evidence. @param {Doubt | undefined} doubt */
+  function explain(doubt, time = NaN) {
+    const days = bands.filter(({ shade }) => shade === "doubted");
+    const ofWindow = doubt && `${doubt.when} · ${rounded(doubt.value, 2, drawing.unit)}. ${doubt.about}`;
+    const text = ofWindow ?? at(days, time)?.about;
+    cause.replaceChildren(...(text ? [prose(text)] : []));
+  }
+
+  let visited = 0;
+  /** @param {number} step */
+  function tour(step) {
+    visited = (visited + step + toured.length) % toured.length;
+    const time = middle(toured[visited]);
+    const { min = range.from, max = range.to } = plot.scales.x;
+    if (time < min || time > max) plot.batch(() => zoom(range));
+    plot.setCursor({ left: plot.valToPos(time, "x"), top: 0 }, false);
+    pointed.textContent = "";
+    explain(toured[visited]);
+  }
+  if (toured.length) {
+    holder.tabIndex = 0;
+    // A click focuses it too, and must leave the cursor under the pointer.
+    holder.onfocus = () => holder.matches(":focus-visible") && tour(0);
+    holder.onblur = () => plot.setCursor({ left: -10, top: -10 });
+    holder.onkeydown = (event) => {
+      if (event.key === "ArrowRight") tour(1);
+      if (event.key === "ArrowLeft") tour(-1);
+    };
+  }
+
   let printing = false;
   function fit() {
     const width = printing ? PRINT_WIDTH / (small ? 2 : 1) : holder.clientWidth;
@@ -308,5 +441,6 @@ export function chart(drawing, signal) {
     holder.append(root);
   });
 
-  return { figure: el("figure", {}, el("div", "above", pointed, whole), holder, legend(drawing)), zoom };
+  const above = el("div", "above", pointed, whole);
+  return { figure: el("figure", {}, above, el("div", "stage", holder, cause), legend(drawing, highest)), zoom };
 }

@@ -52,6 +52,9 @@ export const prose = (text) =>
 /** @param { "warn" | "bad" | "plain"} tone @param {string} text */
 export const badge = (tone, text) => el("span", `badge ${tone}`, text);
 
+/** What a figure rests on. @param {boolean} isProven @param {...(Child | Child[])} children */
+export const proof = (isProven, ...children) => el("span", isProven ? "proof" : "proof lacking", ...children);
+
 /** @param {string} point @param {Record<string, string>} query */
 export function pointLink(point, query = {}) {
   return `#/points/${encodeURIComponent(point)}?${new URLSearchParams(query)}`.replace(/\?$/, "");

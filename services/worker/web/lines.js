@@ -9,6 +9,7 @@ import {
   fold,
   isZero,
   periodName,
+  proof,
   prose,
   sentence,
   sum,
@@ -109,6 +110,14 @@ function history(revisions, clock) {
   return [part("Revisions", table(["No.", "Issued", "Reason", "Due", ">Change", ">Amount"], rows)), ...earlier];
 }
 
+/** What proves an overrun is what a customer asks first, so it shows while the line is folded. @param {Revision} now */
+function proofOf({ code, explanation }) {
+  const notes = explanation.notes.filter((note) => /^(Proven by |Not examined: |Protocol `)/.test(note));
+  if (notes.length) return proof(!notes.some((note) => note.startsWith("Not examined")), prose(notes.join(" ")));
+  // A bill that was out before peaks were judged stands as it is until it is settled again.
+  return code === "capacity_overrun" && proof(false, "This revision does not record what proves it.");
+}
+
 /** @param {Line} line @param {Clock} clock @param {boolean} shared whether the point has several customers */
 function entry(line, clock, shared) {
   const now = newest(line);
@@ -128,6 +137,7 @@ function entry(line, clock, shared) {
     ),
     el("span", "quantity muted", !withdrawn && now.quantity && `${exact(now.quantity)} ${now.unit ?? ""}`),
     el("strong", "amount", money(now.amount, now.currency)),
+    !withdrawn && proofOf(now),
   );
   const identity = [line.line, `from ${now.from} until the start of ${now.to}`, vat].filter(Boolean).join(" · ");
   return el(

@@ -3,13 +3,13 @@
 import { Refusal, about } from "./api.js";
 import { SHADES, chart, key } from "./charts.js";
 import { card, clockOf, counted, duration, el, fold, isZero, padded, periodName } from "./dom.js";
-import { pointLink, rounded, sentence, table } from "./dom.js";
+import { pointLink, proof, prose, rounded, sentence, table } from "./dom.js";
 import { troubles } from "./fleet.js";
 import { contractCard, holdsCard, linesCard, money, newest, qualifiers, totals } from "./lines.js";
 
 /**
- * @import {Agreed, Curve, Line, Measurement, Point, Stretch} from "./api.js"
- * @import {Band, Level, Range, Shade} from "./charts.js"
+ * @import {Agreed, Curve, JudgedWindow, Line, Measurement, Point, Stretch} from "./api.js"
+ * @import {Band, Doubt, Level, Range, Shade} from "./charts.js"
  * @import {Child, Clock} from "./dom.js"
  * @typedef {object} Evidence
  * @property {Point} point
@@ -29,6 +29,9 @@ const QUARTER = 900_000;
 const DAY = 96 * QUARTER;
 const MEAN_MONTH = 30.44 * DAY;
 const LISTED_OPENLY = 8;
+const MOST_DOUBTS_LISTED = 10;
+/** Where the `capacity_near` signal starts, too. */
+const NEAR_PERCENT = 90;
 
 /** @param {{from: string, to: string}} times @returns {Range} */
 const rangeOf = ({ from, to }) => ({ from: Date.parse(from), to: Date.parse(to) });
@@ -40,8 +43,11 @@ const rangeOf = ({ from, to }) => ({ from: Date.parse(from), to: Date.parse(to) 
 const levelsOf = (items, pick) =>
   items.filter((item) => pick(item) !== null).map((item) => ({ ...rangeOf(item), value: Number(pick(item)) }));
 
-/** The first of the highest. @param {Level[]} levels */
-const highest = (levels) => [...levels].sort((a, b) => b.value - a.value).at(0);
+/** Equals keep their order. @template {Level} T @param {T[]} levels */
+const highestFirst = (levels) => [...levels].sort((a, b) => b.value - a.value);
+
+/** @template {Level} T @param {T[]} levels */
+const highest = (levels) => highestFirst(levels).at(0);
 
 /** @param {Evidence} evidence @param {number} time @returns {Agreed | undefined} */
 const agreedAt = ({ curve }, time) =>
@@ -68,7 +74,7 @@ function isSubstituted({ point, channel, lines, clock }, gap) {
   });
 }
 
-/** @param {Evidence} evidence @returns {(Band & {about: string})[]} */
+/** @param {Evidence} evidence @returns {Band[]} */
 function bandsOf(evidence) {
   /** @param {Stretch} stretch @param {Shade} shade */
   const band = (stretch, shade) => ({ ...rangeOf(stretch), shade, about: stretch.about });
@@ -76,27 +82,87 @@ function bandsOf(evidence) {
     if (gap.cause === "interpolated") return band(gap, "bridged");
     return band(gap, isSubstituted(evidence, gap) ? "substitute" : "gap");
   });
-  return [...gaps, ...evidence.curve.rejected.map((stretch) => band(stretch, "rejected"))];
+  const { rejected, flagged } = evidence.curve;
+  return [...gaps, ...rejected.map((run) => band(run, "rejected")), ...flagged.map((run) => band(run, "flagged"))];
 }
+
+/** @param {Evidence} evidence @param {JudgedWindow} quarter */
+function judgedQuarter(evidence, quarter) {
+  const { from, to } = rangeOf(quarter);
+  const when = `${evidence.clock.short(from)}–${evidence.clock.parts(to).time}`;
+  const limit = agreedAt(evidence, from)?.capacity_kw;
+  return { ...quarter, from, to, value: Number(quarter.value), limit, unit: "kW", when };
+}
+
+/**
+ * A day of heat becomes its mean power, as that is what the terms limit.
+ * @param {Evidence} evidence @param {JudgedWindow} day
+ */
+function judgedDay(evidence, day) {
+  const { from, to } = rangeOf(day);
+  const agreed = agreedAt(evidence, from);
+  const measure = evidence.isVolume
+    ? { value: Number(day.value), limit: agreed?.capacity_m3, unit: "m³" }
+    : { value: (Number(day.value) * 1e9) / (to - from), limit: agreed?.capacity_kw, unit: "kW" };
+  return { ...day, from, to, ...measure, when: evidence.clock.parts(from).day };
+}
+
+/** @typedef {ReturnType<typeof judgedQuarter>} Judged */
+
+/** @param {Evidence} evidence */
+const highestProvenDay = (evidence) =>
+  highest(evidence.curve.days.filter((day) => day.is_evidence).map((day) => judgedDay(evidence, day)));
 
 /** The highest day of a volume, or else the highest quarter-hour. @param {Evidence} evidence */
 function peakOf(evidence) {
-  const { isVolume, days, whole, clock } = evidence;
-  if (isVolume) {
-    const day = highest(
-      levelsOf(
-        days.filter(({ coverage }) => !isZero(coverage)),
-        (day) => day.volume_m3,
-      ),
-    );
-    const limit = day && agreedAt(evidence, day.from)?.capacity_m3;
-    return day && { ...day, limit, unit: "m³", when: clock.parts(day.from).day };
-  }
-  if (!whole?.quarter_max_kw || !whole.quarter_max_time) return undefined;
-  const to = Date.parse(whole.quarter_max_time);
-  const [from, value] = [to - QUARTER, Number(whole.quarter_max_kw)];
-  const when = `${clock.short(from)}–${clock.parts(to).time}`;
-  return { from, to, value, limit: agreedAt(evidence, from)?.capacity_kw, unit: "kW", when };
+  const { isVolume, days, curve } = evidence;
+  if (!isVolume) return highest(curve.peaks.map((peak) => judgedQuarter(evidence, peak)));
+  if (curve.days.length) return highestProvenDay(evidence);
+  // A water meter's days are not judged, nor are those of a meter that is seldom read.
+  const unjudged = { is_evidence: false, verdict: "unrecorded", about: "No day of this month has a verdict." };
+  const measured = days.flatMap(({ from, to, coverage, volume_m3: value }) =>
+    value === null || isZero(coverage) ? [] : [judgedDay(evidence, { from, to, value, ...unjudged })],
+  );
+  return highest(measured);
+}
+
+/** @param {string} title @param {Judged} peak @param {Child} [remark] */
+const peakProof = (title, { value, unit, when, verdict, about }, remark) =>
+  proof(
+    verdict !== "unrecorded",
+    el("strong", {}, `${title}: ${rounded(value, 2, unit)}, ${when}. `),
+    prose(about),
+    remark,
+  );
+
+/** What proves the month's peak, and its highest day where the terms read a day's mean. @param {Evidence} evidence */
+function peakProofs(evidence) {
+  const { curve, isVolume } = evidence;
+  const [peak, day] = [peakOf(evidence), highestProvenDay(evidence)];
+  if (isVolume) return [peak && peakProof("Highest day", peak)];
+  // The curve is drawn as read, so the peak's dot can lie below it.
+  const asRead = Number(curve.quarters.find(([start]) => Date.parse(start) === peak?.from)?.[1]);
+  const isStepped = peak && peak.verdict !== "own_maximum" && asRead > peak.value + 0.01;
+  const step = isStepped && ` One step of the register is taken off the ${rounded(asRead, 2, "kW")} that were read.`;
+  return [day && peakProof("Highest mean of a day", day), peak && peakProof("Highest quarter-hour", peak, step)];
+}
+
+/**
+ * Highest first. One matters if it is near the capacity or, where none is agreed, above all that is proven.
+ * @param {Evidence} evidence @returns {(Judged & Doubt)[]}
+ */
+function quartersInDoubt(evidence) {
+  const proven = peakOf(evidence)?.value ?? 0;
+  return highestFirst(evidence.curve.doubts.map((quarter) => judgedQuarter(evidence, quarter))).map((doubt) => ({
+    ...doubt,
+    matters: doubt.limit ? doubt.value * 100 >= Number(doubt.limit) * NEAR_PERCENT : doubt.value > proven,
+  }));
+}
+
+/** Highest first. A month has few days, so each matters. @param {Evidence} evidence @returns {(Judged & Doubt)[]} */
+function daysInDoubt(evidence) {
+  const days = evidence.curve.days.filter((day) => !day.is_evidence);
+  return highestFirst(days.map((day) => ({ ...judgedDay(evidence, day), matters: true })));
 }
 
 /** @param {string} title @param {string} value @param {Child} detail */
@@ -147,29 +213,82 @@ function tiles(evidence) {
   );
 }
 
-/** @param {(Band & {about: string})[]} bands @param {Clock} clock @param {((range: Range) => void) | false} zoom */
+/** @typedef {((range: Range) => void) | false} Zoom false for a chart that has none */
+
+/** @param {Range} range @param {Zoom} zoom */
+function zoomButton({ from, to }, zoom) {
+  const margin = Math.max((to - from) / 2, 8 * QUARTER);
+  const onclick = () => zoom && zoom({ from: from - margin, to: to + margin });
+  return zoom && el("button", { className: "quiet", onclick }, "Zoom");
+}
+
+/** @param {string} noun @param {string} measure @param {Judged[]} listed @param {string} remark @param {Zoom} zoom */
+function doubtList(noun, measure, listed, remark, zoom) {
+  const rows = listed.map((doubt) => [
+    el("span", "unit", doubt.when),
+    rounded(doubt.value, 2, doubt.unit),
+    Number(doubt.limit) > 0 ? rounded((100 * doubt.value) / Number(doubt.limit), 0, "%") : "–",
+    prose(sentence(doubt.about.replace(/^In doubt: /, ""))),
+    zoomButton(doubt, zoom),
+  ]);
+  return el(
+    "div",
+    "doubts",
+    el("h3", {}, `${noun} in doubt`),
+    el("p", "muted", remark),
+    rows.length > 0 && table(["When", `>${measure}`, ">Of the capacity", "Why", ">"], rows),
+  );
+}
+
+/** @param {Evidence} evidence @param {(Judged & Doubt)[]} doubts @param {Zoom} zoom */
+function quarterList({ curve }, doubts, zoom) {
+  if (!doubts.length) return null;
+  const weighty = doubts.filter(({ matters }) => matters);
+  const listed = weighty.slice(0, MOST_DOUBTS_LISTED);
+  const [unlisted, lower] = [weighty.length - listed.length, doubts.length - weighty.length];
+  const bar = doubts[0].limit ? `${NEAR_PERCENT}\u00a0% of the capacity` : "the proven peak";
+  const left = [
+    unlisted > 0 && `${counted(unlisted, "more quarter-hour")} above ${bar}`,
+    lower > 0 && `${counted(lower, "quarter-hour")} below ${bar}`,
+  ].filter(Boolean);
+  const remark = [
+    "They are no evidence of a peak.",
+    curve.sealed && "The summary keeps at most one for each day.",
+    left.length > 0 && `Not listed: ${left.join(", and ")}.`,
+  ];
+  return doubtList("Quarter-hours", "Mean power", listed, remark.filter(Boolean).join(" "), zoom);
+}
+
+/** @param {Evidence} evidence @param {Judged[]} days @param {Zoom} zoom */
+function dayList({ isVolume }, days, zoom) {
+  const remark = "They are no evidence of what a day took.";
+  return days.length > 0 && doubtList("Days", isVolume ? "Volume" : "Mean power", days, remark, zoom);
+}
+
+/** @param {Band[]} bands @param {Clock} clock @param {Zoom} zoom */
 function bandList(bands, clock, zoom) {
   if (!bands.length) return el("p", "muted", "There are no gaps and no rejected readings.");
   const rows = [...bands]
     .sort((a, b) => a.from - b.from)
-    .map(({ shade, from, to, about }) => {
-      const margin = Math.max((to - from) / 2, 8 * QUARTER);
-      const onclick = () => zoom && zoom({ from: from - margin, to: to + margin });
-      const show = zoom && el("button", { className: "quiet", onclick }, "Zoom");
-      return [
-        key(shade, SHADES[shade]),
-        clock.short(from),
-        clock.short(to),
-        duration(to - from),
-        sentence(about),
-        show,
-      ];
-    });
+    .map(({ shade, from, to, about }) => [
+      key(shade, SHADES[shade]),
+      clock.short(from),
+      clock.short(to),
+      duration(to - from),
+      prose(sentence(about)),
+      zoomButton({ from, to }, zoom),
+    ]);
+  const flagged = bands.filter(({ shade }) => shade === "flagged").length;
+  const title = [
+    bands.length > flagged && `${bands.length - flagged} gaps and runs of rejected readings`,
+    flagged > 0 && `${counted(flagged, "run")} of flagged readings`,
+  ];
   const list = table(["What", "From", "To", ">Length", "Why", ">"], rows);
   return el(
     "div",
     "stretches",
-    bands.length > LISTED_OPENLY ? fold(`${bands.length} gaps and runs of rejected readings`, list) : list,
+    el("h3", {}, "Gaps and suspect readings"),
+    bands.length > LISTED_OPENLY ? fold(title.filter(Boolean).join(", and "), list) : list,
   );
 }
 
@@ -191,21 +310,50 @@ function dayTable({ days, isVolume }) {
   );
 }
 
+/** What the load's two forms of chart share. @param {Evidence} evidence */
+function loadDrawing(evidence) {
+  const { curve, clock } = evidence;
+  const top = peakOf(evidence);
+  const peak = top && { ...top, label: `${rounded(top.value, 2, top.unit)} · ${top.when}` };
+  return { range: rangeOf(curve), clock, bands: bandsOf(evidence), limitName: "Contracted capacity", peak };
+}
+
+/** For a volume, and for a month that has no readings to draw a curve from. @param {Evidence} evidence */
+function dailyLoadCard(evidence) {
+  const { curve, clock, days, isVolume, signal } = evidence;
+  const [common, doubted] = [loadDrawing(evidence), daysInDoubt(evidence)];
+  const taken = levelsOf(days, (day) => (isVolume ? day.volume_m3 : day.energy_gj));
+  const levels = taken.filter((day) => !doubted.some(({ from }) => from === day.from));
+  // A bar of heat is in GJ, where the day is judged in kW.
+  const doubts = doubted.map((day) => ({ ...day, ...(!isVolume && taken.find(({ from }) => from === day.from)) }));
+  const measure = isVolume
+    ? { name: "Volume of a day", unit: "m³", limits: levelsOf(curve.agreed, (agreed) => agreed.capacity_m3) }
+    : { name: "Heat of a day", unit: "GJ", limits: [], peak: undefined };
+  const { figure } = chart({ ...common, ...measure, form: "days", levels, doubts: highestFirst(doubts) }, signal);
+  const kept = "This month's readings are dropped. It keeps its summary: each day's quantities, peaks and verdicts.";
+  return card(
+    "load",
+    isVolume ? "Daily volume" : "Daily heat",
+    null,
+    curve.sealed && el("p", "muted", kept),
+    peakProofs(evidence),
+    figure,
+    dayList(evidence, doubted, false),
+    quarterList(evidence, quartersInDoubt(evidence), false),
+    bandList(common.bands, clock, false),
+  );
+}
+
 /** @param {Evidence} evidence */
 function loadCard(evidence) {
-  const { curve, clock, days, isVolume, signal } = evidence;
-  const [bands, top] = [bandsOf(evidence), peakOf(evidence)];
-  const peak = top && { ...top, label: `${rounded(top.value, 2, top.unit)} · ${top.when}` };
-  const common = { range: rangeOf(curve), clock, bands, limitName: "Contracted capacity" };
-  if (isVolume || curve.sealed) {
-    const levels = levelsOf(days, (day) => (isVolume ? day.volume_m3 : day.energy_gj));
-    const measure = isVolume
-      ? { name: "Volume of a day", unit: "m³", limits: levelsOf(curve.agreed, (agreed) => agreed.capacity_m3), peak }
-      : { name: "Heat of a day", unit: "GJ", limits: [] };
-    const { figure } = chart({ ...common, ...measure, form: "days", levels }, signal);
-    const aside = curve.sealed && "The month is sealed, so only its daily figures are kept.";
-    return card("load", isVolume ? "Daily volume" : "Daily heat", aside, figure, bandList(bands, clock, false));
-  }
+  const { curve, clock, isVolume, signal } = evidence;
+  if (isVolume || curve.sealed) return dailyLoadCard(evidence);
+  const [common, doubts, doubted] = [loadDrawing(evidence), quartersInDoubt(evidence), daysInDoubt(evidence)];
+  /** @type {Band[]} */
+  const dayBands = doubted.map(({ from, to, when, value, about }) => {
+    return { from, to, shade: "doubted", about: `${when} · a mean of ${rounded(value, 2, "kW")}. ${about}` };
+  });
+  const bands = [...common.bands, ...dayBands];
   const levels = curve.quarters.map(([start, kw]) => ({
     from: Date.parse(start),
     to: Date.parse(start) + QUARTER,
@@ -214,7 +362,7 @@ function loadCard(evidence) {
   const means = curve.spans.map(([from, to, kw]) => ({ ...rangeOf({ from, to }), value: Number(kw) }));
   const limits = levelsOf(curve.agreed, (agreed) => agreed.capacity_kw);
   const { figure, zoom } = chart(
-    { ...common, form: "curve", name: "Quarter-hour mean", unit: "kW", levels, means, limits, peak },
+    { ...common, form: "curve", name: "Quarter-hour mean", unit: "kW", levels, means, limits, bands, doubts },
     signal,
   );
   const reveal = (/** @type {Range} */ range) => {
@@ -225,8 +373,11 @@ function loadCard(evidence) {
     "load",
     "Load curve",
     el("span", "screen", "Drag across the curve to zoom"),
+    peakProofs(evidence),
     figure,
-    bandList(bands, clock, reveal),
+    dayList(evidence, doubted, reveal),
+    quarterList(evidence, doubts, reveal),
+    bandList(common.bands, clock, reveal),
     means.length > 0 &&
       el(
         "p",
@@ -381,7 +532,7 @@ export async function pointView(name, query, signal) {
   const days = measurements.filter(({ grain }) => grain === "day");
   const isVolume =
     curve.agreed.some(({ capacity_m3 }) => capacity_m3) ||
-    (!!whole?.volume_m3 && !whole.energy_gj && !curve.quarters.length);
+    (!!whole?.volume_m3 && !whole.energy_gj && !curve.quarters.length && !curve.doubts.length);
   /** @type {Evidence} */
   const evidence = { point, month, channel, clock, curve, days, whole, lines, isVolume, signal };
   const contracts = contractsOf(evidence);
