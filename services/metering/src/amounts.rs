@@ -84,6 +84,13 @@ impl Pace {
         Self(paces.map(|pace| pace.0).sum::<i128>() / count)
     }
 
+    /// It is zero if there are none.
+    pub fn median(paces: impl Iterator<Item = Self>) -> Self {
+        let mut paces: Vec<Self> = paces.collect();
+        let middle = paces.len() / 2;
+        if paces.is_empty() { Self::ZERO } else { *paces.select_nth_unstable(middle).1 }
+    }
+
     /// What flows at this pace in so long.
     #[inline]
     pub fn over(self, millis: i64) -> i128 {

@@ -35,6 +35,8 @@ pub struct Rise {
 pub struct Range {
     /// The plausible limit.
     pub highest: Option<Pace>,
+    /// Above this, the register's own history must show such a pace too. Where there is no limit, it is zero.
+    pub unusual: Option<Pace>,
     /// The contracted capacity, for the register that is judged by it.
     pub capacity: Option<Pace>,
     /// In the readings' unit.
@@ -43,10 +45,13 @@ pub struct Range {
     pub step: Option<Fixed>,
 }
 
-/// 1 kW heats 0.043 m³ of water an hour by 20 K, which is poor cooling.
+/// 1 kW heats 0.043 m³ of water an hour by 20 K, which is poor cooling. The flows below are shares of the one that
+/// would carry the plausible power so, which is 20 times the flow for the capacity.
 const LITRES_AN_HOUR_PER_KW: i128 = 43;
-/// The plausible power is 20 times the capacity, so this is twice the flow that carries the capacity.
-const MAKEUP_PERCENT_OF_FLOW: i128 = 10;
+/// A bypass lets water through with hardly any cooling, so a flow's limit is wide, and its history decides below it.
+const HIGHEST_FLOW_PERCENT: i128 = 500;
+const UNUSUAL_FLOW_PERCENT: i128 = 20;
+const HIGHEST_MAKEUP_PERCENT: i128 = 10;
 /// Even a small building is filled through a pipe that can carry this.
 const LEAST_MAKEUP_LIMIT_M3_H: Fixed = Fixed::whole(10);
 
@@ -61,26 +66,35 @@ impl Range {
             .max(by_capacity)
             .filter(|_| !bounds.gas)
             .map(|kw| Pace::of_cubic_metres_an_hour(Fixed(kw.0 / 1000 * LITRES_AN_HOUR_PER_KW)));
+        let gas = limits.max_m3_day.or(bounds.implied_max_m3_day).map(Pace::of_cubic_metres_a_day);
+        let mut range = Self { rollover, ..Self::default() };
         match field {
-            Field::Energy => Self {
-                highest: limits.highest_kw().map(Pace::of_kilowatts),
-                capacity: bounds.capacity_kw.map(Pace::of_kilowatts),
-                rollover,
-                step: bounds.energy_step,
-            },
-            Field::Volume => Self {
-                highest: limits.max_m3_day.or(bounds.implied_max_m3_day).map(Pace::of_cubic_metres_a_day).or(water),
-                capacity: bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day),
-                rollover,
-                step: bounds.volume_step,
-            },
+            Field::Energy => {
+                range.highest = limits.highest_kw().map(Pace::of_kilowatts);
+                range.capacity = bounds.capacity_kw.map(Pace::of_kilowatts);
+            }
+            Field::Volume if gas.is_some() => {
+                range.highest = gas;
+                range.capacity = bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day);
+            }
             Field::MakeupVolume => {
                 let least = Pace::of_cubic_metres_an_hour(LEAST_MAKEUP_LIMIT_M3_H);
-                let highest = water.map(|water| water.percent(MAKEUP_PERCENT_OF_FLOW).max(least));
-                Self { highest, rollover, ..Self::default() }
+                range.highest = water.map(|water| water.percent(HIGHEST_MAKEUP_PERCENT).max(least));
             }
-            _ => Self { highest: water, rollover, ..Self::default() },
+            _ => {
+                range.highest = water.map(|water| water.percent(HIGHEST_FLOW_PERCENT));
+                range.unusual = water.map(|water| water.percent(UNUSUAL_FLOW_PERCENT));
+            }
         }
+        if range.highest.is_none() {
+            range.unusual = Some(Pace::ZERO);
+        }
+        range.step = match field {
+            Field::Energy => bounds.energy_step,
+            Field::Volume => bounds.volume_step,
+            _ => None,
+        };
+        range
     }
 
     /// Whether the register can rise by so much in so long. A span under a minute is given a minute, or the last

@@ -35,7 +35,16 @@ impl<'a> Steps<'a> {
             let step = flicker(three[0].amount, three[1].amount, three[2].amount)?;
             Some(Flicker { time: three[1].interval.to, step })
         });
-        Self { spans, flickers: flickers.collect() }
+        // Where the draw is just a multiple of the step, a flicker is undone at once: 30, 20, 40, 30.
+        let undone = spans.windows(4).filter_map(|four| {
+            let step = flicker(four[0].amount, four[1].amount, four[3].amount)?;
+            let is_undone =
+                four[1].amount.checked_add(four[2].amount)? == four[0].amount.checked_add(four[3].amount)?;
+            is_undone.then_some(Flicker { time: four[1].interval.to, step })
+        });
+        let mut flickers: Vec<Flicker> = flickers.chain(undone).collect();
+        flickers.sort_by_key(|flicker| flicker.time);
+        Self { spans, flickers }
     }
 
     /// The coarsest step that shows on a day or within a day of it, if it is above `finest`.

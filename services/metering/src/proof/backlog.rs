@@ -1,44 +1,49 @@
 //! Readings that crowd in after a silence are a backlog, stamped on arrival: each holds a whole interval's draw.
 //!
-//! Six hours of quarter-hourly readings that arrive ten seconds apart put six hours of heat into four minutes.
+//! Six hours of quarter-hourly readings that arrive ten seconds apart put six hours of heat into four minutes. It shows
+//! in the readings' times, whatever else is wrong with their values.
 
 use super::trace::Window;
 use crate::Setup;
 use crate::amounts::Pace;
-use crate::spans::Span;
+use crate::spans::Spans;
+use crate::witness::Witnesses;
+use meterflow_model::time::DAY;
 use meterflow_model::{Interval, Time};
 
-/// Of the usual time between readings: a silence is at least the first, and a crowded span at most the second.
+/// Of the usual time between readings: a silence is at least the first, and a crowded reading comes within the second.
 const SILENCE_PERCENT: i64 = 115;
 const CROWDED_PERCENT: i64 = 85;
-/// The spans before a silence that show the usual time between readings.
-const USUAL_SPANS: usize = 12;
+const TIGHT_PERCENT: i64 = 25;
+const ON_TIME_PERCENT: i64 = 98;
+/// The readings before a silence that show the usual time between them.
+const USUAL_READINGS: usize = 24;
 /// A backlog squeezes the draw by as much as it squeezes the readings. Half of that is enough for doubt. Readings
-/// that really became more frequent show the same pace as the silence.
+/// whose times are true show the same pace as the silence.
 const SQUEEZE_PERCENT: i128 = 50;
 const FASTER_PERCENT: i128 = 110;
 
 struct Backlog {
-    silent_since: Time,
+    silence: Interval,
     crowd: Interval,
+    readings: i64,
+    usual_interval: i64,
 }
 
 /// In order of time, and apart.
 pub struct Backlogs(Vec<Backlog>);
 
 impl Backlogs {
-    pub fn new(spans: &[Span], setup: &Setup) -> Self {
+    pub fn new(spans: &Spans, witnesses: &Witnesses<'_>) -> Self {
+        let rows = witnesses.screened.series.rows.iter().filter(|row| row.get(witnesses.field).is_some());
+        let mut times: Vec<Time> = rows.map(|row| row.time).collect();
+        times.dedup();
         let mut backlogs = Vec::new();
         let mut at = 1;
-        while at < spans.len() {
-            let crowd = crowd_from(spans, at, setup);
-            if let (Some(first), Some(last)) = (crowd.first(), crowd.last())
-                && is_squeezed(&spans[at - 1], crowd, usual_interval(spans, at - 1, setup))
-            {
-                let silent_since = spans[at - 1].interval.from;
-                backlogs.push(Backlog { silent_since, crowd: first.interval.hull(last.interval) });
-            }
-            at += crowd.len().max(1);
+        while at + 1 < times.len() {
+            let backlog = Backlog::from(&times, at, witnesses.setup);
+            at += backlog.as_ref().map_or(1, |backlog| backlog.readings as usize);
+            backlogs.extend(backlog.filter(|backlog| backlog.could_have_queued() && backlog.is_squeezed(spans)));
         }
         Self(backlogs)
     }
@@ -46,7 +51,7 @@ impl Backlogs {
     /// Whether a window holds readings that may be from before it.
     pub fn reach_into(&self, window: &Window<'_>) -> bool {
         let first = self.0.partition_point(|backlog| backlog.crowd.to <= window.interval.from);
-        let Some(backlog) = self.0.get(first).filter(|backlog| backlog.silent_since < window.interval.from) else {
+        let Some(backlog) = self.0.get(first).filter(|backlog| backlog.oldest() < window.interval.from) else {
             return false;
         };
         let Some(crowded) = backlog.crowd.within(window.interval) else { return false };
@@ -55,51 +60,65 @@ impl Backlogs {
     }
 }
 
-/// The crowd that starts at a span, if the one before it is a silence.
-#[inline]
-fn crowd_from<'a>(spans: &'a [Span], first: usize, setup: &Setup) -> &'a [Span] {
-    let silence = &spans[first - 1];
-    let is_shorter = spans[first].length() * SILENCE_PERCENT <= silence.length() * CROWDED_PERCENT;
-    if !is_shorter || !silence.is_followed_by(&spans[first]) {
-        return &[];
-    }
-    let usual = usual_interval(spans, first - 1, setup);
-    if silence.length() * 100 < usual * SILENCE_PERCENT {
-        return &[];
-    }
-    let mut end = first;
-    while let Some(span) = spans.get(end).filter(|span| spans[end - 1].is_followed_by(span)) {
+impl Backlog {
+    /// The crowd that starts with the reading at `first`, if a silence comes before that.
+    #[inline]
+    fn from(times: &[Time], first: usize, setup: &Setup) -> Option<Self> {
+        let silence = Interval::new(times[first - 1], times[first]);
+        if (times[first + 1] - times[first]) * SILENCE_PERCENT > silence.length() * CROWDED_PERCENT {
+            return None;
+        }
+        let usual = usual_interval(&times[..first], silence, setup);
+        let comes_within = |percent: i64, pair: &[Time]| (pair[1] - pair[0]) * 100 <= usual.saturating_mul(percent);
+        // A clock that is set back at the same time hides the silence, so a tight crowd needs none.
+        let has_silence = !comes_within(SILENCE_PERCENT, &times[first - 1..=first]);
+        let crowded_percent = if has_silence { CROWDED_PERCENT } else { TIGHT_PERCENT };
+        let is_crowded = |at: usize| times.get(at..at + 2).is_some_and(|pair| comes_within(crowded_percent, pair));
+        // The link may fail again while the queue empties.
+        let goes_on = |at: &usize| is_crowded(*at) || (*at > first && is_crowded(at + 1) && is_crowded(at + 2));
+        let crowded = (first..).take_while(goes_on).count();
         // The first reading that is on time again comes early by what the last of the backlog was late.
-        let is_crowded = span.length() * 100 <= usual * CROWDED_PERCENT;
-        if is_crowded || (end > first && span.length() * 100 < usual * 98) {
-            end += 1;
-        }
-        if !is_crowded {
-            break;
-        }
+        let is_early =
+            times[first + crowded..].windows(2).next().is_some_and(|pair| comes_within(ON_TIME_PERCENT, pair));
+        let readings = crowded + usize::from(is_early);
+        let crowd = Interval::new(times[first], times[first + readings]);
+        (crowded > 0).then_some(Self { silence, crowd, readings: readings as i64, usual_interval: usual })
     }
-    &spans[first..end]
+
+    /// From when on its readings may be.
+    fn oldest(&self) -> Time {
+        self.silence.from.min(self.crowd.from - self.usual_interval.saturating_mul(self.readings - 1).min(365 * DAY))
+    }
+
+    /// Far more readings than were due mean that the meter is read more often now.
+    fn could_have_queued(&self) -> bool {
+        let due = self.silence.hull(self.crowd).length() / self.usual_interval.max(1) + 1;
+        self.readings <= 2 * due || self.crowd.length() <= self.usual_interval
+    }
+
+    /// If the register cannot tell, the times alone decide.
+    fn is_squeezed(&self, spans: &Spans) -> bool {
+        let amount_in = |time: Interval| {
+            let covering =
+                spans.covering(time).filter(|all| all.iter().all(|span| span.millis_within(time) == span.length()))?;
+            Some(covering.iter().map(|span| span.amount).fold(0, i128::saturating_add))
+        };
+        let (Some(in_silence), Some(in_crowd)) = (amount_in(self.silence), amount_in(self.crowd)) else { return true };
+        let silent_pace = Pace::of(in_silence, self.silence.length());
+        let unsqueezed = Pace::of(in_crowd, self.usual_interval.saturating_mul(self.readings));
+        Pace::of(in_crowd, self.crowd.length()).is_above(FASTER_PERCENT, silent_pace)
+            && !unsqueezed.is_below(SQUEEZE_PERCENT, silent_pace)
+    }
 }
 
-/// What the readings before a silence show, or the contract says where they are too few or further apart.
-fn usual_interval(spans: &[Span], silence: usize, setup: &Setup) -> i64 {
-    let agreed = setup.limits_at(spans[silence].interval.from).reading_interval;
-    let mut lengths: Vec<i64> = spans[..silence].iter().rev().take(USUAL_SPANS).map(Span::length).collect();
-    lengths.sort_unstable();
-    let median = lengths.get(lengths.len() / 2).copied();
-    let is_regular = |median: &i64| lengths.iter().filter(|length| *length == median).count() > USUAL_SPANS / 2;
-    median
-        .filter(|median| *median < agreed || (is_regular(median) && *median < spans[silence].length()))
-        .unwrap_or(agreed)
-}
-
-fn is_squeezed(silence: &Span, crowd: &[Span], usual: i64) -> bool {
-    let amount = crowd.iter().map(|span| span.amount).fold(0, i128::saturating_add);
-    let millis: i64 = crowd.iter().map(Span::length).sum();
-    // No more readings can have queued than were due. Far more of them mean that the meter is read more often now.
-    let due = (silence.length() + millis) / usual.max(1) + 1;
-    let unsqueezed = Pace::of(amount, usual.saturating_mul(crowd.len() as i64));
-    crowd.len() as i64 <= 2 * due
-        && Pace::of(amount, millis).is_above(FASTER_PERCENT, silence.pace())
-        && !unsqueezed.is_below(SQUEEZE_PERCENT, silence.pace())
+/// What the readings before a silence show, or the contract says where they are too few or too uneven.
+fn usual_interval(before: &[Time], silence: Interval, setup: &Setup) -> i64 {
+    let agreed = setup.limits_at(silence.from).reading_interval;
+    let mut intervals: Vec<i64> = before.windows(2).rev().take(USUAL_READINGS).map(|pair| pair[1] - pair[0]).collect();
+    intervals.sort_unstable();
+    // The readings just before may be a crowd themselves, so the longer intervals speak.
+    let Some(&typical) = intervals.get(intervals.len() * 3 / 4) else { return agreed };
+    let alike = intervals.iter().filter(|interval| (**interval - typical).abs() * 20 <= typical).count();
+    let is_regular = alike > USUAL_READINGS / 4 && typical < silence.length();
+    if typical < agreed || is_regular { typical } else { agreed }
 }

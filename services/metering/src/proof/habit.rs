@@ -48,14 +48,14 @@ fn is_raised_by_zigzag(window: &Window<'_>, around: Around<'_>) -> bool {
     if busy_pairs.clone().count() < FEWEST_FOR_ZIGZAG {
         return false;
     }
-    let single_moves = median(busy_pairs.clone().map(|pair| pair[0].pace.distance(pair[1].pace)));
-    let level = median(busy_pairs.map(|pair| pair[0].pace));
+    let single_moves = Pace::median(busy_pairs.clone().map(|pair| pair[0].pace.distance(pair[1].pace)));
+    let level = Pace::median(busy_pairs.map(|pair| pair[0].pace));
     if is_flicker(window, around, single_moves) || !single_moves.is_above(ZIGZAG_PERCENT, level) {
         return false;
     }
     let groups = around.pieces.windows(2 * GROUP).map(|both| (mean(&both[..GROUP]), mean(&both[GROUP..])));
     let busy_groups = groups.filter(|(first, second)| is_busy(around, *first.max(second)));
-    median(busy_groups.map(|(first, second)| first.distance(second))).is_below(CANCELS_PERCENT, single_moves)
+    Pace::median(busy_groups.map(|(first, second)| first.distance(second))).is_below(CANCELS_PERCENT, single_moves)
 }
 
 fn is_busy(around: Around<'_>, pace: Pace) -> bool {
@@ -65,12 +65,6 @@ fn is_busy(around: Around<'_>, pace: Pace) -> bool {
 /// The step that is taken off the window answers for a register's flicker.
 fn is_flicker(window: &Window<'_>, around: Around<'_>, change: Pace) -> bool {
     change.over(around.piece().interval.length()) <= window.step + window.step / 10
-}
-
-fn median(paces: impl Iterator<Item = Pace>) -> Pace {
-    let mut paces: Vec<Pace> = paces.collect();
-    let middle = paces.len() / 2;
-    if paces.is_empty() { Pace::ZERO } else { *paces.select_nth_unstable(middle).1 }
 }
 
 /// A piece that departs from two alike neighbours.
@@ -91,7 +85,12 @@ impl Beat {
         let is_beat = departure.is_above(BEAT_PERCENT, before)
             && before.distance(after).is_below(50, departure)
             && before > Pace::ZERO;
-        is_beat.then(|| Self { at, is_surplus: pace > before, departure, percent: departure.over(100) / before.over(1) })
+        is_beat.then(|| Self {
+            at,
+            is_surplus: pace > before,
+            departure,
+            percent: departure.over(100) / before.over(1),
+        })
     }
 
     fn is_like(&self, other: &Self) -> bool {
@@ -101,7 +100,8 @@ impl Beat {
 
 fn is_raised_by_beats(window: &Window<'_>, around: Around<'_>) -> bool {
     let all = (1..around.pieces.len().saturating_sub(1)).filter_map(|at| Beat::at(around.pieces, at));
-    let all = all.filter(|beat| is_busy(around, around.pieces[beat.at - 1].pace) && !is_flicker(window, around, beat.departure));
+    let all = all
+        .filter(|beat| is_busy(around, around.pieces[beat.at - 1].pace) && !is_flicker(window, around, beat.departure));
     let (surpluses, shortfalls): (Vec<Beat>, Vec<Beat>) = all.partition(|beat| beat.is_surplus);
     let mut chains = surpluses.windows(FEWEST_BEATS).chain(shortfalls.windows(FEWEST_BEATS));
     chains.any(|chain| {

@@ -49,7 +49,7 @@ impl<'a> Judge<'a> {
             gauge: Gauge::new(witnesses.setup, witnesses.field),
             steps: Steps::new(&spans.measured),
             shortfalls: Shortfalls::new(&pieces),
-            backlogs: Backlogs::new(&spans.measured, witnesses.setup),
+            backlogs: Backlogs::new(spans, &witnesses),
             pieces,
             spans,
             witnesses,
@@ -99,7 +99,10 @@ impl<'a> Judge<'a> {
         if trace::time_came_twice(window, self.witnesses.screened) {
             return Some(Doubt::TimeCameTwice);
         }
-        if trace::is_off_track(window, self.spans) {
+        let capacity = self.gauge.until(window.interval.to).capacity.unwrap_or_default();
+        if trace::is_off_track(window, self.spans)
+            || trace::is_left_over(window, self.spans, self.witnesses.screened, capacity)
+        {
             return Some(Doubt::OffTrack);
         }
         if self.backlogs.reach_into(window) {

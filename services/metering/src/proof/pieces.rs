@@ -6,12 +6,14 @@ use super::trace::Window;
 use crate::amounts::Pace;
 use crate::spans::Span;
 use meterflow_model::Interval;
-use meterflow_model::time::{QUARTER_HOUR, SECOND};
+use meterflow_model::time::{DAY, QUARTER_HOUR, SECOND};
 
 /// A reading that comes so little before a quarter-hour counts as on it.
 const SLACK: i64 = 30 * SECOND;
-/// A day of quarter-hours. No pattern is sought further from a window.
+/// A day of quarter-hours. Patterns are sought within a day of a window, or among as many longer pieces as any month
+/// is metered with.
 pub const REACH: usize = 96;
+const LEAST_REACH: usize = 24;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Piece {
@@ -72,8 +74,13 @@ impl Pieces {
 
     fn around(&self, at: usize) -> Around<'_> {
         let joins = |pair: &&[Piece]| pair[0].interval.to == pair[1].interval.from;
-        let before = self.0[..=at].windows(2).rev().take(REACH).take_while(joins).count();
-        let after = self.0[at..].windows(2).take(REACH).take_while(joins).count();
+        let piece = self.0[at].interval;
+        let is_near = |(count, pair): &(usize, &[Piece])| {
+            let is_within_a_day = pair[0].interval.from >= piece.from - DAY && pair[1].interval.to <= piece.to + DAY;
+            joins(pair) && (*count < LEAST_REACH || is_within_a_day)
+        };
+        let before = self.0[..=at].windows(2).rev().take(REACH).enumerate().take_while(is_near).count();
+        let after = self.0[at..].windows(2).take(REACH).enumerate().take_while(is_near).count();
         Around { pieces: &self.0[at - before..=at + after], at: before }
     }
 }

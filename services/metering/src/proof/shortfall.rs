@@ -77,7 +77,8 @@ struct Sag {
     repaid: i128,
     /// Whether the load is back at its level after that. If not, it has changed, and owes nothing.
     returns: bool,
-    is_replayed: bool,
+    is_stalled: bool,
+    is_repaid_evenly: bool,
 }
 
 /// The sags of a register, in order of time.
@@ -132,9 +133,14 @@ impl Shortfalls {
         let as_time = |amount: i128, level: Pace| amount / level.over(1).max(1);
         let matches = |sag: &&Sag| {
             let is_same_lag = agree(TIGHT_PERCENT, as_time(surplus, level), as_time(sag.owed, sag.level));
-            let is_outside = sag.interval.within(window.interval) != Some(sag.interval);
             let is_abrupt = sag.is_marked || sag.is_one_piece;
-            is_outside && is_abrupt && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed))
+            let is_echo =
+                is_abrupt && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed));
+            // What a brief stall still owes may come back in parts.
+            let is_owed = sag.is_stalled && sag.is_brief() && sag.interval.from < window.interval.from;
+            let is_part = is_owed && percent(100 - TIGHT_PERCENT, surplus) <= sag.owed - sag.repaid;
+            let is_outside = sag.interval.within(window.interval) != Some(sag.interval);
+            is_outside && (is_echo || is_part)
         };
         self.near(window).find(matches).map(|sag| sag.interval)
     }
@@ -154,7 +160,8 @@ impl Sag {
         let is_even = steady.iter().all(|piece| piece.pace.agrees(CALM_PERCENT, steady[0].pace));
         let is_stalled = Pace::mean(short.iter().map(|piece| piece.pace)).is_below(STALLED_PERCENT, calm.level);
         Some(Self {
-            is_replayed: is_stalled && is_even,
+            is_stalled,
+            is_repaid_evenly: is_even,
             interval,
             level: calm.level,
             owed: -calm.beyond(short),
@@ -176,8 +183,9 @@ impl Sag {
         let tolerance = if self.is_brief() { LOOSE_PERCENT } else { TIGHT_PERCENT };
         // A true peak may begin just then, and nobody can say how much of its first piece is its own.
         let is_within_a_peak = self.is_one_piece && self.is_marked && is_first && self.repaid > self.owed;
+        let is_like_a_fault = self.is_brief() || (self.is_stalled && self.is_repaid_evenly);
         is_within_a_peak
-            || ((self.is_brief() || self.is_replayed) && self.returns && agree(tolerance, self.repaid, self.owed))
+            || (is_like_a_fault && self.returns && agree(tolerance, self.repaid, self.owed))
             || (is_first && self.is_marked && agree(TIGHT_PERCENT, piece.beyond(self.level), self.owed))
     }
 }
@@ -211,15 +219,17 @@ fn just_before(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
     (makes_up || makes_up_exactly || hidden || after_silence).then_some(short.interval)
 }
 
-/// A value that is newer than its time says takes from the piece after it. A true peak can be followed by a dip too,
+/// A value that is newer than its time says takes from the pieces after it. A true peak can be followed by a dip too,
 /// but not by one of just its size on a calm load.
 fn just_after(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
     let calm = Calm::at_end_of(around.before())?;
-    let (piece, short) = (around.piece(), around.after().first()?);
-    let is_repaid = agree(TIGHT_PERCENT, piece.beyond(calm.level), -short.beyond(calm.level));
-    let is_outside = short.interval.to > window.interval.to;
+    let piece = around.piece();
+    let short = &around.after()[..around.after().iter().take_while(|later| calm.is_short(later)).count()];
+    let shortfall = short.first()?.interval.hull(short.last()?.interval);
+    let is_repaid = agree(TIGHT_PERCENT, piece.beyond(calm.level), -calm.beyond(short));
+    let is_outside = shortfall.to > window.interval.to;
     let matters = window.is_raised_by(around.surplus_in(window, calm.level));
-    (calm.is_over(piece) && calm.is_short(short) && is_repaid && is_outside && matters).then_some(short.interval)
+    (calm.is_over(piece) && is_repaid && is_outside && matters).then_some(shortfall)
 }
 
 /// The level that a piece stands out from, if the load is calm on one side of it and at that level on the other.

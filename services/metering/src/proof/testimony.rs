@@ -63,9 +63,11 @@ impl<'a> Hearing<'a> {
     /// Whether the power confirms the window, and also that the register missed nothing during a shortfall.
     pub fn clears(&self, shortfall: Interval) -> bool {
         let spans = &self.window.all[positions_in(self.window.all, shortfall)];
-        let Some(said) = self.witnesses.ask(Witness::Power, spans, shortfall) else { return self.power_confirms() };
+        let Some(said) = self.witnesses.ask(Witness::Power, spans, shortfall) else { return self.power_covers() };
         let missed = said.least.saturating_sub(percent(MUCH_MORE_PERCENT, total(spans)));
-        self.power_confirms() && !self.window.is_raised_by(missed)
+        // Nobody knows how much of a step that is taken off was a catch-up, so what remains must be covered in full.
+        let is_confirmed = if self.window.step > 0 { self.power_covers() } else { self.power_confirms() };
+        is_confirmed && !self.window.is_raised_by(missed)
     }
 
     pub fn stance(&self) -> Stance {

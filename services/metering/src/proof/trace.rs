@@ -1,10 +1,11 @@
 //! The window that is judged, and the traces that screening and tracking have left around it.
 
-use crate::Cause;
-use crate::amounts::percent;
+use crate::amounts::{Pace, percent};
+use crate::cause::{Cause, Suspect};
 use crate::screen::Screened;
 use crate::spans::{Span, Spans};
 use meterflow_model::Interval;
+use meterflow_model::time::DAY;
 use std::ops::Range;
 
 /// Less than this share of a window, moved into it from another time, makes no false peak.
@@ -14,6 +15,11 @@ const MATTERS_PERCENT: i128 = 2;
 const OFF_TRACK_PERCENT: i64 = 10;
 /// Beside a break, a span at this share of the next one's pace may hold a part of the jump.
 const BESIDE_BREAK_PERCENT: i128 = 110;
+/// Within a day of a jump, so may a window at these shares of the capacity, and of the median of so many spans on
+/// each side.
+const LEFT_OVER_PERCENT_OF_CAPACITY: i128 = 200;
+const LEFT_OVER_PERCENT: i128 = 250;
+const SPANS_AROUND: usize = 4;
 
 pub struct Window<'a> {
     pub interval: Interval,
@@ -56,6 +62,30 @@ pub fn is_off_track(window: &Window<'_>, spans: &Spans) -> bool {
     let bridged: i64 = bridging.map(|span| span.millis_within(window.interval)).sum();
     bridged * 100 >= window.interval.length() * OFF_TRACK_PERCENT
         || window.positions.clone().any(|at| holds_part_of_a_jump(window, spans, at))
+}
+
+/// Two faults can overlap, so that no jump undoes another. What is left over is a window at several times the load
+/// around it, near a place where the register was off its track or the clock was set back.
+pub fn is_left_over(window: &Window<'_>, spans: &Spans, screened: &Screened<'_>, capacity: Pace) -> bool {
+    let Interval { from, to } = window.interval;
+    let pace = Pace::of(window.amount, to - from);
+    let time_of = |suspect: &Suspect| screened.series.rows[suspect.row].time;
+    let first = spans.suspects.partition_point(|suspect| time_of(suspect) < from - DAY);
+    let mut nearby = spans.suspects[first..].iter().take_while(|suspect| time_of(suspect) < to + DAY);
+    let left_its_track = |suspect: &Suspect| {
+        matches!(suspect.cause, Cause::OffTrack | Cause::Fell | Cause::Leapt | Cause::OtherScale | Cause::SecondMeter)
+    };
+    let rows = &screened.series.rows;
+    let rows_nearby =
+        || rows[rows.partition_point(|row| row.time < from - DAY)..].iter().take_while(|row| row.time < to + DAY);
+    if !pace.is_above(LEFT_OVER_PERCENT_OF_CAPACITY, capacity)
+        || !(nearby.any(left_its_track) || rows_nearby().any(|row| row.contested))
+    {
+        return false;
+    }
+    let end = window.all.len().min(window.positions.end + SPANS_AROUND);
+    let around = &window.all[window.positions.start.saturating_sub(SPANS_AROUND)..end];
+    pace.is_above(LEFT_OVER_PERCENT, Pace::median(around.iter().map(Span::pace)))
 }
 
 /// Whether a span passes over readings that were set aside for one of these causes.

@@ -7,10 +7,10 @@ use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
 use crate::screen::Screened;
 use crate::spans::{Span, Spans};
-use meterflow_model::{Field, Interval};
 use meterflow_model::time::DAY;
+use meterflow_model::{Field, Interval};
 
-/// With no figure in the contract, a register's own history is its limit: a rise is a leap at over 20 times the
+/// Where the contract's figures cannot tell, a register's own history is its limit: a rise is a leap at over 20 times the
 /// highest pace of so many spans on each side, if it is also more than that pace gives in a day.
 const HISTORY_SPANS: usize = 2 * LONGEST_RUN;
 const HISTORY_PERCENT: i128 = 2000;
@@ -58,7 +58,8 @@ impl<'a> Joiner<'a> {
     #[inline]
     fn leaps_by_history(&self, values: &[RegisterValue], at: usize) -> bool {
         let (from, to) = (&values[at - 1], &values[at]);
-        if self.gauge.until(to.time).highest.is_some() {
+        let amount = to.units - from.units;
+        if self.gauge.until(to.time).unusual.is_none_or(|unusual| amount <= unusual.over(to.time - from.time)) {
             return false;
         }
         let before = values[..at].windows(2).rev().take(HISTORY_SPANS);
@@ -66,23 +67,23 @@ impl<'a> Joiner<'a> {
         let mut moving = before.chain(after).filter(|pair| pair[1].units > pair[0].units);
         // After a standstill, a rise has had all the time since the register last moved.
         let since = || values[..at].iter().rev().take_while(|value| value.units == from.units).last().unwrap_or(from);
-        let amount = to.units - from.units;
         let dwarfs = |pair: &[RegisterValue]| {
             let usual = pair[0].pace_to(&pair[1]);
             amount > usual.over(DAY) && since().pace_to(to).is_above(HISTORY_PERCENT, usual)
         };
-        amount > 0 && moving.clone().all(dwarfs) && moving.nth(FEWEST_MOVING_SPANS - 1).is_some()
+        moving.clone().all(dwarfs) && moving.nth(FEWEST_MOVING_SPANS - 1).is_some()
     }
 
-    /// Among random values, some rises are plausible by chance. They are above the capacity, and between two breaks.
+    /// Among random values, some rises are plausible by chance. They are far above the capacity, and beside a break.
     #[inline]
     fn is_within_nonsense(&self, values: &[RegisterValue], at: usize) -> bool {
-        let breaks_before = |at: usize| {
-            at > 0 && values.get(at).is_some_and(|to| self.gauge.rise(&values[at - 1], to).is_none())
-        };
-        self.gauge.exceeds_capacity(&values[at - 1], &values[at]) == Some(true)
-            && breaks_before(at - 1)
-            && breaks_before(at + 1)
+        let breaks_before =
+            |at: usize| at > 0 && values.get(at).is_some_and(|to| self.gauge.rise(&values[at - 1], to).is_none());
+        let (from, to) = (&values[at - 1], &values[at]);
+        let capacity = self.gauge.until(to.time).capacity.unwrap_or_default();
+        self.gauge.exceeds_capacity(from, to) == Some(true)
+            && (breaks_before(at - 1) || breaks_before(at + 1))
+            && from.pace_to(to).is_above(SURGE_PERCENT, capacity)
     }
 
     #[inline]
@@ -96,7 +97,9 @@ impl<'a> Joiner<'a> {
         let capacity = self.gauge.until(to.time).capacity.unwrap_or_default();
         // A capacity of gas is for a whole day, and a boiler may burn that in a few hours.
         let is_brief_burn = self.gauge.field == Field::Volume && to.units - from.units <= capacity.over(DAY);
-        !is_brief_burn && before > Pace::ZERO && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
+        !is_brief_burn
+            && before > Pace::ZERO
+            && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
     }
 
     /// The track breaks between the first two of `ahead`.

@@ -11,6 +11,7 @@ mod magnitude;
 mod scale;
 mod serials;
 mod stalls;
+mod stated;
 mod strays;
 mod zeros;
 
@@ -29,19 +30,20 @@ use meterflow_model::{Field, Interval};
 pub fn track(witnesses: &Witnesses<'_>, month: Interval) -> Spans {
     let Witnesses { screened, setup, field, .. } = *witnesses;
     let gauge = Gauge::new(setup, field);
-    let scales = scale::Stated::new(setup, screened.channel, field);
+    let stated = stated::Stated::new(setup, screened.channel, field);
+    let mut scales = scale::Scales::new(&gauge, &stated);
     let mut spans = Spans { measured: Vec::with_capacity(screened.series.rows.len()), ..Spans::default() };
     let mut landmarks = Landmarks::new(month);
     let mut joiner = Joiner::new(screened, &gauge, setup.faults_of(screened.channel));
 
     let mut values = values_of(screened, field);
-    scales.multiply(&mut values);
+    stated.multiply(&mut values);
     let mut meters = serials::by_meter(screened.series, values, &mut spans).into_iter().peekable();
     while let Some(mut meter) = meters.next() {
         let zeros = zeros::remove(&gauge, &mut meter.values, &mut spans);
         landmarks.note(&gauge, &meter);
         let next_meter_at = meters.peek().and_then(|next| next.values.first()).map(|first| first.time);
-        for mut leg in scale::cut_at_changes(&gauge, &scales, meter, next_meter_at, &mut spans) {
+        for mut leg in scales.cut(meter, next_meter_at, &mut spans) {
             detours::remove(&gauge, &mut leg.values, &mut spans);
             strays::remove(&gauge, &mut leg.values, &mut spans);
             let single_steps = stalls::remove(&gauge, &mut leg.values, &mut spans);
