@@ -38,6 +38,8 @@ channels:
       incident: {$ref: "#/components/messages/incident"}
       meter_error: {$ref: "#/components/messages/meter_error"}
       meter_fault: {$ref: "#/components/messages/meter_fault"}
+      peak_protocol: {$ref: "#/components/messages/peak_protocol"}
+      register_scale: {$ref: "#/components/messages/register_scale"}
       spoiled_medium: {$ref: "#/components/messages/spoiled_medium"}
       substitute_basis: {$ref: "#/components/messages/substitute_basis"}
       supply_break: {$ref: "#/components/messages/supply_break"}
@@ -57,6 +59,7 @@ channels:
       weather: {$ref: "#/components/messages/weather"}
       calorific_value: {$ref: "#/components/messages/calorific_value"}
       close: {$ref: "#/components/messages/close"}
+      resettle: {$ref: "#/components/messages/resettle"}
   billing:
     address: meterflow.billing
     description: Each revision of each line, once and in order. Kept for ever.
@@ -193,6 +196,16 @@ components:
       payload:
         schemaFormat: application/vnd.apache.avro+json;version=1.9.0
         schema: {$ref: ./meter_fault.avsc}
+    peak_protocol:
+      traits: [{$ref: "#/components/messageTraits/keyedByPoint"}]
+      payload:
+        schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+        schema: {$ref: ./peak_protocol.avsc}
+    register_scale:
+      traits: [{$ref: "#/components/messageTraits/keyedByPoint"}]
+      payload:
+        schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+        schema: {$ref: ./register_scale.avsc}
     spoiled_medium:
       traits: [{$ref: "#/components/messageTraits/keyedByPoint"}]
       payload:
@@ -258,6 +271,11 @@ components:
       payload:
         schemaFormat: application/vnd.apache.avro+json;version=1.9.0
         schema: {$ref: ./close.avsc}
+    resettle:
+      traits: [{$ref: "#/components/messageTraits/keyedByFact"}]
+      payload:
+        schemaFormat: application/vnd.apache.avro+json;version=1.9.0
+        schema: {$ref: ./resettle.avsc}
     billing_event:
       traits: [{$ref: "#/components/messageTraits/keyedByPoint"}]
       payload:

@@ -56,7 +56,7 @@ macro_rules! types {
 
 #[test]
 fn every_record_has_the_fields_of_its_rust_type_and_a_doc_on_each() {
-    use contract::{Contract, Diagram, Payer, RegulationStep, Rollover};
+    use contract::{Contract, Diagram, Payer, RegisterStep, RegulationStep, Rollover};
     use meterflow_model::events::{CitedReading, ExplainedInput, Explanation};
     let rust = types![
         Contract,
@@ -64,6 +64,10 @@ fn every_record_has_the_fields_of_its_rust_type_and_a_doc_on_each() {
         Payer,
         RegulationStep,
         Rollover,
+        RegisterStep,
+        PeakProtocol,
+        RegisterScale,
+        Resettle,
         MeterFault,
         SupplyFault = Outage,
         SupplyDelay = Outage,
@@ -96,13 +100,16 @@ fn every_record_has_the_fields_of_its_rust_type_and_a_doc_on_each() {
         Measurement,
         Signal
     ];
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../../schemas")).unwrap();
+    let folder = std::path::Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/../../schemas"));
+    let files =
+        [folder.to_owned(), folder.join("former")].into_iter().flat_map(|folder| std::fs::read_dir(folder).unwrap());
     assert_eq!(
         files.filter(|file| file.as_ref().unwrap().path().extension().is_some_and(|end| end == "avsc")).count(),
         built_ins().len()
     );
     assert!(TYPES.iter().all(|(kind, _)| built_in(kind).is_some()));
-    for schema in built_ins() {
+    let is_present = |schema: &Schema| built_in(&schema.kind).unwrap().fingerprint == schema.fingerprint;
+    for schema in built_ins().iter().filter(|schema| is_present(schema)) {
         for record in records(&serde_json::from_str(&schema.text).unwrap()) {
             let fields = record["fields"].as_array().unwrap();
             assert!(

@@ -10,13 +10,11 @@ use meterflow_model::events::{Grain, Measurement, Signal, SignalKind};
 use meterflow_model::{Days, Exact, Field, Interval, Month, Period, Time};
 use meterflow_settlement::{Meters, Site};
 use std::collections::BTreeSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
 /// A month of nonsense is not worth more signals than this. Its measurements and explanations still count it all.
 const MOST_FLAGS: usize = 1000;
-
-/// Most verdicts on a window rest on no more than this much of what follows it.
-const HINDSIGHT: i64 = meterflow_model::time::HOUR;
 
 pub(crate) struct Measurer<'a> {
     pub months: &'a Months<'a>,
@@ -48,7 +46,13 @@ impl Measurer<'_> {
             let far =
                 self.months.rerouted().chain(self.is_resettled.then_some(Interval::ALWAYS)).reduce(Interval::hull);
             let far = far.and_then(|far| far.within(channel.read()?)?.within(unsealed));
-            let near = affected.map(|affected| self.narrowed(channel, affected));
+            let earlier_peaks =
+                affected.map_or(channel.earlier_peaks, |affected| self.earlier_peaks(channel, affected));
+            findings.earlier_peaks.push(earlier_peaks);
+            let near = match earlier_peaks == channel.earlier_peaks {
+                true => affected.map(|affected| self.narrowed(channel, affected)),
+                false => *affected,
+            };
             let Some(changed) = near.into_iter().chain(far).reduce(Interval::hull) else { continue };
             let days = calendar.days(changed);
             for month in days.months() {
@@ -63,12 +67,29 @@ impl Measurer<'_> {
         touched.into_iter().try_for_each(|month| self.signal(month, findings))
     }
 
-    /// A reading that simply follows on changes only its own span, and the verdict on the windows just before it. One
-    /// that is late, or near a suspect one, can change all that is `affected`.
+    /// A fingerprint of the peaks of the affected days before the newest reading's. Hindsight can change the verdict
+    /// on those, but rarely does, and they must not be published again for each reading.
+    fn earlier_peaks(&self, channel: &Channel, affected: Interval) -> u32 {
+        let calendar = self.months.setup.calendar;
+        let days = Days::new(calendar.date(affected.from), calendar.date(channel.newest));
+        let mut hasher = DefaultHasher::new();
+        for month in days.months().filter(|_| self.publishes) {
+            let usage = self.months.month(month).0;
+            let peaks =
+                usage.channels.get(channel.name()).and_then(|metered| metered.quarters.get(usage.positions(days)));
+            for peak in peaks.unwrap_or_default().iter().flatten() {
+                (peak.interval.from.0, peak.gigajoules.shown().0).hash(&mut hasher);
+            }
+        }
+        hasher.finish() as u32
+    }
+
+    /// A reading that simply follows on changes only its own span. One that is late, or near a suspect one, can change
+    /// all that is `affected`.
     fn narrowed(&self, channel: &Channel, affected: Interval) -> Interval {
         let Some(changed) = channel.changed.filter(|_| !channel.changed_late) else { return affected };
-        let mut narrow = Interval::new((changed.from - HINDSIGHT).max(affected.from), changed.to);
-        for month in self.months.setup.calendar.days(changed).months() {
+        let mut narrow = changed;
+        for month in self.months.setup.calendar.days(affected).months() {
             let usage = self.months.month(month).0;
             let Some(metered) = usage.channels.get(channel.name()) else { continue };
             let is_near = |flag: &Flag| flag.last >= affected.from && flag.field.is_none_or(Field::is_register);

@@ -32,6 +32,8 @@ pub(crate) struct Findings {
     /// The point's new `depends_until` and `held_lines`.
     pub book: Option<(Time, u32)>,
     pub loss: Option<u16>,
+    /// For each channel.
+    pub earlier_peaks: Vec<u32>,
     surveyed_under: u32,
     has_survey: bool,
 }
@@ -169,6 +171,9 @@ impl Engine {
         let before = (point.depends_until, point.held_lines, point.loss > 0);
         (point.depends_until, point.held_lines) = findings.book.unwrap_or((point.depends_until, point.held_lines));
         point.loss = findings.loss.unwrap_or(point.loss);
+        for (channel, earlier_peaks) in point.channels.iter_mut().zip(findings.earlier_peaks) {
+            channel.earlier_peaks = earlier_peaks;
+        }
         point.forget_changes();
         let is_surveyed_anew =
             point.surveyed_under != findings.surveyed_under || point.has_survey != findings.has_survey;

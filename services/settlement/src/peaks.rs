@@ -159,11 +159,6 @@ impl Stretch<'_> {
         self.judgement_of_day(channel, field, date).is_some()
     }
 
-    /// A day's quantity as a day to compare with. One that is in doubt may hold another day's draw.
-    pub fn comparable_day(&self, channel: &str, field: Field, date: Date) -> Option<Calc> {
-        self.proven_quantity(channel, field, date).map(|_| self.corrected(channel, field, Days::one(date)))
-    }
-
     /// Says so when an excess is smaller than the register's last digit would make it.
     pub fn with_resolution(&self, excess: Calc, window: Interval) -> Calc {
         let usage = self.site.usage(self.site.calendar.date(window.from).month());
@@ -171,7 +166,7 @@ impl Stretch<'_> {
         let digit = usage.register(MAIN, Field::Energy).map(|register| in_kilowatts(&register.step));
         match digit.filter(|digit| excess.value() < digit) {
             Some(digit) => excess.noted(format!(
-                "The excess is smaller than the last digit of the register, which is {} kW in this window.",
+                "The excess is smaller than one step of the register's last digit, which is {} kW in this window.",
                 digit.round(3).shown()
             )),
             None => excess,

@@ -98,9 +98,10 @@ fn no_fault_makes_an_overrun_appear_or_grow() {
     for seed in 0..12 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let (terms, mut megajoules) = (["veolia-2016", "pt-2008", "cz-primary"][seed as usize % 3], MODULUS / 2);
-        let row = |at: i64| {
-            megajoules += random.random_range(150..if seed % 2 == 0 { 360 } else { 400 });
-            Row { megajoules, more: json!({"power_kw": 100 + at}) }
+        let row = |_| {
+            let rise = random.random_range(150..if seed % 2 == 0 { 360 } else { 400 });
+            megajoules += rise;
+            Row { megajoules, more: json!({"power_kw": rise * 10 / 9 + 1}) }
         };
         let clean: Vec<Row> = (0..200).map(row).collect();
         let owed = overrun(terms, &clean, random);

@@ -43,7 +43,7 @@ fn a_frozen_link_catching_up_is_no_peak() {
             .map(move |reading| with(reading, json!({"power_kw": power})))
     };
     assert_day(powered(100).collect(), ("0.36", "100", 4));
-    assert_day(powered(0).collect(), ("0.36", "300", 4));
+    assert_day(powered(0).collect(), ("0.36", "100", 4));
 }
 
 #[test]
@@ -80,13 +80,14 @@ fn a_span_spreads_over_days_of_23_and_25_hours() {
 fn an_excess_within_one_step_of_the_register_says_so() {
     let mut bench = Bench::new([tariff(json!({})), contract(json!({}))].into_iter().chain(quarters(&[1000, 1361])));
     let notes = &bench.close("2018-01-01").last("capacity_overrun").explanation.notes;
-    assert!(notes.is_empty(), "{notes:?}");
+    assert!(notes.iter().all(|note| !note.contains("step")), "{notes:?}");
     let mut bench = Bench::new(
         [tariff(json!({})), contract(json!({}))]
             .into_iter()
             .chain([energy("2017-01-05", "1.0"), energy("2017-01-05T00:15:00+01:00", "1.4")]),
     );
-    assert!(bench.close("2018-01-01").last("capacity_overrun").explanation.notes[0].contains("smaller than one step"));
+    let notes = &bench.close("2018-01-01").last("capacity_overrun").explanation.notes;
+    assert!(notes.iter().any(|note| note.contains("smaller than one step")), "{notes:?}");
 }
 
 #[test]

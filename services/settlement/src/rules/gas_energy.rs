@@ -166,7 +166,9 @@ fn earlier_period(scope: &Scope<'_>, absence: &Absence, pinned: Option<Month>) -
         scope.constant("comparable_days").value().scaled(0).unwrap_or(1).clamp(1, WEEKS_OF_HISTORY.into()) as usize;
     let days = absence.shares.iter().map(|(date, share)| {
         let earlier: Vec<Calc> = (1..=WEEKS_OF_HISTORY)
-            .filter_map(|weeks| scope.comparable_day(MAIN, Field::Volume, *date - 7 * weeks))
+            .map(|weeks| *date - 7 * weeks)
+            .filter(|earlier| scope.is_measured_day(MAIN, Field::Volume, *earlier))
+            .map(|earlier| scope.corrected(MAIN, Field::Volume, Days::one(earlier)))
             .take(wanted)
             .collect();
         if earlier.len() < wanted {
