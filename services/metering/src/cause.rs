@@ -60,6 +60,11 @@ impl Cause {
         matches!(self, Self::Tamper | Self::Standstill | Self::Surge)
     }
 
+    /// Whether a reading that is days away can change what such readings are taken for.
+    pub fn reaches_far(self) -> bool {
+        !matches!(self, Self::Zero | Self::Frozen | Self::Sentinel | Self::ErrorStatus | Self::Tamper)
+    }
+
     /// Whether its readings lie between sound ones by their nature, so that a run of them has holes.
     fn is_scattered(self) -> bool {
         use Cause::*;

@@ -7,7 +7,7 @@
 //! **Runs.** A register can be on another scale, misread or stalled for months, and nothing in the months between
 //! shows it. So each month names its landmarks: the few times at which such a run may begin or end. The neighbourhoods
 //! of all landmarks, put together, are a short series with the same runs as the whole, which [`crate::runs_of`] finds.
-//! A month that a run touches is metered with that series beside its own readings.
+//! A month that a run crosses is metered with the readings around that run's ends beside its own.
 
 use crate::Row;
 use crate::screen::repeats;

@@ -2,7 +2,7 @@
 
 use crate::amounts::Pace;
 use crate::{Limits, Setup};
-use meterflow_model::time::MINUTE;
+use meterflow_model::time::{DAY, MINUTE};
 use meterflow_model::{Field, Fixed, Time};
 
 /// One value of a register, in units.
@@ -35,6 +35,9 @@ pub struct Rise {
 pub struct Range {
     /// The plausible limit.
     pub highest: Option<Pace>,
+    /// A limit that is only implied is wide enough for any day, and far too wide for a month. This one holds from a
+    /// span's second day on.
+    pub lasting: Option<Pace>,
     /// Above this, the register's own history must show such a pace too. Where there is no limit, it is zero.
     pub unusual: Option<Pace>,
     /// The contracted capacity, for the register that is judged by it.
@@ -52,6 +55,9 @@ const LITRES_AN_HOUR_PER_KW: i128 = 43;
 const HIGHEST_FLOW_PERCENT: i128 = 500;
 const UNUSUAL_FLOW_PERCENT: i128 = 20;
 const HIGHEST_MAKEUP_PERCENT: i128 = 10;
+/// Of an implied limit: four times the declared load, and a year's gas in 18 days.
+const LASTING_HEAT_PERCENT: i128 = 20;
+const LASTING_GAS_PERCENT: i128 = 10;
 /// Even a small building is filled through a pipe that can carry this.
 const LEAST_MAKEUP_LIMIT_M3_H: Fixed = Fixed::whole(10);
 
@@ -72,9 +78,13 @@ impl Range {
             Field::Energy => {
                 range.highest = limits.highest_kw().map(Pace::of_kilowatts);
                 range.capacity = bounds.capacity_kw.map(Pace::of_kilowatts);
+                range.lasting =
+                    range.highest.filter(|_| limits.max_kw.is_none()).map(|limit| limit.percent(LASTING_HEAT_PERCENT));
             }
             Field::Volume if gas.is_some() => {
                 range.highest = gas;
+                range.lasting =
+                    gas.filter(|_| limits.max_m3_day.is_none()).map(|limit| limit.percent(LASTING_GAS_PERCENT));
                 range.capacity = bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day);
             }
             Field::MakeupVolume => {
@@ -101,7 +111,10 @@ impl Range {
     /// digit of a register that is read very often would be a leap.
     #[inline]
     pub fn allows(&self, amount: i128, millis: i64) -> bool {
-        self.highest.is_none_or(|highest| amount <= highest.over(millis.max(MINUTE)))
+        self.highest.is_none_or(|highest| match self.lasting {
+            Some(lasting) if millis > DAY => amount <= highest.over(DAY) + lasting.over(millis - DAY),
+            _ => amount <= highest.over(millis.max(MINUTE)),
+        })
     }
 }
 

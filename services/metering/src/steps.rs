@@ -5,11 +5,14 @@
 //! constant rise have none.
 
 use crate::amounts::{agree, percent};
-use crate::spans::Span;
-use meterflow_model::time::DAY;
+use crate::spans::{Span, positions_in};
+use meterflow_model::time::{DAY, HOUR};
 use meterflow_model::{Interval, Time};
 
 const LEAST_FLICKERS: usize = 3;
+/// They are sought within a day or, where readings are hours apart, among so many spans on each side: as many as any
+/// month is metered with.
+const LEAST_SPANS: usize = 24;
 /// Of the step. A value that was converted to another unit and rounded is not an exact multiple.
 const TOLERANCE_PERCENT: i128 = 4;
 /// Beyond this many steps in a rise, chance makes multiples. Such a step is too fine to matter, too.
@@ -30,31 +33,42 @@ pub struct Steps<'a> {
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(spans: &'a [Span]) -> Self {
+    /// `is_true_change` says whether a witness shows that the load itself changed from one span to the next.
+    pub fn new(spans: &'a [Span], is_true_change: impl Fn(&Span, &Span) -> bool) -> Self {
         let flickers = spans.windows(3).filter_map(|three| {
             let step = flicker(three[0].amount, three[1].amount, three[2].amount)?;
-            Some(Flicker { time: three[1].interval.to, step })
+            (!is_true_change(&three[0], &three[1])).then_some(Flicker { time: three[1].interval.to, step })
         });
         // Where the draw is just a multiple of the step, a flicker is undone at once: 30, 20, 40, 30.
         let undone = spans.windows(4).filter_map(|four| {
             let step = flicker(four[0].amount, four[1].amount, four[3].amount)?;
             let is_undone =
                 four[1].amount.checked_add(four[2].amount)? == four[0].amount.checked_add(four[3].amount)?;
-            is_undone.then_some(Flicker { time: four[1].interval.to, step })
+            (is_undone && !is_true_change(&four[0], &four[1])).then_some(Flicker { time: four[1].interval.to, step })
         });
         let mut flickers: Vec<Flicker> = flickers.chain(undone).collect();
         flickers.sort_by_key(|flicker| flicker.time);
         Self { spans, flickers }
     }
 
-    /// The coarsest step that shows on a day or within a day of it, if it is above `finest`.
+    /// The coarsest step that shows on a day or near it, if it is above `finest`.
     pub fn around(&self, day: Interval, finest: i128) -> Option<i128> {
-        let nearby = Interval::new(day.from - DAY, day.to + DAY);
+        let own = positions_in(self.spans, day);
+        let mut nearby = Interval::new(day.from - DAY, day.to + DAY);
+        if own.len() < LEAST_SPANS {
+            let by_count =
+                &self.spans[own.start.saturating_sub(LEAST_SPANS)..self.spans.len().min(own.end + LEAST_SPANS)];
+            let long = by_count
+                .iter()
+                .map(|span| span.interval)
+                .filter(|span| span.length() > HOUR && span.length() <= 2 * DAY);
+            nearby = long.fold(nearby, Interval::hull);
+        }
         let first = self.flickers.partition_point(|flicker| flicker.time < nearby.from);
         let flickers = self.flickers[first..].iter().take_while(|flicker| flicker.time <= nearby.to);
         let mut sizes: Vec<i128> = flickers.map(|flicker| flicker.step).filter(|step| *step > finest).collect();
         sizes.sort_unstable_by(|first, second| second.cmp(first));
-        let spans = &self.spans[crate::spans::positions_in(self.spans, nearby)];
+        let spans = &self.spans[positions_in(self.spans, nearby)];
         let alike = sizes.chunk_by(|larger, smaller| agree(TOLERANCE_PERCENT, *larger, *smaller));
         let mut candidates = alike.filter(|alike| alike.len() >= LEAST_FLICKERS).map(|alike| alike[alike.len() / 2]);
         candidates.find(|step| most_are_multiples(spans, *step))

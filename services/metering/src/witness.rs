@@ -76,6 +76,20 @@ impl Witnesses<'_> {
         Some(testimony)
     }
 
+    /// Whether the power changes from one span to the next as the register's pace does, by three quarters of it or more.
+    pub fn power_follows(&self, span: &Span, next: &Span) -> bool {
+        let limits = self.setup.limits_at(span.interval.to);
+        let power = |row: u32| sensor(self.screened.row(row), Field::Power, limits).map(Pace::of_kilowatts);
+        let follows = |(first, second): (u32, u32)| {
+            power(first).zip(power(second)).is_some_and(|(first, second)| {
+                let is_same_way = first.cmp(&second) == span.pace().cmp(&next.pace());
+                is_same_way && !first.distance(second).is_below(75, span.pace().distance(next.pace()))
+            })
+        };
+        self.field == Field::Energy
+            && (follows((span.closing_row, next.closing_row)) || follows((span.opening_row, next.opening_row)))
+    }
+
     /// The rows of a span's own meter that are not ignored.
     fn rows_of(&self, span: &Span) -> impl Iterator<Item = &Row> + Clone {
         let meter = self.screened.row(span.closing_row).meter;

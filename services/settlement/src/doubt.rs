@@ -62,11 +62,12 @@ pub(crate) fn peak_in_doubt(scope: &Scope<'_>, bill: Bill) -> Option<Signal> {
     let (excess, unit) = line.quantity.as_ref()?;
     let message = format!(
         "the window from {} is {} {unit} above what was agreed, and would cost {money} {} more. It is not billed: {}. \
-         A `peak_protocol` can confirm it",
+         A `peak_protocol` with the time {} can confirm it",
         scope.site.show(window),
         Exact::from(*excess).round(3).shown(),
         line.currency,
         doubt.describe(),
+        window.to,
     );
     Some(Signal {
         to: Some(window.to),

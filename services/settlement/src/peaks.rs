@@ -6,6 +6,7 @@ use crate::facts::of_type;
 use crate::rules::meter_error;
 use crate::scope::Stretch;
 use meterflow_metering::{Doubt, Judgement, Peak, Verdict};
+use meterflow_model::point_facts::ProtocolVerdict;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::{Date, Days, Exact, Field, Interval};
 
@@ -107,11 +108,18 @@ impl Stretch<'_> {
     }
 
     fn with_proof(&self, calc: Calc, judgement: &Judgement, window: Interval) -> Calc {
-        let calc = calc.noted(judgement.verdict.describe());
-        match self.protocol_of(window) {
-            Some(protocol) => calc.noted(protocol),
-            None => calc,
+        let mut calc = calc.noted(judgement.verdict.describe());
+        if let Some(protocol) = self.protocol_of(window) {
+            calc = calc.noted(protocol);
         }
+        let year = self.site.calendar.interval(Days::year(self.month.year()));
+        let struck =
+            of_type!(self.site.facts, PeakProtocol).filter(|protocol| protocol.verdict == ProtocolVerdict::Struck);
+        for protocol in struck.filter(|protocol| year.contains(protocol.time - 1)) {
+            let time = self.site.calendar.show(protocol.time);
+            calc = calc.noted(format!("The window at {time} does not count, as `{}` strikes it.", protocol.id));
+        }
+        calc
     }
 
     /// Names the protocol of a window. A struck window never gets this far.

@@ -1,11 +1,13 @@
 //! What operators should hear of during a month, before anything is billed.
 
 use crate::Site;
+use crate::facts::of_type;
 use crate::rules::unreturned_medium::is_shrinking;
 use crate::rules::{gas_reservations, loss_tolerance_percent};
 use crate::scope::Stretch;
 use meterflow_model::contract::Volumes;
 use meterflow_model::events::{Signal, SignalKind};
+use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Exact, Month};
 
 impl<'a> Site<'a> {
@@ -17,14 +19,34 @@ impl<'a> Site<'a> {
                 signals.extend(stretch.days.iter().filter_map(|date| gas_day(&stretch, date)));
             }
         }
-        signals.extend(self.usage(month).idle_protocols.iter().map(|time| {
+        signals.extend(self.facts_without_effect(month));
+        self.dependencies.take();
+        signals
+    }
+
+    fn facts_without_effect(&self, month: Month) -> Vec<Signal> {
+        let usage = self.usage(month);
+        let notice =
+            |code: &str, time, message| Signal::new(SignalKind::TermsNotice, self.point, time, message).coded(code);
+        let mut notices = Vec::new();
+        for time in &usage.idle_protocols {
             let shown = self.calendar.show(*time);
             let message =
                 format!("the `peak_protocol` for {shown} has no effect: no short enough spans measure that window");
-            Signal::new(SignalKind::TermsNotice, self.point, *time, message).coded("protocol_without_window")
-        }));
-        self.dependencies.take();
-        signals
+            notices.push(notice("protocol_without_window", *time, message));
+        }
+        let whole = self.calendar.interval(month.days());
+        for scale in of_type!(self.facts, RegisterScale).filter(|scale| scale.interval().overlaps(whole)) {
+            let (channel, register) = (scale.channel.as_deref().unwrap_or(MAIN), self.facts.scaled_register(scale));
+            if usage.register(channel, register).is_none() {
+                let message = format!(
+                    "the `register_scale` {} has no effect in {month}: {channel} has no `{register}`",
+                    scale.id
+                );
+                notices.push(notice("scale_without_register", scale.from.max(whole.from), message));
+            }
+        }
+        notices
     }
 }
 

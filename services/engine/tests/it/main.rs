@@ -5,6 +5,7 @@ mod bench;
 mod calculator;
 mod faults;
 mod metering;
+mod proof;
 mod properties;
 mod retention;
 mod revisions;

@@ -27,6 +27,8 @@ struct Backlog {
     silence: Interval,
     crowd: Interval,
     readings: i64,
+    /// The crowd with the first reading that is on time again, if that comes early by what the last one was late.
+    reach: Interval,
     usual_interval: i64,
 }
 
@@ -42,7 +44,7 @@ impl Backlogs {
         let mut at = 1;
         while at + 1 < times.len() {
             let backlog = Backlog::from(&times, at, witnesses.setup);
-            at += backlog.as_ref().map_or(1, |backlog| backlog.readings as usize);
+            at += backlog.as_ref().map_or(1, |backlog| backlog.readings as usize + 1);
             backlogs.extend(backlog.filter(|backlog| backlog.could_have_queued() && backlog.is_squeezed(spans)));
         }
         Self(backlogs)
@@ -50,11 +52,11 @@ impl Backlogs {
 
     /// Whether a window holds readings that may be from before it.
     pub fn reach_into(&self, window: &Window<'_>) -> bool {
-        let first = self.0.partition_point(|backlog| backlog.crowd.to <= window.interval.from);
+        let first = self.0.partition_point(|backlog| backlog.reach.to <= window.interval.from);
         let Some(backlog) = self.0.get(first).filter(|backlog| backlog.oldest() < window.interval.from) else {
             return false;
         };
-        let Some(crowded) = backlog.crowd.within(window.interval) else { return false };
+        let Some(crowded) = backlog.reach.within(window.interval) else { return false };
         let held = window.spans().iter().map(|span| span.amount_within(crowded)).fold(0, i128::saturating_add);
         window.is_raised_by(held)
     }
@@ -77,12 +79,15 @@ impl Backlog {
         // The link may fail again while the queue empties.
         let goes_on = |at: &usize| is_crowded(*at) || (*at > first && is_crowded(at + 1) && is_crowded(at + 2));
         let crowded = (first..).take_while(goes_on).count();
-        // The first reading that is on time again comes early by what the last of the backlog was late.
-        let is_early =
-            times[first + crowded..].windows(2).next().is_some_and(|pair| comes_within(ON_TIME_PERCENT, pair));
-        let readings = crowded + usize::from(is_early);
-        let crowd = Interval::new(times[first], times[first + readings]);
-        (crowded > 0).then_some(Self { silence, crowd, readings: readings as i64, usual_interval: usual })
+        let end = first + crowded;
+        let is_early = times.get(end..end + 2).is_some_and(|pair| comes_within(ON_TIME_PERCENT, pair));
+        (crowded > 0).then(|| Self {
+            silence,
+            crowd: Interval::new(times[first], times[end]),
+            readings: crowded as i64,
+            reach: Interval::new(times[first], times[end + usize::from(is_early)]),
+            usual_interval: usual,
+        })
     }
 
     /// From when on its readings may be.

@@ -47,7 +47,7 @@ impl<'a> Judge<'a> {
         let pieces = Pieces::new(&spans.measured);
         Self {
             gauge: Gauge::new(witnesses.setup, witnesses.field),
-            steps: Steps::new(&spans.measured),
+            steps: Steps::new(&spans.measured, |span, next| witnesses.power_follows(span, next)),
             shortfalls: Shortfalls::new(&pieces),
             backlogs: Backlogs::new(spans, &witnesses),
             pieces,

@@ -6,7 +6,7 @@ use super::trace::Window;
 use crate::amounts::Pace;
 use crate::spans::Span;
 use meterflow_model::Interval;
-use meterflow_model::time::{DAY, QUARTER_HOUR, SECOND};
+use meterflow_model::time::{DAY, HOUR, QUARTER_HOUR, SECOND};
 
 /// A reading that comes so little before a quarter-hour counts as on it.
 const SLACK: i64 = 30 * SECOND;
@@ -77,7 +77,7 @@ impl Pieces {
         let piece = self.0[at].interval;
         let is_near = |(count, pair): &(usize, &[Piece])| {
             let is_within_a_day = pair[0].interval.from >= piece.from - DAY && pair[1].interval.to <= piece.to + DAY;
-            joins(pair) && (*count < LEAST_REACH || is_within_a_day)
+            joins(pair) && (is_within_a_day || (piece.length() > HOUR && *count < LEAST_REACH))
         };
         let before = self.0[..=at].windows(2).rev().take(REACH).enumerate().take_while(is_near).count();
         let after = self.0[at..].windows(2).take(REACH).enumerate().take_while(is_near).count();

@@ -24,6 +24,9 @@ const LOOSE_PERCENT: i128 = 50;
 const LONGEST_BRIEF: i64 = HOUR;
 const STALLED_PERCENT: i128 = 25;
 
+/// How far from a day that is read only once a shortfall is sought.
+const REACH_OF_A_DAY: i64 = 14 * DAY;
+
 /// The level of some calm pieces, and how far a piece may be from it without departing.
 #[derive(Clone, Copy)]
 struct Calm {
@@ -109,9 +112,13 @@ impl Shortfalls {
 
     fn near(&self, window: &Window<'_>) -> impl Iterator<Item = &Sag> {
         let Interval { from, to } = window.interval;
-        let earliest = from - DAY.max(4 * window.interval.length());
-        let first = self.0.partition_point(|sag| sag.interval.from < earliest);
-        self.0[first..].iter().take_while(move |sag| sag.interval.from < to + DAY)
+        let reach = if to - from > HOUR { REACH_OF_A_DAY } else { DAY };
+        let first = self.0.partition_point(|sag| sag.interval.from < from - reach);
+        self.0[first..].iter().take_while(move |sag| sag.interval.from < to + reach).filter(move |sag| {
+            // A month that is read often is metered with only a day of its neighbours, so only whole days count from afar.
+            let is_near = sag.interval.to >= from - DAY && sag.interval.from < to + DAY;
+            is_near || (sag.is_one_piece && sag.interval.length() > DAY / 2)
+        })
     }
 
     /// The register catches up at once, or over several pieces.
@@ -133,23 +140,37 @@ impl Shortfalls {
         let as_time = |amount: i128, level: Pace| amount / level.over(1).max(1);
         let matches = |sag: &&Sag| {
             let is_same_lag = agree(TIGHT_PERCENT, as_time(surplus, level), as_time(sag.owed, sag.level));
+            // Where both are large, the load's own noise in their two pieces is allowed for.
+            let noise = level.percent(2 * CALM_PERCENT).over(around.piece().interval.length());
+            let is_same_size = agree(TIGHT_PERCENT, surplus, sag.owed)
+                || (sag.is_one_piece && surplus.min(sag.owed) > noise && (surplus - sag.owed).abs() <= noise * 2 / 3);
             let is_abrupt = sag.is_marked || sag.is_one_piece;
-            let is_echo =
-                is_abrupt && sag.repaid < sag.owed / 2 && (is_same_lag || agree(TIGHT_PERCENT, surplus, sag.owed));
+            let is_echo = is_abrupt && sag.repaid < sag.owed / 2 && (is_same_lag || is_same_size);
             // What a brief stall still owes may come back in parts.
             let is_owed = sag.is_stalled && sag.is_brief() && sag.interval.from < window.interval.from;
             let is_part = is_owed && percent(100 - TIGHT_PERCENT, surplus) <= sag.owed - sag.repaid;
             let is_outside = sag.interval.within(window.interval) != Some(sag.interval);
             is_outside && (is_echo || is_part)
         };
-        self.near(window).find(matches).map(|sag| sag.interval)
+        // Every Sunday may fall short by as much, and that is the load's own rhythm.
+        let mut matching = self.near(window).filter(matches);
+        let sag = matching.next()?;
+        (sag.interval.length() <= DAY / 2 || matching.next().is_none()).then_some(sag.interval)
     }
 }
 
 impl Sag {
     /// A load that stays low for a day has changed its level, and owes nothing.
     fn starting(before: &[Piece], ahead: &[Piece]) -> Option<Self> {
-        let calm = Calm::at_end_of(before)?;
+        // The surplus that goes with a sag may lie just before it, and then only what follows is calm.
+        let resumed = || {
+            Calm::at_start_of(ahead.get(1..)?)
+                .filter(|calm| before.last().is_some_and(|last| !calm.is_over(last) && !calm.is_short(last)))
+        };
+        let calm = Calm::at_end_of(before).or_else(resumed)?;
+        let start = ahead.first()?.interval;
+        let horizon = start.from + DAY.max(8 * start.length());
+        let ahead = &ahead[..ahead.partition_point(|piece| piece.interval.from < horizon)];
         let count = ahead.iter().take(super::pieces::REACH).position(|piece| !calm.is_short(piece))?;
         let (short, following) = ahead.split_at(count);
         let interval = short.first()?.interval.hull(short.last()?.interval);

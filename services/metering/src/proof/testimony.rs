@@ -11,7 +11,7 @@ use crate::spans::{Span, Spans, positions_in};
 use crate::steps::Steps;
 use crate::witness::{Testimony, Witnesses, counted};
 use meterflow_model::Interval;
-use meterflow_model::time::{HOUR, QUARTER_HOUR};
+use meterflow_model::time::{DAY, HOUR, QUARTER_HOUR};
 
 /// A witness that allows this share of a window confirms it.
 const CONFIRMS_PERCENT: i128 = 95;
@@ -75,7 +75,7 @@ impl<'a> Hearing<'a> {
         let objects = |witness: Witness| self.objects(witness, confirming.is_some());
         match confirming {
             Some(Witness::Power) => Stance::Confirms(Witness::Power),
-            _ if Witness::ALL.iter().copied().any(objects) => Stance::Objects,
+            _ if Witness::ALL.iter().copied().any(objects) || self.slower_check_objects() => Stance::Objects,
             Some(witness) => Stance::Confirms(witness),
             None => Stance::Silent,
         }
@@ -91,11 +91,23 @@ impl<'a> Hearing<'a> {
         exceeds(said.most) && self.with_its_step(witness, said).is_some_and(exceeds) && !self.is_useless(witness)
     }
 
-    /// What a witness allows, if its own register moves in steps. It is `None` if such a register did not move.
+    /// A check meter that is read less often cannot confirm a window, but it can deny the time around it.
+    fn slower_check_objects(&self) -> bool {
+        let (Some(check), None) = (self.witnesses.check, self.said[Witness::CheckMeter as usize]) else { return false };
+        let checked = check.covering(self.window.interval).unwrap_or_default();
+        let Some(time) = checked.iter().map(|span| span.interval).reduce(Interval::hull) else { return false };
+        let own = self.window.all[positions_in(self.window.all, time)].iter().map(|span| span.amount_within(time));
+        let allowed = total(checked).saturating_add(step_of(check, time).unwrap_or(0));
+        checked.iter().all(|span| span.amount > 0)
+            && own.fold(0, i128::saturating_add) > percent(MUCH_MORE_PERCENT, allowed)
+            && !self.is_useless(Witness::CheckMeter)
+    }
+
+    /// What a witness allows, with one step of its own register. One whose register stood still has stalled, and is none.
     fn with_its_step(&self, witness: Witness, said: Testimony) -> Option<i128> {
         let Some(register) = self.witnesses.register_of(witness) else { return Some(said.most) };
-        let Some(step) = step_of(register, self.window.interval) else { return Some(said.most) };
         let own = counted(register, self.window.interval).filter(|own| own.most > 0)?;
+        let step = step_of(register, self.window.interval).unwrap_or(0);
         Some(said.most.saturating_add(percent(step.saturating_mul(100) / own.most, said.most)))
     }
 
@@ -118,6 +130,6 @@ fn total(spans: &[Span]) -> i128 {
 }
 
 fn step_of(register: &Spans, window: Interval) -> Option<i128> {
-    let day = meterflow_model::time::DAY;
-    Steps::new(register.overlapping(Interval::new(window.from - day, window.to + day))).around(window, 0)
+    let nearby = register.overlapping(Interval::new(window.from - DAY, window.to + DAY));
+    Steps::new(nearby, |_, _| false).around(window, 0)
 }

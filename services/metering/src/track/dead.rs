@@ -5,7 +5,7 @@ use crate::gauge::Gauge;
 use crate::spans::{Span, Spans, Unmeasured};
 use crate::witness::{Witnesses, counted};
 use crate::{Cause, Witness};
-use meterflow_model::reading::MAIN;
+use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::time::{DAY, HOUR};
 use meterflow_model::{Field, Fixed, Interval, Time};
 use std::ops::Range;
@@ -113,6 +113,9 @@ impl Examiner<'_> {
 
     fn draw_in(&self, at: usize) -> Option<Draw> {
         let span = &self.measured[at];
+        if let Some(amount) = self.flow_in_other_pipe(span) {
+            return Some(Draw { spans: at..at + 1, amount, millis: span.length(), by_volume_alone: false });
+        }
         let shown = |witness: &Witness| self.witnesses.ask(*witness, std::slice::from_ref(span), span.interval);
         let witnessed = Witness::ALL.iter().filter_map(shown).map(|testimony| testimony.least).max();
         let amount = witnessed.or_else(|| self.heat_by_volume(span.interval))?;
@@ -125,6 +128,22 @@ impl Examiner<'_> {
             millis: span.length(),
             by_volume_alone: witnessed.is_none(),
         })
+    }
+
+    /// Water that goes out comes back, so each pipe is a witness of the other. Condensate may truly not, and a
+    /// register that has never counted may be on a pipe that is not there.
+    fn flow_in_other_pipe(&self, span: &Span) -> Option<i128> {
+        let other = match self.gauge.field {
+            Field::Volume => Field::ReturnVolume,
+            Field::ReturnVolume => Field::Volume,
+            _ => return None,
+        };
+        let [opening, closing] = [span.opening_row, span.closing_row].map(|row| self.witnesses.screened.row(row));
+        let flowed = closing.get(other)?.0 - opening.get(other)?.0;
+        let is_closed_circuit =
+            !self.witnesses.setup.limits_at(opening.time).steam && opening.get(self.gauge.field)? > Fixed::ZERO;
+        let is_plausible = self.gauge.until(closing.time).allows(flowed, span.length());
+        (is_closed_circuit && flowed > 0 && is_plausible).then_some(flowed)
     }
 
     fn heat_by_volume(&self, time: Interval) -> Option<i128> {
@@ -175,7 +194,7 @@ impl Examiner<'_> {
         let still = &self.measured[standstill];
         let since = still[0].interval.from;
         let is_billed = field == if setup.limits_at(since).bounds.gas { Field::Volume } else { Field::Energy };
-        if screened.channel != MAIN || !is_billed {
+        if ![MAIN, HOT_WATER].contains(&screened.channel) || !is_billed {
             return;
         }
         for span in still.iter().filter(|span| span.interval.to - since >= SUSPECT_STANDSTILL) {

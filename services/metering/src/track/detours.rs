@@ -20,14 +20,18 @@ const MARGIN_PERCENT: i128 = 25;
 const SURGE_PERCENT: i128 = 125;
 /// A rise is a jump beyond doubt at this share of the highest pace nearby.
 const LEAP_PERCENT: i128 = 1000;
-/// Jumps that are further apart than both of these match by chance, unless their size is known well.
+/// Jumps that are further apart than both of these match by chance, unless the draw could blur their size
+/// by no more than this share. None are further apart than a year and a month.
 const NEAR_TIME: i64 = 7 * DAY;
 const NEAR_SPANS: usize = 40;
-const FAR_UNCERTAINTY_PERCENT: i128 = 20;
+const FAR_UNCERTAINTY_PERCENT: i128 = 75;
+const FARTHEST: i64 = 400 * DAY;
 /// The old track may go on if its pace across the run is at most this share of the pace beside it, and surely does
 /// if the two agree within the second.
 const ACROSS_PERCENT: i128 = 300;
 const JUST_THERE_PERCENT: i128 = 33;
+/// A run is far from the track if all that flowed meanwhile is at most this share of the jump away.
+const FAR_AWAY_PERCENT: i128 = 20;
 /// A fall's partner is sought among so many jumps of about its size on each side, and the end of a run of nonsense
 /// among so many of any size. So any readings take linear time.
 const MOST_OF_A_SIZE: usize = 16;
@@ -190,7 +194,7 @@ impl Search<'_> {
         let stands_out = away.least > 0 && back.least > 0 || pair.values_between <= NEIGHBOURS;
         sizes_overlap
             && stands_out
-            && (is_near || (is_well_known(away) && is_well_known(back)))
+            && (is_near || (is_well_known(away) && is_well_known(back) && after.time - before.time <= FARTHEST))
             && self.gauge.rise(before, after).is_some()
     }
 
@@ -238,7 +242,7 @@ impl Search<'_> {
         let across = before.pace_to(after);
         let counts_soundly = inside > Pace::ZERO && !self.falls_within(pair);
         let is_just_there = across.agrees(JUST_THERE_PERCENT, self.pace_before(pair))
-            && after.units - before.units <= percent(FAR_UNCERTAINTY_PERCENT, away.least);
+            && after.units - before.units <= percent(FAR_AWAY_PERCENT, away.least);
         counts_soundly && !is_just_there
     }
 }

@@ -20,6 +20,8 @@ pub struct Landmarks {
     surges: Vec<Surge>,
     /// When the month's last long standstill became long.
     stop: Option<Time>,
+    /// The month's first rise after a long standstill.
+    start: Option<Time>,
 }
 
 struct Surge {
@@ -29,7 +31,7 @@ struct Surge {
 
 impl Landmarks {
     pub fn new(month: Interval) -> Self {
-        Self { month, jumps: Vec::new(), surges: Vec::new(), stop: None }
+        Self { month, jumps: Vec::new(), surges: Vec::new(), stop: None, start: None }
     }
 
     pub fn note(&mut self, gauge: &Gauge, meter: &Leg) {
@@ -41,11 +43,15 @@ impl Landmarks {
         let mut last_moved = first.time;
         for at in 1..values.len() {
             let (from, to) = (&values[at - 1], &values[at]);
+            let ends_long_standstill = to.units != from.units && from.time - last_moved >= LONG_STANDSTILL;
             if to.units != from.units {
                 last_moved = to.time;
             }
             if !self.month.contains(to.time) {
                 continue;
+            }
+            if ends_long_standstill {
+                self.start = self.start.or(Some(to.time));
             }
             if to.time - last_moved >= LONG_STANDSTILL && from.time - last_moved < LONG_STANDSTILL {
                 self.stop = Some(to.time);
@@ -63,7 +69,7 @@ impl Landmarks {
         }
         self.surges.sort_by_key(|surge| std::cmp::Reverse(surge.amount));
         let largest_surges = self.surges.iter().take(MOST_SURGES).map(|surge| surge.time);
-        self.jumps.into_iter().chain(largest_surges).chain(self.stop).collect()
+        self.jumps.into_iter().chain(largest_surges).chain(self.stop).chain(self.start).collect()
     }
 }
 

@@ -46,7 +46,7 @@ pub fn track(witnesses: &Witnesses<'_>, month: Interval) -> Spans {
         for mut leg in scales.cut(meter, next_meter_at, &mut spans) {
             detours::remove(&gauge, &mut leg.values, &mut spans);
             strays::remove(&gauge, &mut leg.values, &mut spans);
-            let single_steps = stalls::remove(&gauge, &mut leg.values, &mut spans);
+            let single_steps = stalls::remove(&gauge, setup.calendar, &mut leg.values, &mut spans);
             joiner.join(&leg, &zeros, &single_steps, &mut spans);
         }
     }

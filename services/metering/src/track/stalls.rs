@@ -2,16 +2,21 @@
 //! moved. So the values of the standstill are removed, and no heat is lost.
 
 use crate::Cause;
+use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
 use crate::spans::{Run, Spans};
-use meterflow_model::Interval;
 use meterflow_model::time::{DAY, HOUR};
+use meterflow_model::{Calendar, Interval};
 
 /// A standstill of this length can reach beyond the readings that a month is metered with.
 pub const LONG_STANDSTILL: i64 = 12 * HOUR;
 /// Over a whole idle summer, any leap would be plausible. So beyond its first day, a standstill allows only this
 /// share of the plausible limit, or the capacity if that is more.
 const LASTING_PERCENT_OF_LIMIT: i128 = 20;
+
+/// A plausible rise is a catch-up at this share of the pace on both sides, if spread out it is at least the second.
+const CATCH_UP_PERCENT: i128 = 250;
+const LEAST_DRAW_PERCENT: i128 = 50;
 
 /// The values from `since` up to the one before `at` are equal, and the one at `at` is higher.
 #[derive(Clone, Copy)]
@@ -21,7 +26,7 @@ struct Move {
 }
 
 /// Returns the rows of rises that are too fast for any time, but are one step of a coarse register.
-pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans) -> Vec<u32> {
+pub fn remove(gauge: &Gauge, calendar: Calendar, values: &mut Vec<RegisterValue>, spans: &mut Spans) -> Vec<u32> {
     let mut single_steps = Vec::new();
     let mut absorbed: Vec<Move> = Vec::new();
     let mut since = 0;
@@ -36,6 +41,16 @@ pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans)
             continue;
         }
         let is_too_fast = gauge.rise(from, to).is_none();
+        if !is_too_fast && catches_up_from_another_month(calendar, values, this) {
+            // The spans on both sides decide it, so they belong to the run.
+            spans.runs.push(Run {
+                interval: Interval::new(values[this.since - 1].time, values[at + 1].time),
+                is_closed: true,
+            });
+            values[this.since + 1..at].iter().for_each(|value| spans.suspect(value.row, Cause::Stalled));
+            absorbed.push(this);
+            continue;
+        }
         if from.time - stood.from >= LONG_STANDSTILL && (is_too_fast || gauge.exceeds_capacity(from, to) == Some(true))
         {
             spans.runs.push(Run { interval: stood, is_closed: true });
@@ -62,6 +77,21 @@ pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans)
         values.retain(|_| is_kept.next() == Some(true));
     }
     single_steps
+}
+
+/// With daily readings, a rise can hold weeks and still be plausible. Within a month that moves no heat to another bill.
+#[inline]
+fn catches_up_from_another_month(calendar: Calendar, values: &[RegisterValue], Move { since, at }: Move) -> bool {
+    if since == 0 || since + 1 == at || at + 1 == values.len() {
+        return false;
+    }
+    let (stopped, last_still, risen) = (&values[since], &values[at - 1], &values[at]);
+    let before = values[since - 1].pace_to(stopped);
+    let after = risen.pace_to(&values[at + 1]);
+    before.min(after) > Pace::ZERO
+        && last_still.pace_to(risen).is_above(CATCH_UP_PERCENT, before.max(after))
+        && !stopped.pace_to(risen).is_below(LEAST_DRAW_PERCENT, before.min(after))
+        && calendar.date(stopped.time).month() != calendar.date(risen.time - 1).month()
 }
 
 fn fits(gauge: &Gauge, amount: i128, stood: Interval) -> bool {

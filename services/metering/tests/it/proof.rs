@@ -178,3 +178,50 @@ fn a_day_is_in_doubt_if_it_holds_the_day_before_and_not_if_a_works_starts_in_it(
     assert_eq!(second_day(&load(&[(300, 80), (0, 20), (300, 121)])), RegisterAlone);
     assert_eq!(second_day(&load(&[(300, 100), (0, 20), (6300, 1), (300, 100)])), RegisterAlone);
 }
+
+/// A register that is read once a day, from 10 January on.
+fn daily(kilowatts: &[i64]) -> Story {
+    let story = Story::of(kilowatts).with_limits(|limits| limits.bounds.judges_days = true);
+    story.changing(.., |read| {
+        read.time = start() + (read.time - start()) * 96;
+        read.kj = START_KJ + (read.kj - START_KJ) * 96;
+    })
+}
+
+fn day(story: &Story, number: usize) -> meterflow_metering::Judgement {
+    story.usage().register(Field::Energy).unwrap().days[9 + number].clone().unwrap()
+}
+
+#[test]
+fn a_day_is_in_doubt_if_one_other_day_lacks_what_it_has_too_much() {
+    let with_dips = |dips: [i64; 2]| {
+        daily(&[300, 301, 299, 300, dips[0], 300, 302, 299, 480, 300, 301, 300, 298, dips[1], 300, 301, 300])
+    };
+    assert_eq!(day(&with_dips([120, 300]), 8).verdict, InDoubt(Doubt::MakesUpShortfall));
+    assert_eq!(day(&with_dips([300, 120]), 8).verdict, InDoubt(Doubt::MakesUpShortfall));
+    assert_eq!(day(&with_dips([120, 120]), 8).verdict, RegisterAlone, "that is its rhythm");
+}
+
+#[test]
+fn a_step_shows_in_daily_readings_too() {
+    assert!(day(&daily(&[360, 400, 360, 360, 360, 400, 360, 360, 360, 360, 400, 360]), 5).step.is_some());
+}
+
+#[test]
+fn a_check_meter_that_is_read_hourly_can_object_and_one_that_stalls_cannot() {
+    let peak = |check: Story| {
+        let main = amid_steady(&[800; 4]);
+        let usage = meter(january(), &[("main", &main.series()), ("check", &check.series())], &main.setup);
+        whole(&usage.channels["main"].quarters[9].as_ref().unwrap().kilowatts())
+    };
+    let mut hourly = amid_steady(&[300; 4]);
+    hourly.reads = hourly.reads.into_iter().step_by(4).collect();
+    assert_eq!((peak(hourly), peak(amid_steady(&[0, 0, 0, 0, 3500]))), (300, 800));
+}
+
+#[test]
+fn a_load_that_the_power_shows_to_switch_is_no_flicker() {
+    let switching = [600, 600, 600, 0].repeat(12);
+    let powers: Vec<i64> = switching.iter().zip(0..).map(|(kw, at)| kw + at % 2).collect();
+    assert_eq!(Story::of(&switching).with_power(&powers).peak_kw(), 600);
+}

@@ -158,3 +158,16 @@ fn a_lone_surge_is_counted_and_flagged() {
     assert_eq!((amid_steady(&[1500]).flags(), amid_steady(&[1700]).flags()), (vec![], vec![(Surge, 1)]));
     assert_eq!(amid_steady(&[1700]).measured(), 300 * 16 + 1700);
 }
+
+#[test]
+fn a_misreading_of_a_few_spans_draw_is_paired_though_it_lasts_for_weeks() {
+    let story = steady(1500).changing(20..1400, |read| read.kj += 700_000);
+    assert_eq!((story.flags(), story.peak_kw()), (vec![(OffTrack, 1380)], 300));
+}
+
+#[test]
+fn a_plausible_catch_up_goes_back_to_the_month_in_which_it_flowed() {
+    let to_february = 22 * 96;
+    let story = Story::of(&load(&[(300, to_february - 4), (0, 8), (2700, 1), (300, 4)]));
+    assert_eq!((story.measured(), story.flags()), (300 * to_february as i64, vec![(Stalled, 3)]));
+}

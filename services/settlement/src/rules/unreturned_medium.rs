@@ -168,22 +168,33 @@ impl<'a> MeasuredPart<'a> {
 
     /// Nobody has said whether the registers count m³ or tonnes, and the answer decides the whole line.
     fn require_more_than_shrinking(&self, by_volume: &Exact, deducts_makeup: bool) -> Outcome<()> {
-        let weighed =
-            |field| self.days.iter().map(|days| self.scope.weighed(self.channel, field, *days)).sum::<Option<Exact>>();
-        let makeup = if deducts_makeup { weighed(Field::MakeupVolume) } else { Some(Exact::ZERO) };
-        match (weighed(Field::Volume), weighed(Field::ReturnVolume), makeup) {
-            (Some(supplied), Some(returned), Some(makeup))
-                if is_shrinking(by_volume, &(&(&supplied - &returned) - &makeup)) =>
-            {
-                Err(Missing(format!(
-                    "`volumes` in the contract from {}: the {} m³ that did not come back on {} are about what water \
-                     shrinks by as it cools. Say `as_metered`, or `mass` if the registers count tonnes",
-                    self.scope.contract.from,
-                    by_volume.round(3).shown(),
-                    self.channel
-                )))
-            }
-            _ => Ok(()),
+        let Some(shrinking) = self.shrinking(deducts_makeup) else { return Ok(()) };
+        if !is_shrinking(by_volume, &(by_volume - &shrinking)) {
+            return Ok(());
         }
+        Err(Missing(format!(
+            "`volumes` in the contract from {}: the {} m³ that did not come back on {} are about what water shrinks by \
+             as it cools. Say `as_metered`, or `mass` if the registers count tonnes",
+            self.scope.contract.from,
+            by_volume.round(3).shown(),
+            self.channel
+        )))
+    }
+
+    /// The m³ that shrinking alone would seem to lose. The days that have both temperatures speak for the rest.
+    fn shrinking(&self, deducts_makeup: bool) -> Option<Exact> {
+        let (scope, channel) = (self.scope, self.channel);
+        let volume = |field, days| scope.site.quantity(channel, field, days);
+        let excess_over_mass = |field, days| Some(volume(field, days) - scope.weighed(channel, field, days)?);
+        let of_day = |date: Date| {
+            let day = Days::one(date);
+            let makeup = if deducts_makeup { excess_over_mass(Field::MakeupVolume, day)? } else { Exact::ZERO };
+            let shrunk = excess_over_mass(Field::Volume, day)? - excess_over_mass(Field::ReturnVolume, day)? - makeup;
+            Some((shrunk, volume(Field::Volume, day)))
+        };
+        let (shrunk, weighed): (Vec<Exact>, Vec<Exact>) =
+            self.days.iter().flat_map(|days| days.iter()).filter_map(of_day).unzip();
+        let share = shrunk.into_iter().sum::<Exact>().checked_div(&weighed.into_iter().sum())?;
+        Some(share * self.days.iter().map(|days| volume(Field::Volume, *days)).sum::<Exact>())
     }
 }
