@@ -30,9 +30,13 @@ pub(crate) fn affected_times(months: &Months<'_>) -> Result<Vec<Option<Interval>
     let affected = |channel: &Channel| {
         let (Some(changed), Some(read)) = (channel.changed, channel.read()) else { return Ok(None) };
         let reach = |time| Ok(series::load(months.state, &months.point.id, channel, Interval::instant(time))?.1);
-        let from = if changed.from > read.from { reach(changed.from)?.from.max(read.from) } else { changed.from };
-        let to = if changed.to < read.to { reach(changed.to)?.to.min(read.to) } else { read.to };
-        Ok(Some(Interval::new(from, to.max(from + 1))))
+        let widened = |time: Interval| -> Result<Interval, StoreError> {
+            let from = if time.from > read.from { reach(time.from)?.from.max(read.from) } else { time.from };
+            let to = if time.to < read.to { reach(time.to)?.to.min(read.to) } else { read.to };
+            Ok(Interval::new(from, to.max(from + 1)))
+        };
+        // A reading can put its neighbours off the track, and that bears on the proof of theirs.
+        Ok(Some(widened(widened(changed)?)?))
     };
     months.point.channels.iter().map(affected).collect()
 }
@@ -46,13 +50,12 @@ impl Measurer<'_> {
             let far =
                 self.months.rerouted().chain(self.is_resettled.then_some(Interval::ALWAYS)).reduce(Interval::hull);
             let far = far.and_then(|far| far.within(channel.read()?)?.within(unsealed));
-            let earlier_peaks =
-                affected.map_or(channel.earlier_peaks, |affected| self.earlier_peaks(channel, affected));
-            findings.earlier_peaks.push(earlier_peaks);
-            let near = match earlier_peaks == channel.earlier_peaks {
-                true => affected.map(|affected| self.narrowed(channel, affected)),
-                false => *affected,
-            };
+            let affected = affected.map(|affected| self.with_troubled_months(channel, affected));
+            let earlier_days = affected.map_or(channel.earlier_days, |affected| self.earlier_days(channel, affected));
+            findings.earlier_days.push(earlier_days);
+            let follows_on = !channel.changed_late && earlier_days == channel.earlier_days;
+            let near = if follows_on { channel.changed } else { affected };
+            let far = far.map(|far| self.whole_months(channel, self.with_months_beside(far)));
             let Some(changed) = near.into_iter().chain(far).reduce(Interval::hull) else { continue };
             let days = calendar.days(changed);
             for month in days.months() {
@@ -67,41 +70,62 @@ impl Measurer<'_> {
         touched.into_iter().try_for_each(|month| self.signal(month, findings))
     }
 
-    /// A fingerprint of the peaks of the affected days before the newest reading's. Hindsight can change the verdict
-    /// on those, but rarely does, and they must not be published again for each reading.
-    fn earlier_peaks(&self, channel: &Channel, affected: Interval) -> u32 {
-        let calendar = self.months.setup.calendar;
-        let days = Days::new(calendar.date(affected.from), calendar.date(channel.newest));
-        let mut hasher = DefaultHasher::new();
-        for month in days.months().filter(|_| self.publishes) {
+    /// Any two jumps of a month can be a pair, so where there are some, a reading can bear on all of its days.
+    fn with_troubled_months(&self, channel: &Channel, affected: Interval) -> Interval {
+        let is_troubled = |month: Month| {
             let usage = self.months.month(month).0;
-            let peaks =
-                usage.channels.get(channel.name()).and_then(|metered| metered.quarters.get(usage.positions(days)));
-            for peak in peaks.unwrap_or_default().iter().flatten() {
-                (peak.interval.from.0, peak.gigajoules.shown().0).hash(&mut hasher);
+            let mut flags = usage.channels.get(channel.name()).into_iter().flat_map(|metered| &metered.flags);
+            flags.any(|flag| flag.cause.reaches_far())
+        };
+        let mut months = self.months.setup.calendar.days(affected).months();
+        let had_jumps = self.months.has_new_landmarks && channel.changed_late;
+        if had_jumps || months.any(is_troubled) { self.whole_months(channel, affected) } else { affected }
+    }
+
+    /// The months on each side are metered with some of a time's readings too.
+    fn with_months_beside(&self, time: Interval) -> Interval {
+        let calendar = self.months.setup.calendar;
+        let days = calendar.days(time);
+        let beside = [days.from.month() - 1, days.last().month() + 1].into_iter();
+        let reaching = beside.filter(|month| self.months.month(*month).1.overlaps(time));
+        let unsealed = reaching
+            .map(|month| calendar.interval(month.days()))
+            .filter(|month| month.from >= self.months.point.sealed_until);
+        let read = self.months.point.read().unwrap_or(time);
+        unsealed.filter_map(|month| month.within(read)).fold(time, Interval::hull)
+    }
+
+    /// As far as the channel's readings reach, and are not dropped.
+    fn whole_months(&self, channel: &Channel, time: Interval) -> Interval {
+        let calendar = self.months.setup.calendar;
+        let days = calendar.days(time);
+        let months = calendar.interval(Days::new(days.from.month().first_day(), days.last().month().days().to));
+        let kept = Interval::new(channel.oldest.max(self.months.point.sealed_until), channel.newest + 1);
+        months.within(kept).map_or(time, |months| months.hull(time))
+    }
+
+    /// A fingerprint of the affected days before those of the changed readings. Hindsight can change them, but rarely
+    /// does, and they must not be published again for each reading.
+    fn earlier_days(&self, channel: &Channel, affected: Interval) -> u32 {
+        let calendar = self.months.setup.calendar;
+        let first_changed =
+            channel.changed.filter(|_| !channel.changed_late).map_or(channel.newest, |changed| changed.from);
+        let days = Days::new(calendar.date(affected.from), calendar.date(first_changed));
+        let mut hasher = DefaultHasher::new();
+        for month in days.months().filter(|_| self.publishes && !channel.changed_late) {
+            let usage = self.months.month(month).0;
+            let Some(metered) = usage.channels.get(channel.name()) else { continue };
+            for at in usage.positions(days) {
+                let peak = metered.quarters.get(at).and_then(Option::as_ref);
+                peak.map(|peak| (peak.interval.from.0, peak.gigajoules.shown().0)).hash(&mut hasher);
+                metered.tallies.get(at).map(|tally| tally.ignored).hash(&mut hasher);
+                for register in metered.registers.iter().flatten() {
+                    register.curve.between(at, at + 1).shown().0.hash(&mut hasher);
+                    register.unmeasured_millis(usage.interval(at..at + 1)).hash(&mut hasher);
+                }
             }
         }
         hasher.finish() as u32
-    }
-
-    /// A reading that simply follows on changes only its own span. One that is late, or near a suspect one, can change
-    /// all that is `affected`.
-    fn narrowed(&self, channel: &Channel, affected: Interval) -> Interval {
-        let Some(changed) = channel.changed.filter(|_| !channel.changed_late) else { return affected };
-        let mut narrow = changed;
-        for month in self.months.setup.calendar.days(affected).months() {
-            let usage = self.months.month(month).0;
-            let Some(metered) = usage.channels.get(channel.name()) else { continue };
-            let is_near = |flag: &Flag| flag.last >= affected.from && flag.field.is_none_or(Field::is_register);
-            if metered.flags.iter().any(is_near) {
-                return affected;
-            }
-            let long = metered.registers.iter().flatten().flat_map(|register| &register.interpolated);
-            for span in long.filter(|span| changed.from < span.to && span.to < changed.to) {
-                narrow = narrow.hull(*span);
-            }
-        }
-        narrow
     }
 
     /// Raises each of a month's signals once, however often the month is metered.

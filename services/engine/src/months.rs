@@ -2,7 +2,7 @@
 
 use crate::point::{Channel, Point};
 use crate::store::{State, StoreError};
-use crate::survey::{Survey, Surveys, fingerprint};
+use crate::survey::{Source, Surveys, fingerprint};
 use crate::{keys, series};
 use meterflow_metering::{MonthUsage, Series, Setup, meter};
 use meterflow_model::{Interval, Month, Time};
@@ -18,9 +18,8 @@ pub(crate) struct Months<'a> {
     surveys: Surveys,
     /// The times that runs have changed, beyond the neighbourhood of any changed reading.
     rerouted: Vec<Interval>,
+    pub has_new_landmarks: bool,
     metered: RefCell<BTreeMap<Month, (Rc<MonthUsage>, Interval)>>,
-    /// By channel, the readings around its landmarks.
-    outlines: RefCell<BTreeMap<&'a str, Rc<Series>>>,
     /// Rules cannot fail on I/O, so a failure is kept here, and voids whatever they worked out.
     failure: RefCell<Option<StoreError>>,
 }
@@ -31,8 +30,8 @@ impl<'a> Months<'a> {
             true => state.get_json(&keys::of(keys::SURVEY, &point.id))?.unwrap_or_default(),
             false => Surveys::default(),
         };
-        let (metered, outlines, failure) = Default::default();
-        Ok(Self { state, point, setup, surveys, rerouted: Vec::new(), metered, outlines, failure })
+        let (metered, failure) = Default::default();
+        Ok(Self { state, point, setup, surveys, rerouted: Vec::new(), has_new_landmarks: false, metered, failure })
     }
 
     pub fn check(&self) -> Result<(), StoreError> {
@@ -53,62 +52,66 @@ impl<'a> Months<'a> {
         let point = self.point;
         let is_outdated = point.surveyed_under != fingerprint(&self.setup);
         let mut has_changed = false;
-        for (at, channel) in point.channels.iter().enumerate() {
-            let time = if is_outdated { channel.read() } else { affected.get(at).copied().flatten() };
+        for (channel, affected) in point.channels.iter().zip(affected) {
+            let time = if is_outdated { channel.read() } else { *affected };
             let Some(time) = time.and_then(|time| time.within(Interval::new(point.sealed_until, Time::MAX))) else {
                 continue;
             };
             let known = self.surveys.get(channel.name()).cloned().unwrap_or_default();
             let mut survey = known.clone();
             for month in self.setup.calendar.days(time).months() {
-                let usage = self.month(month).0;
-                let landmarks = usage.channels.get(channel.name()).map_or(&[][..], |metered| &metered.landmarks);
-                survey.set_landmarks(self.setup.calendar.interval(month.days()), landmarks);
+                survey.set_landmarks(self.setup.calendar.interval(month.days()), &self.landmarks(channel, month)?);
             }
-            if survey == known && !survey.has_landmark_in(time) {
+            if survey == known && !survey.has_landmark_near(time) {
                 continue;
             }
-            let outline = survey.outline(self.state, &point.id, channel)?;
-            survey.find_runs(channel.name(), &outline, &self.setup);
+            survey.find_runs(self.source(channel), &self.setup)?;
             // An upgrade alone changes no bill, so the runs that format 1 never looked for make nothing stale.
-            let moved = survey.moved_since(&known, channel.changed);
             let is_news = |run: &Interval| {
                 point.surveyed_under != 0
-                    || affected
-                        .get(at)
-                        .copied()
-                        .flatten()
-                        .is_some_and(|time| time.contains(run.from) || time.contains(run.to))
+                    || affected.is_some_and(|time| time.contains(run.from) || time.contains(run.to))
             };
-            self.rerouted.extend(moved.into_iter().filter(is_news));
-            if known.has_runs() || survey.has_runs() {
+            self.rerouted.extend(survey.moved_since(&known, *affected).into_iter().filter(is_news));
+            self.has_new_landmarks |= !survey.has_landmarks_of(&known);
+            if !survey.has_runs_of(&known) {
                 self.metered.get_mut().clear();
             }
-            self.outlines.get_mut().insert(channel.name(), Rc::new(outline));
             has_changed |= survey != known;
             self.surveys.insert(channel.name().into(), survey);
         }
         Ok(has_changed)
     }
 
-    /// A channel's readings for a month, with later ones that may report a maximum of it, and the ends of any run
-    /// that touches it. The interval is that within which a new reading would matter.
-    pub fn series(&self, channel: &'a Channel, month: Interval) -> Result<(Series, Interval), StoreError> {
-        let wanted = Interval::new(month.from, month.to + channel.lookback);
-        let (mut series, reach) = series::load(self.state, &self.point.id, channel, wanted)?;
-        if let Some(survey) = self.surveys.get(channel.name()).filter(|survey| survey.has_run_in(reach)) {
-            series::surround(&mut series, &*self.outline(channel, survey)?);
+    /// They rest on the month's own neighbourhood alone, or they would depend on the runs that depend on them.
+    fn landmarks(&self, channel: &'a Channel, month: Month) -> Result<Vec<Time>, StoreError> {
+        let of_channel =
+            |usage: &MonthUsage| usage.channels.get(channel.name()).map(|metered| metered.landmarks.clone());
+        let interval = self.setup.calendar.interval(month.days());
+        if let Some(survey) = self.surveys.get(channel.name()).filter(|survey| survey.has_runs()) {
+            let (own, reach) = self.own_series(channel, interval)?;
+            if survey.is_crossed(reach) {
+                return Ok(of_channel(&meter(month, &[(channel.name(), &own)], &self.setup)).unwrap_or_default());
+            }
         }
-        Ok((series, reach))
+        Ok(of_channel(&self.month(month).0).unwrap_or_default())
     }
 
-    fn outline(&self, channel: &'a Channel, survey: &Survey) -> Result<Rc<Series>, StoreError> {
-        if let Some(known) = self.outlines.borrow().get(channel.name()) {
-            return Ok(known.clone());
+    pub fn source(&self, channel: &'a Channel) -> Source<'a> {
+        Source { state: self.state, point: &self.point.id, channel }
+    }
+
+    /// A channel's readings for a month, with later ones that may report a maximum of it.
+    fn own_series(&self, channel: &Channel, month: Interval) -> Result<(Series, Interval), StoreError> {
+        series::load(self.state, &self.point.id, channel, Interval::new(month.from, month.to + channel.lookback))
+    }
+
+    /// The same with the far ends of any run that crosses them, and the time within which a new reading would matter.
+    pub fn series(&self, channel: &'a Channel, month: Interval) -> Result<(Series, Interval), StoreError> {
+        let (mut series, mut reach) = self.own_series(channel, month)?;
+        if let Some(survey) = self.surveys.get(channel.name()).filter(|survey| survey.is_crossed(reach)) {
+            reach = survey.add_ends(self.source(channel), &mut series, reach)?;
         }
-        let outline = Rc::new(survey.outline(self.state, &self.point.id, channel)?);
-        self.outlines.borrow_mut().insert(channel.name(), outline.clone());
-        Ok(outline)
+        Ok((series, reach))
     }
 
     fn meter(&self, month: Month) -> Result<(MonthUsage, Interval), StoreError> {

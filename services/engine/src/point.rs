@@ -94,8 +94,8 @@ pub struct Channel {
     pub gap_open: bool,
     /// When its last reading arrived. Not stored.
     pub heard: Time,
-    /// A fingerprint of the peaks that were last published for the days before the newest. Not stored.
-    pub earlier_peaks: u32,
+    /// A fingerprint of what was last published for the days just before the newest. Not stored.
+    pub earlier_days: u32,
 }
 
 impl Channel {
@@ -114,7 +114,7 @@ impl Channel {
             changed_late: false,
             gap_open: false,
             heard: now,
-            earlier_peaks: 0,
+            earlier_days: 0,
         }
     }
 

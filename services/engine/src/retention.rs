@@ -6,6 +6,7 @@
 use crate::months::Months;
 use crate::point::Point;
 use crate::store::{State, StoreError};
+use crate::survey::Source;
 use crate::{Engine, keys, series};
 use meterflow_metering::{MonthUsage, Setup};
 use meterflow_model::time::DAY;
@@ -52,9 +53,7 @@ impl Engine {
         while calendar.start(month.days().to) <= horizon {
             // The readings that follow a month decide its last ones, so they must be past the horizon too.
             let (usage, reach) = months.month(month);
-            let of_runs = months.surveys().values().filter_map(|survey| survey.undecided_until(reach)).max();
-            let reach = Interval::new(reach.from, reach.to.max(of_runs.map_or(Time::MIN, |end| end + 1)));
-            if reach.to > horizon {
+            if reach.to > horizon || months.surveys().values().any(|survey| survey.is_undecided(reach)) {
                 break;
             }
             (frozen_until, month) = (frozen_until.max(reach.to), month + 1);
@@ -74,11 +73,9 @@ impl Engine {
         (self.points[at].sealed_until, self.points[at].frozen_until) = (sealed_until, frozen_until);
         self.save_point(at)?;
         for channel in &self.points[at].channels {
-            let reach_from =
-                |state: &State, time| Ok(series::load(state, &id, channel, Interval::instant(time))?.1.from);
-            let mut needed = reach_from(&self.state, sealed_until)?;
+            let mut needed = series::load(&self.state, &id, channel, Interval::instant(sealed_until))?.1.from;
             if let Some(survey) = surveys.get_mut(channel.name()) {
-                needed = reach_from(&self.state, survey.forget_before(needed).max(channel.oldest))?.min(needed);
+                needed = survey.forget_before(Source { state: &self.state, point: &id, channel }, needed)?;
             }
             series::drop_before(&mut self.state, &id, channel, needed)?;
         }

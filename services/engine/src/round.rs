@@ -33,7 +33,7 @@ pub(crate) struct Findings {
     pub book: Option<(Time, u32)>,
     pub loss: Option<u16>,
     /// For each channel.
-    pub earlier_peaks: Vec<u32>,
+    pub earlier_days: Vec<u32>,
     surveyed_under: u32,
     has_survey: bool,
 }
@@ -171,8 +171,8 @@ impl Engine {
         let before = (point.depends_until, point.held_lines, point.loss > 0);
         (point.depends_until, point.held_lines) = findings.book.unwrap_or((point.depends_until, point.held_lines));
         point.loss = findings.loss.unwrap_or(point.loss);
-        for (channel, earlier_peaks) in point.channels.iter_mut().zip(findings.earlier_peaks) {
-            channel.earlier_peaks = earlier_peaks;
+        for (channel, earlier_days) in point.channels.iter_mut().zip(findings.earlier_days) {
+            channel.earlier_days = earlier_days;
         }
         point.forget_changes();
         let is_surveyed_anew =
