@@ -99,7 +99,9 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     let until = cut.closed_until.map_or("no period is closed".into(), |date| format!("closed until {date}"));
     note(format_args!("{until}; lines: {count}, different: {}, held at their published amount: {held}", printer.count));
     if printer.count > 0 {
-        note("after an upgrade, amounts that differ are those that `meterflow resettle` would revise");
+        note(
+            "after an upgrade, `meterflow resettle` revises the amounts that differ, as far as their readings are kept",
+        );
     }
     if printer.count > 0 && has_moved {
         note("input came in or a month closed meanwhile, which can explain a difference; run the audit again");

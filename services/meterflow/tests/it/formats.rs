@@ -49,33 +49,80 @@ fn every_state_folder_opens_and_goes_on() {
     }
 }
 
+/// Format 1 billed 288,000 for one repeated value. Its last reading came late, and is still in the changelog's journal.
+fn false_overrun() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/1-false-overrun")
+}
+
+#[track_caller]
+fn assert_withdraws_the_overrun(revisions: &[BillingEvent]) {
+    let changes: Vec<_> = revisions.iter().map(|event| (event.code.as_str(), event.delta.to_string())).collect();
+    assert_eq!(changes, [("capacity_overrun", "-288000.00".to_owned())]);
+    assert!(revisions[0].reason.contains("settled again"), "{}", revisions[0].reason);
+}
+
+#[test]
+fn an_upgraded_folder_changes_no_bill_until_it_is_resettled() {
+    let copy = tempfile::tempdir().unwrap();
+    run(std::process::Command::new("cp").arg("-r").arg(false_overrun().join("state/.")).arg(copy.path()));
+    let events_of = |arguments: &[&str]| -> Vec<BillingEvent> {
+        parse(&succeeded(feed(meterflow().args(arguments).args(["--format", "json", "--state"]).arg(copy.path()), "")))
+    };
+    assert_eq!(events_of(&["settle", "--until", "2018-01-01"]), []);
+    assert_withdraws_the_overrun(&events_of(&["resettle"]));
+    assert_eq!(events_of(&["resettle"]), []);
+}
+
+#[test]
+fn nor_does_an_upgraded_worker() {
+    let installation = restored_from(&false_overrun());
+    let _worker = installation.worker("state", &["--instance-id", "only"]);
+    installation.close("2018-01-01");
+    assert_eq!(installation.billing(), []);
+    assert_withdraws_the_overrun(&parse(&run(&mut installation.command(&["resettle", "--format", "json"]))));
+    assert_withdraws_the_overrun(&installation.billing());
+}
+
+#[test]
+fn a_month_that_format_1_dropped_keeps_its_summary_and_says_so() {
+    let installation = restored_from(&FORMATS[0]);
+    let _worker = installation.worker("state", &["--instance-id", "only"]);
+    assert_eq!(run(&mut installation.command(&["resettle", "--format", "json"])), "");
+    let signals = installation.events("signals");
+    let kept: Vec<_> = signals.iter().filter(|signal| signal["kind"] == "summary_kept").collect();
+    assert_eq!(kept.iter().map(|signal| &signal["period"]).collect::<Vec<_>>(), ["2017-01"]);
+}
+
 #[test]
 fn every_changelog_restores_and_goes_on() {
     for folder in FORMATS.iter() {
-        let installation = Installation::new(1);
-        let mut first = installation.worker("first", &["--instance-id", "only"]);
-        installation.close("2016-01-01");
-        first.signal("TERM");
-        first.exit();
-        let fresh: Value = serde_json::from_slice(&installation.records(Topic::Changelog).pop().unwrap().1).unwrap();
-        let mut records: Vec<(Vec<u8>, Vec<u8>)> = parse(&read(folder, "changelog.jsonl"));
-        // The position is moved to this cluster and its empty topics.
-        let (_, position) = records.iter_mut().find(|(key, _)| key == b"~").unwrap();
-        let mut moved: Value = serde_json::from_slice(position).unwrap();
-        ["place", "lineage", "inputs", "close_read", "close_settled", "revised"]
-            .into_iter()
-            .for_each(|field| moved[field] = fresh[field].clone());
-        *position = moved.to_string().into_bytes();
-        installation.send_raw(
-            &installation.client(&[]),
-            "changelog",
-            records.iter().map(|(key, value)| (Some(&key[..]), Some(&value[..]))),
-        );
+        let installation = restored_from(folder);
         let _worker = installation.worker("state", &["--instance-id", "only"]);
         installation.publish(later());
         installation.close("2017-05-01");
         assert_goes_on(folder, installation.billing());
     }
+}
+
+/// An installation whose changelog is that of a folder, with no worker running.
+fn restored_from(folder: &Path) -> Installation {
+    let installation = Installation::new(1);
+    let mut first = installation.worker("first", &["--instance-id", "only"]);
+    installation.close("2016-01-01");
+    first.signal("TERM");
+    first.exit();
+    let fresh: Value = serde_json::from_slice(&installation.records(Topic::Changelog).pop().unwrap().1).unwrap();
+    let mut records: Vec<(Vec<u8>, Vec<u8>)> = parse(&read(folder, "changelog.jsonl"));
+    // The position is moved to this cluster and its empty topics.
+    let (_, position) = records.iter_mut().find(|(key, _)| key == b"~").unwrap();
+    let mut moved: Value = serde_json::from_slice(position).unwrap();
+    for field in ["place", "lineage", "inputs", "close_read", "close_settled", "revised"] {
+        moved[field] = fresh[field].clone();
+    }
+    *position = moved.to_string().into_bytes();
+    let records = records.iter().map(|(key, value)| (Some(&key[..]), Some(&value[..])));
+    installation.send_raw(&installation.client(&[]), "changelog", records);
+    installation
 }
 
 #[test]
