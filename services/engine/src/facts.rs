@@ -171,14 +171,14 @@ impl Engine {
         let setup = facts.setup(&self.reference);
         let ((contract, holds), limits) = (facts.contract_at(time, setup.calendar), setup.limits_at(time));
         let contracted_kw = contract.and_then(contracted_kw).map(|kw| kw.fixed()).unwrap_or_default();
-        let step_millionths = limits.bounds.energy_step.and_then(|step| Exact::from(step).scaled(6)?.try_into().ok());
-        let capacity = Capacity {
-            contracted_kw,
-            max_kw: limits.highest_kw().unwrap_or_default(),
-            step_millionths: step_millionths.unwrap_or(0),
+        let stated_step = limits.bounds.energy_step.and_then(|step| Exact::from(step).scaled(4)?.try_into().ok());
+        self.points[at].watch = Watch {
+            capacity: Capacity { contracted_kw, max_kw: limits.highest_kw().unwrap_or_default() },
+            holds,
+            gap_after: limits.gap_after(),
+            hot_water_adds: limits.hot_water_meter,
+            stated_step: stated_step.unwrap_or(0),
         };
-        self.points[at].watch =
-            Watch { capacity, holds, gap_after: limits.gap_after(), hot_water_adds: limits.hot_water_meter };
     }
 }
 

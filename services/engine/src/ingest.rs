@@ -187,7 +187,7 @@ impl Engine {
         let point = &mut self.points[at];
         let (channel, capacity) = (&mut point.channels[index], &point.watch.capacity);
         if channel.is(MAIN) || (point.watch.hot_water_adds && channel.is(HOT_WATER)) {
-            point.load.watch(&mut channel.trail, sample, capacity, |alarm| {
+            point.load.watch_in_steps(&mut channel.trail, sample, capacity, point.watch.stated_step, |alarm| {
                 self.outputs
                     .push(Output::Signal(Box::new(load_signal(&point.id, alarm, capacity.contracted_kw).raised(now))));
             });

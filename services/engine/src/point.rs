@@ -3,7 +3,7 @@
 use crate::bytes::{Cursor, put_signed, put_text};
 use compact_str::CompactString;
 use meterflow_metering::context::Registers;
-use meterflow_metering::live::{Capacity, Level, Load, Past, PastSpan, Trail};
+use meterflow_metering::live::{Capacity, Level, Load, Past, Trail};
 use meterflow_model::reading::MAIN;
 use meterflow_model::time::QUARTER_HOUR;
 use meterflow_model::{Fixed, Interval, Time};
@@ -57,6 +57,8 @@ pub struct Watch {
     pub holds: Interval,
     pub gap_after: i64,
     pub hot_water_adds: bool,
+    /// The energy's step in ten-thousandths of the readings' unit. Zero unless the contract states it.
+    pub stated_step: u32,
 }
 
 impl Default for Watch {
@@ -66,6 +68,7 @@ impl Default for Watch {
             holds: Interval::ALWAYS,
             gap_after: 3 * QUARTER_HOUR,
             hot_water_adds: false,
+            stated_step: 0,
         }
     }
 }
@@ -256,12 +259,13 @@ impl Point {
             put_wide(&mut out, trail.energy);
         }
         // Format 1 ends here.
-        put_all(&mut out, [self.surveyed_under.into(), self.has_survey.into(), watch.capacity.step_millionths]);
-        for Past { last, earlier, step, flickers, is_crowded } in self.channels.iter().map(|channel| channel.trail.past)
+        put_all(&mut out, [self.surveyed_under, self.has_survey.into(), watch.stated_step]);
+        for Past { rises, seconds, step, flickers, is_crowded } in
+            self.channels.iter().map(|channel| channel.trail.past)
         {
             put_all(
                 &mut out,
-                [last.rise, last.seconds, earlier.rise, earlier.seconds, step, flickers.into(), is_crowded.into()],
+                [rises[0], rises[1], seconds[0].into(), seconds[1].into(), step, flickers.into(), is_crowded.into()],
             );
         }
         out
@@ -274,8 +278,7 @@ impl Point {
         let (quarters, levels, [channels]) = (all(cursor)?.map(|quarter| quarter as i32), all(cursor)?, all(cursor)?);
         let level =
             |level| [Level::Near, Level::Reached].into_iter().find(|known| *known as i64 == level).unwrap_or_default();
-        let mut capacity =
-            Capacity { contracted_kw: Fixed(wide(cursor)?), max_kw: Fixed(wide(cursor)?), step_millionths: 0 };
+        let capacity = Capacity { contracted_kw: Fixed(wide(cursor)?), max_kw: Fixed(wide(cursor)?) };
         let load = Load { units: [wide(cursor)?, wide(cursor)?], quarters, levels: levels.map(level) };
         let channels = (0..channels).map(|_| {
             let name = cursor.text()?;
@@ -301,17 +304,24 @@ impl Point {
         channels.shrink_to_fit();
         let mut surveyed_under = 0;
         let mut has_survey = false;
+        let mut stated_step = 0;
         if !cursor.0.is_empty() {
             surveyed_under = cursor.signed()?;
             has_survey = cursor.signed::<u8>()? != 0;
-            capacity.step_millionths = cursor.signed()?;
+            stated_step = cursor.signed()?;
             for channel in &mut channels {
                 channel.trail.past = past(cursor)?;
             }
         }
         Some(Self {
             channels,
-            watch: Watch { capacity, holds: Interval::new(from, to), gap_after, hot_water_adds: hot_water_adds != 0 },
+            watch: Watch {
+                capacity,
+                holds: Interval::new(from, to),
+                gap_after,
+                hot_water_adds: hot_water_adds != 0,
+                stated_step,
+            },
             load,
             journal_from: journal_from as u64,
             causes: causes as u64,
@@ -330,11 +340,9 @@ impl Point {
 }
 
 fn past(cursor: &mut Cursor<'_>) -> Option<Past> {
-    let mut span = || Some(PastSpan { rise: cursor.signed()?, seconds: cursor.signed()? });
-    let (last, earlier) = (span()?, span()?);
     Some(Past {
-        last,
-        earlier,
+        rises: [cursor.signed()?, cursor.signed()?],
+        seconds: [cursor.signed()?, cursor.signed()?],
         step: cursor.signed()?,
         flickers: cursor.signed()?,
         is_crowded: cursor.signed::<u8>()? != 0,

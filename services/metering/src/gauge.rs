@@ -169,6 +169,13 @@ impl Gauge {
         to.units < from.units && self.rise(from, to).is_none()
     }
 
+    /// Whether a plausible rise needs no second look, as it is within the capacity and not unusual.
+    #[inline(always)]
+    pub fn is_ordinary(&self, from: &RegisterValue, to: &RegisterValue) -> bool {
+        let range = self.until(to.time);
+        range.unusual.or(range.capacity).is_none_or(|pace| to.units - from.units <= pace.over(to.time - from.time))
+    }
+
     /// Whether it rose faster than the contracted capacity. It is `None` where there is none.
     #[inline]
     pub fn exceeds_capacity(&self, from: &RegisterValue, to: &RegisterValue) -> Option<bool> {

@@ -20,8 +20,6 @@ pub struct Capacity {
     pub contracted_kw: Fixed,
     /// Zero for no limit.
     pub max_kw: Fixed,
-    /// The step of the energy in millionths of the readings' unit. Zero unless the contract states it.
-    pub step_millionths: u64,
 }
 
 /// The last reading of a channel that looked sound.
@@ -42,21 +40,21 @@ pub struct Trail {
 /// What the spans up to the trail's reading showed. It is small, as every channel has one in memory.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Past {
-    pub last: PastSpan,
-    pub earlier: PastSpan,
-    /// The step of the last flickers, in the unit of `PastSpan::rise`, and how many have shown it.
+    /// Of the last span and the one before it, in 2^52 units, which is 450 J.
+    pub rises: [u32; 2],
+    /// Zero if there was no such span.
+    pub seconds: [u16; 2],
+    /// The step of the last flickers, in the unit of `rises`, and how many have shown it.
     pub step: u32,
     pub flickers: u8,
     /// Whether the last span crowded in after a silence.
     pub is_crowded: bool,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct PastSpan {
-    /// In 2^52 units, which is 450 J.
-    pub rise: u32,
-    /// Zero if there was no such span.
-    pub seconds: u32,
+#[derive(Clone, Copy)]
+struct PastSpan {
+    rise: u32,
+    seconds: u16,
 }
 
 const RISE_SHIFT: u32 = 52;
@@ -64,46 +62,61 @@ const RISE_SHIFT: u32 = 52;
 impl PastSpan {
     #[inline]
     fn new(amount: i128, millis: i64) -> Self {
+        const LONGEST: i64 = u16::MAX as i64 * SECOND;
+        // A longer span is shortened at its own pace.
+        let amount = if millis > LONGEST { Pace::of(amount, millis).over(LONGEST) } else { amount };
         let rise = u32::try_from(amount >> RISE_SHIFT).unwrap_or(u32::MAX);
-        Self { rise, seconds: u32::try_from(millis / SECOND).unwrap_or(u32::MAX).max(1) }
+        Self { rise, seconds: (millis.clamp(SECOND, LONGEST) / SECOND) as u16 }
     }
 
     /// Whether its pace is below so many percent of another's.
     #[inline]
-    fn is_below(self, percent: u128, other: Self) -> bool {
-        let own = u128::from(self.rise) * u128::from(other.seconds);
-        own * 100 < u128::from(other.rise) * u128::from(self.seconds) * percent
+    fn is_below(self, percent: u64, other: Self) -> bool {
+        let own = u64::from(self.rise) * u64::from(other.seconds);
+        own * 100 < u64::from(other.rise) * u64::from(self.seconds) * percent
     }
 }
 
 impl Past {
+    #[inline]
+    fn last(&self) -> PastSpan {
+        PastSpan { rise: self.rises[0], seconds: self.seconds[0] }
+    }
+
+    #[inline]
+    fn earlier(&self) -> PastSpan {
+        PastSpan { rise: self.rises[1], seconds: self.seconds[1] }
+    }
+
     /// Whether a span crowds in after a silence, with about as much in it as the whole silence had.
     #[inline]
     fn crowds(&self, span: PastSpan) -> bool {
-        let is_squeezed = span.seconds <= self.last.seconds / 2 && self.last.is_below(50, span);
-        let goes_on = self.is_crowded && span.seconds < (QUARTER_HOUR / SECOND) as u32 && !span.is_below(50, self.last);
+        let is_squeezed = span.seconds <= self.last().seconds / 2 && self.last().is_below(50, span);
+        let goes_on =
+            self.is_crowded && span.seconds < (QUARTER_HOUR / SECOND) as u16 && !span.is_below(50, self.last());
         is_squeezed || goes_on
     }
 
     /// Whether a span is the first rise after a standstill, or makes up for a marked shortfall.
     #[inline]
     fn is_owed(&self, span: PastSpan) -> bool {
-        let stood_still = self.last.seconds > 0 && self.last.rise == 0;
-        let fell_short = self.last.is_below(80, self.earlier) && self.earlier.is_below(90, span);
+        let stood_still = self.last().seconds > 0 && self.last().rise == 0;
+        let fell_short = self.last().is_below(80, self.earlier()) && self.earlier().is_below(90, span);
         stood_still || fell_short
     }
 
     #[inline]
     fn note(&mut self, span: PastSpan) {
-        let [earlier, last, newest] = [self.earlier, self.last, span].map(|span| i128::from(span.rise));
-        if let Some(step) = flicker(earlier, last, newest).filter(|_| self.earlier.seconds > 0) {
+        let [earlier, last, newest] = [self.earlier(), self.last(), span].map(|span| i128::from(span.rise));
+        if let Some(step) = flicker(earlier, last, newest).filter(|_| self.earlier().seconds > 0) {
             let step = step as u32;
             let is_same = step.abs_diff(self.step) <= step / 25;
             self.flickers = if is_same { self.flickers.saturating_add(1) } else { 1 };
             self.step = step;
         }
         self.is_crowded = self.crowds(span);
-        self.earlier = std::mem::replace(&mut self.last, span);
+        self.rises = [span.rise, self.rises[0]];
+        self.seconds = [span.seconds, self.seconds[0]];
     }
 
     #[inline]
@@ -162,7 +175,20 @@ impl Capacity {
 impl Load {
     /// Takes a reading that is newer than all before it on its channel.
     #[inline]
-    pub fn watch(&mut self, trail: &mut Trail, sample: &Sample, capacity: &Capacity, mut alarm: impl FnMut(Alarm)) {
+    pub fn watch(&mut self, trail: &mut Trail, sample: &Sample, capacity: &Capacity, alarm: impl FnMut(Alarm)) {
+        self.watch_in_steps(trail, sample, capacity, 0, alarm);
+    }
+
+    /// The same where the contract may state the register's step, in ten-thousandths of the readings' unit.
+    #[inline]
+    pub fn watch_in_steps(
+        &mut self,
+        trail: &mut Trail,
+        sample: &Sample,
+        capacity: &Capacity,
+        stated_step: u32,
+        mut alarm: impl FnMut(Alarm),
+    ) {
         let Some(energy) = units(sample, Field::Energy).filter(|energy| *energy > 0 && !sample.error) else { return };
         let power = sample.get(Field::Power).unwrap_or_default();
         if energy == trail.energy && power > Fixed::ZERO && power.0 as i64 == trail.power {
@@ -170,7 +196,7 @@ impl Load {
         }
         let (amount, millis) = (energy - trail.energy, sample.time - trail.time);
         let span = PastSpan::new(amount, millis);
-        let catches_up = amount > 0 && trail.past.last.seconds > 0 && trail.past.last.rise == 0;
+        let catches_up = amount > 0 && trail.past.last().seconds > 0 && trail.past.last().rise == 0;
         let follows = trail.energy > 0 && amount >= 0 && (capacity.allows(amount, millis) || catches_up);
         if trail.energy > 0 && !follows && usize::from(trail.strays) < LONGEST_RUN {
             trail.strays += 1;
@@ -178,7 +204,7 @@ impl Load {
         }
         if follows {
             if millis <= longest_evidence(QUARTER_HOUR) && is_credible(trail, span, amount, sample, capacity) {
-                let step = step_to_take_off(&trail.past, sample, capacity);
+                let step = step_to_take_off(&trail.past, stated_step, sample, capacity);
                 self.spread(amount, trail.time, sample.time, step, capacity, &mut alarm);
             }
             trail.past.note(span);
@@ -268,11 +294,11 @@ fn is_credible(trail: &Trail, span: PastSpan, amount: i128, sample: &Sample, cap
 }
 
 #[inline]
-fn step_to_take_off(past: &Past, sample: &Sample, capacity: &Capacity) -> i128 {
-    const UNITS_PER_MILLIONTH: i128 = Fixed::ONE.0 / 1_000_000;
-    let step = match capacity.step_millionths {
+fn step_to_take_off(past: &Past, stated_step: u32, sample: &Sample, capacity: &Capacity) -> i128 {
+    const UNITS_PER_TEN_THOUSANDTH: i128 = Fixed::ONE.0 / 10_000;
+    let step = match stated_step {
         0 => past.step_in_units(),
-        stated => i128::from(stated) * UNITS_PER_MILLIONTH * i128::from(unit_factor(sample, Field::Energy)),
+        stated => i128::from(stated) * UNITS_PER_TEN_THOUSANDTH * i128::from(unit_factor(sample, Field::Energy)),
     };
     if step > 0 && step > percent(COARSE_PERCENT, capacity.quarter_units()) { step } else { 0 }
 }

@@ -79,7 +79,9 @@ impl<'a> Steps<'a> {
 #[inline]
 pub fn flicker(before: i128, rise: i128, after: i128) -> Option<i128> {
     let step = (rise - before).abs();
-    let neighbours_are_equal = (after - before).abs().saturating_mul(100 / TOLERANCE_PERCENT) <= step;
+    let difference = (after - before).abs();
+    // The shift spares most rises a wide division.
+    let neighbours_are_equal = difference <= step >> 4 && difference <= percent(TOLERANCE_PERCENT, step);
     (step > 0 && neighbours_are_equal && is_multiple(before, step)).then_some(step)
 }
 

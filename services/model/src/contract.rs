@@ -113,6 +113,13 @@ pub struct RegisterStep {
     pub volume: Option<Factor>,
 }
 
+impl RegisterStep {
+    fn is_given(&self) -> bool {
+        let steps = || self.energy.iter().chain(&self.volume);
+        steps().next().is_some() && steps().all(|step| !step.0.is_zero())
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Diagram {
@@ -241,6 +248,11 @@ impl Contract {
             ("payers", self.customer.is_some() && !payers.is_empty(), "stands in place of `customer`, not beside it"),
             ("payers", payers.len() > 400, "has more than the limit of 400"),
             ("payers", payers.iter().take(400).enumerate().any(repeated), "names one customer twice"),
+            (
+                "register_step",
+                self.register_step.as_ref().is_some_and(|step| !step.is_given()),
+                "needs an `energy` or a `volume` above 0",
+            ),
             (
                 "reading_interval_min",
                 self.reading_interval_min.is_some_and(|minutes| minutes.0.is_zero()),

@@ -81,8 +81,8 @@ impl PointFacts {
             capacity_m3_day: capacity_m3.is_positive().then(|| capacity_m3.shown()),
             implied_max_kw: implied_kw(contract).filter(|_| contracted_kw(contract).is_none()).and_then(times),
             implied_max_m3_day: implied_m3_day(contract).filter(|_| !capacity_m3.is_positive()).and_then(times),
-            energy_step: step.energy.map(|step| step.fixed()).filter(|step| *step > Fixed::ZERO),
-            volume_step: step.volume.map(|step| step.fixed()).filter(|step| *step > Fixed::ZERO),
+            energy_step: step.energy.map(|step| step.fixed()),
+            volume_step: step.volume.map(|step| step.fixed()),
             gas: is_gas(contract),
             judges_days: is_gas(contract)
                 || terms.is_some_and(|terms| terms.rule(overrun_mean_power::RULE.name).is_some()),

@@ -114,7 +114,7 @@ impl<'a> Judge<'a> {
         if self.shortfalls.made_up_in(window, &self.pieces).is_some_and(|shortfall| !hearing.clears(shortfall)) {
             return Some(Doubt::MakesUpShortfall);
         }
-        if habit::explains(window, &self.pieces) && !hearing.power_covers() {
+        if !hearing.power_covers() && habit::explains(window, &self.pieces) {
             return Some(Doubt::UnevenByHabit);
         }
         None

@@ -40,6 +40,7 @@ impl<'a> Joiner<'a> {
         for at in 1..values.len() {
             let (from, to) = (&values[at - 1], &values[at]);
             match self.gauge.rise(from, to) {
+                Some(rise) if self.gauge.is_ordinary(from, to) => self.measure(from, to, rise.amount, true, spans),
                 Some(rise) if !self.leaps_by_history(values, at) && !self.is_within_nonsense(values, at) => {
                     if self.is_lone_surge(values, at) {
                         spans.suspect(to.row, Cause::Surge);

@@ -44,8 +44,11 @@ pub fn track(witnesses: &Witnesses<'_>, month: Interval) -> Spans {
         landmarks.note(&gauge, &meter);
         let next_meter_at = meters.peek().and_then(|next| next.values.first()).map(|first| first.time);
         for mut leg in scales.cut(meter, next_meter_at, &mut spans) {
-            detours::remove(&gauge, &mut leg.values, &mut spans);
-            strays::remove(&gauge, &mut leg.values, &mut spans);
+            // A run that comes back has a fall at its start or its end.
+            if !leg.values.is_sorted_by_key(|value| value.units) {
+                detours::remove(&gauge, &mut leg.values, &mut spans);
+                strays::remove(&gauge, &mut leg.values, &mut spans);
+            }
             let single_steps = stalls::remove(&gauge, setup.calendar, &mut leg.values, &mut spans);
             joiner.join(&leg, &zeros, &single_steps, &mut spans);
         }

@@ -43,7 +43,7 @@ pub fn remove(gauge: &Gauge, values: &mut Vec<RegisterValue>, spans: &mut Spans)
     remove_marked(values, &is_stray, Cause::OffTrack, spans);
 }
 
-/// A run that comes back has a fall at its start or its end, so only the surroundings of falls are searched.
+/// Only the surroundings of falls are searched.
 fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
     let mut troubled: Vec<RangeInclusive<usize>> = Vec::new();
     for fall in (1..values.len()).filter(|at| values[*at].units < values[at - 1].units) {

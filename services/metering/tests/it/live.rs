@@ -7,8 +7,7 @@ use meterflow_model::time::SECOND;
 
 /// How often the capacity is reached.
 fn alarms(story: &Story) -> usize {
-    let capacity =
-        Capacity { contracted_kw: Fixed::whole(CAPACITY_KW), max_kw: Fixed::whole(8000), step_millionths: 0 };
+    let capacity = Capacity { contracted_kw: Fixed::whole(CAPACITY_KW), max_kw: Fixed::whole(8000) };
     let (mut load, mut trail, mut count) = (Load::default(), Trail::default(), 0);
     for row in story.series().rows {
         load.watch(&mut trail, &row.with_meter(()), &capacity, |alarm| {

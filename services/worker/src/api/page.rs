@@ -8,7 +8,7 @@ macro_rules! web {
     ($($name:literal)+) => { &[$((concat!("/", $name), include_str!(concat!("../../web/", $name)))),+] };
 }
 
-const FILES: &[(&str, &str)] = web!["style.css" "app.js" "api.js" "dom.js" "fleet.js" "point.js" "lines.js" "charts.js" "vendor/uplot.js" "vendor/uplot.css"];
+const FILES: &[(&str, &str)] = web!["style.css" "app.js" "api.js" "dom.js" "fleet.js" "point.js" "verdicts.js" "lines.js" "charts.js" "vendor/uplot.js" "vendor/uplot.css"];
 
 pub fn routes() -> Router {
     let others = [
