@@ -203,7 +203,8 @@ fn is_same(sample: &Sample, known: &Sample) -> bool {
 
 /// Whether a time has now come twice with one revision and different registers, as when a clock is set back.
 fn contests(sample: &Sample, known: &Sample) -> bool {
-    let (new, old) = (comparable(sample), comparable(known));
+    let new = comparable(sample);
+    let old = comparable(known);
     let differs = |field| new.get(field).zip(old.get(field)).is_some_and(|(new, old)| new != old);
     let is_rival = sample.revision == known.revision && !sample.void && !known.void;
     is_rival && (known.contested || Field::REGISTERS.into_iter().any(differs))

@@ -108,11 +108,14 @@ impl Measurer<'_> {
     /// does, and they must not be published again for each reading.
     fn earlier_days(&self, channel: &Channel, affected: Interval) -> u32 {
         let calendar = self.months.setup.calendar;
-        let first_changed =
-            channel.changed.filter(|_| !channel.changed_late).map_or(channel.newest, |changed| changed.from);
-        let days = Days::new(calendar.date(affected.from), calendar.date(first_changed));
+        // After a late reading all the affected days are published anyway.
+        let Some(changed) = channel.changed else { return 0 };
+        if channel.changed_late || !self.publishes {
+            return 0;
+        }
+        let days = Days::new(calendar.date(affected.from), calendar.date(changed.from));
         let mut hasher = DefaultHasher::new();
-        for month in days.months().filter(|_| self.publishes && !channel.changed_late) {
+        for month in days.months() {
             let usage = self.months.month(month).0;
             let Some(metered) = usage.channels.get(channel.name()) else { continue };
             for at in usage.positions(days) {

@@ -107,7 +107,8 @@ impl Survey {
         let ends = crossing.iter().filter(|run| run.is_closed).map(|run| run.interval.to).filter(|to| *to >= own.to);
         let mut centres: Vec<Time> = starts.chain(ends).collect();
         centres.sort_unstable();
-        let (mut around, mut reach) = (Series::default(), own);
+        let mut around = Series::default();
+        let mut reach = own;
         for centre in centres {
             let (readings, their_reach) = source.load(Interval::instant(centre))?;
             series::append(&mut around, &readings);
@@ -182,7 +183,9 @@ pub(crate) fn fingerprint(setup: &Setup) -> u32 {
             .for_each(|figure| add(figure.unwrap_or(Fixed::ZERO).0));
     }
     for scale in &setup.scales {
-        [scale.interval.from.0.into(), scale.interval.to.0.into(), scale.factor.0].into_iter().for_each(&mut add);
+        add(scale.interval.from.0.into());
+        add(scale.interval.to.0.into());
+        add(scale.factor.0);
     }
     hash.max(1)
 }

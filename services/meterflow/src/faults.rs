@@ -58,7 +58,8 @@ impl Gateway {
         let sound = reading.sample;
         let is_first = self.held.is_none();
         let held = *self.held.get_or_insert(sound);
-        let (has_begun, lasts) = (sound.time >= self.time.from, self.time.contains(sound.time));
+        let has_begun = sound.time >= self.time.from;
+        let lasts = self.time.contains(sound.time);
         let energy = |sample: &Sample| sample.get(Field::Energy).unwrap_or_default().0;
         let mut renews = !has_begun;
         let sample = &mut reading.sample;

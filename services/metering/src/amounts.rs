@@ -43,7 +43,8 @@ pub fn agree(tolerance_percent: i128, first: i128, second: i128) -> bool {
 /// `amount` × `part` / `whole` as a quotient and a remainder, without overflow.
 #[inline]
 pub fn share(amount: i128, part: i64, whole: i64) -> (i128, i64) {
-    let (part, whole) = (i128::from(part), i128::from(whole.max(1)));
+    let part = i128::from(part);
+    let whole = i128::from(whole.max(1));
     let rest = amount % whole * part;
     (amount / whole * part + rest / whole, (rest % whole) as i64)
 }

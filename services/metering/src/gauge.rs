@@ -67,25 +67,23 @@ impl Range {
         let rollover = limits.rollover.get(field as usize).copied().flatten();
         // A contract may set a tight limit for the power, and the flow must not be held to that.
         let by_capacity = bounds.capacity_kw.map(|kw| Fixed(kw.0.saturating_mul(20)));
-        let water = limits
-            .highest_kw()
-            .max(by_capacity)
-            .filter(|_| !bounds.gas)
-            .map(|kw| Pace::of_cubic_metres_an_hour(Fixed(kw.0 / 1000 * LITRES_AN_HOUR_PER_KW)));
+        let carried_kw = if bounds.gas { None } else { limits.highest_kw().max(by_capacity) };
+        let water = carried_kw.map(|kw| Pace::of_cubic_metres_an_hour(Fixed(kw.0 / 1000 * LITRES_AN_HOUR_PER_KW)));
         let gas = limits.max_m3_day.or(bounds.implied_max_m3_day).map(Pace::of_cubic_metres_a_day);
         let mut range = Self { rollover, ..Self::default() };
         match field {
             Field::Energy => {
                 range.highest = limits.highest_kw().map(Pace::of_kilowatts);
                 range.capacity = bounds.capacity_kw.map(Pace::of_kilowatts);
-                range.lasting =
-                    range.highest.filter(|_| limits.max_kw.is_none()).map(|limit| limit.percent(LASTING_HEAT_PERCENT));
+                if limits.max_kw.is_none() {
+                    range.lasting = range.highest.map(|limit| limit.percent(LASTING_HEAT_PERCENT));
+                }
             }
             Field::Volume if gas.is_some() => {
                 range.highest = gas;
-                range.lasting =
-                    gas.filter(|_| limits.max_m3_day.is_none()).map(|limit| limit.percent(LASTING_GAS_PERCENT));
-                range.capacity = bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day);
+                if limits.max_m3_day.is_none() {
+                    range.lasting = gas.map(|limit| limit.percent(LASTING_GAS_PERCENT));
+                }
             }
             Field::MakeupVolume => {
                 let least = Pace::of_cubic_metres_an_hour(LEAST_MAKEUP_LIMIT_M3_H);

@@ -108,7 +108,8 @@ impl Past {
     #[inline]
     fn note(&mut self, span: PastSpan) {
         let [earlier, last, newest] = [self.earlier(), self.last(), span].map(|span| i128::from(span.rise));
-        if let Some(step) = flicker(earlier, last, newest).filter(|_| self.earlier().seconds > 0) {
+        let has_three_spans = self.earlier().seconds > 0;
+        if has_three_spans && let Some(step) = flicker(earlier, last, newest) {
             let step = step as u32;
             let is_same = step.abs_diff(self.step) <= step / 25;
             self.flickers = if is_same { self.flickers.saturating_add(1) } else { 1 };
@@ -194,7 +195,8 @@ impl Load {
         if energy == trail.energy && power > Fixed::ZERO && power.0 as i64 == trail.power {
             return;
         }
-        let (amount, millis) = (energy - trail.energy, sample.time - trail.time);
+        let amount = energy - trail.energy;
+        let millis = sample.time - trail.time;
         let span = PastSpan::new(amount, millis);
         let catches_up = amount > 0 && trail.past.last().seconds > 0 && trail.past.last().rise == 0;
         let follows = trail.energy > 0 && amount >= 0 && (capacity.allows(amount, millis) || catches_up);
