@@ -27,6 +27,7 @@ words! {
         Surge = "surge",
         SecondMeter = "second_meter",
         MetersDisagree = "meters_disagree",
+        BelowWitness = "below_witness",
     }
 }
 
@@ -52,12 +53,13 @@ impl Cause {
             Self::Surge => "the register rose once at several times the capacity",
             Self::SecondMeter => "a second meter sent readings beside the one that counts",
             Self::MetersDisagree => "two meters counted at once, and they disagree",
+            Self::BelowWitness => "the register counted under a third of what a witness shows, for a whole day",
         }
     }
 
     /// Whether readings that are flagged for it are worth a look, but count like any other.
     pub fn still_counts(self) -> bool {
-        matches!(self, Self::Tamper | Self::Standstill | Self::Surge)
+        matches!(self, Self::Tamper | Self::Standstill | Self::Surge | Self::BelowWitness)
     }
 
     /// Whether a reading that is days away can change what such readings are taken for.
@@ -68,7 +70,7 @@ impl Cause {
     /// Whether its readings lie between sound ones by their nature, so that a run of them has holes.
     fn is_scattered(self) -> bool {
         use Cause::*;
-        matches!(self, Stalled | Dead | Standstill | SecondMeter | MetersDisagree | OtherScale)
+        matches!(self, Stalled | Dead | Standstill | SecondMeter | MetersDisagree | OtherScale | BelowWitness)
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::amounts::Pace;
 use crate::{Limits, Setup};
 use meterflow_model::time::{DAY, MINUTE};
-use meterflow_model::{Field, Fixed, Time};
+use meterflow_model::{Field, Fixed, Interval, Time};
 
 /// One value of a register, in units.
 #[derive(Debug, Clone, Copy)]
@@ -60,6 +60,10 @@ const LASTING_HEAT_PERCENT: i128 = 20;
 const LASTING_GAS_PERCENT: i128 = 10;
 /// Even a small building is filled through a pipe that can carry this.
 const LEAST_MAKEUP_LIMIT_M3_H: Fixed = Fixed::whole(10);
+/// A witness shows a draw above this share of the capacity. Below it, sensors drift and meters cut off.
+const DRAW_PERCENT_OF_CAPACITY: i128 = 5;
+/// The plausible limit is 20 times the capacity, or what stands in for it.
+const CAPACITY_PERCENT_OF_LIMIT: i128 = 5;
 
 impl Range {
     pub fn of(limits: &Limits, field: Field) -> Self {
@@ -81,6 +85,7 @@ impl Range {
             }
             Field::Volume if gas.is_some() => {
                 range.highest = gas;
+                range.capacity = bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day);
                 if limits.max_m3_day.is_none() {
                     range.lasting = gas.map(|limit| limit.percent(LASTING_GAS_PERCENT));
                 }
@@ -172,6 +177,13 @@ impl Gauge {
     pub fn is_ordinary(&self, from: &RegisterValue, to: &RegisterValue) -> bool {
         let range = self.until(to.time);
         range.unusual.or(range.capacity).is_none_or(|pace| to.units - from.units <= pace.over(to.time - from.time))
+    }
+
+    /// Whether what a witness shows for a time is a draw, and no drift.
+    pub fn is_draw(&self, amount: i128, time: Interval) -> bool {
+        let range = self.until(time.to);
+        let capacity = range.capacity.or(range.highest.map(|limit| limit.percent(CAPACITY_PERCENT_OF_LIMIT)));
+        Pace::of(amount, time.length()).is_above(DRAW_PERCENT_OF_CAPACITY, capacity.unwrap_or_default())
     }
 
     /// Whether it rose faster than the contracted capacity. It is `None` where there is none.

@@ -229,3 +229,48 @@ fn a_scale_for_a_register_that_is_not_read_says_so() {
     bench.send([fact("register_scale", json!({"channel": "mian", "from": time("2017-01-05"), "factor": 10}))]);
     bench.close("2017-02-01").assert_signal(SignalKind::TermsNotice, "mian has no `energy`");
 }
+
+/// Each gas day of January and February, for a customer who has reserved 5,000 m³ a day.
+fn gas_point(terms: Value, reading: impl Fn(i64) -> Value) -> Bench {
+    let gas = json!({
+        "type": "contract", "point": "P", "customer": "C", "from": "2017-01-01", "terms": "eon-gas-2011",
+        "tariff": "eon-2011", "calorific_zone": "z", "network": "local", "metering": "A", "pricing": "capacity",
+        "capacity_m3": 5000, "reading_interval_min": 1440,
+    });
+    let calorific = json!({"type": "calorific_value", "zone": "z", "month": "2017-01", "kwh_m3": 10});
+    let mut bench = Bench::new([with(gas, terms), calorific]);
+    bench.send((0..60).map(|day| read(time("2017-01-01") + 6 * HOUR + day * DAY, reading(day))));
+    bench.close("2017-02-01");
+    bench
+}
+
+#[test]
+fn a_coarse_step_is_taken_off_a_gas_day() {
+    let reading = |day: i64| json!({"volume": 500_000 + 4000 * day + if day > 15 { 2000 } else { 0 }});
+    let excess = |terms: Value| gas_point(terms, reading).last("capacity_overrun").quantity.clone();
+    assert_eq!(excess(json!({})), Fixed::whole(1000).into());
+    assert_eq!(excess(json!({"register_step": {"volume": 500}})), Fixed::whole(500).into());
+}
+
+#[test]
+fn a_new_gas_meter_on_another_scale_bills_no_overrun() {
+    let bench = gas_point(json!({}), |day| match day {
+        ..20 => json!({"meter": "old", "volume": 500_000 + 2000 * day}),
+        _ => json!({"meter": "new", "volume": 1 + 20_000 * (day - 20)}),
+    });
+    bench.assert_signal(SignalKind::SuspectReading, "scale");
+    assert!(bench.lines().keys().all(|line| !line.contains("overrun")), "{:?}", bench.lines());
+}
+
+#[test]
+fn a_return_register_that_repeats_itself_as_the_month_ends_is_no_loss() {
+    let readings = (0..40).map(|day| {
+        let returned = if day == 31 { 30 } else { day };
+        let values =
+            json!({"energy": 1000 + 17 * day, "volume": 9000 + 100 * day, "return_volume": 9000 + 100 * returned});
+        read(time("2017-01-01") + day * DAY, values)
+    });
+    let mut bench = point(json!({"volumes": "mass"}), readings.collect());
+    bench.close("2017-02-01").assert_signal(SignalKind::SuspectReading, "caught up");
+    assert!(bench.lines().keys().all(|line| !line.contains("unreturned")), "{:?}", bench.lines());
+}

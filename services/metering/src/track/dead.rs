@@ -1,6 +1,6 @@
 //! A dead register: it stands while a witness shows a draw, and does not catch up. That time is unmeasured, not idle.
 
-use crate::amounts::{Pace, percent, unit_factor};
+use crate::amounts::{percent, unit_factor};
 use crate::gauge::Gauge;
 use crate::spans::{Span, Spans, Unmeasured};
 use crate::witness::{Witnesses, counted};
@@ -10,11 +10,7 @@ use meterflow_model::time::{DAY, HOUR};
 use meterflow_model::{Field, Fixed, Interval, Time};
 use std::ops::Range;
 
-/// A witness shows a draw above this share of the capacity. Below it, sensors drift and meters cut off.
-const DRAW_PERCENT_OF_CAPACITY: i128 = 5;
-/// The plausible limit is 20 times the capacity, or what stands in for it.
-const CAPACITY_PERCENT_OF_LIMIT: i128 = 5;
-const SHORTEST_DRAW: i64 = 3 * HOUR;
+pub const SHORTEST_DRAW: i64 = 3 * HOUR;
 /// Water can flow without giving heat, so the volume alone must show a draw for longer, and in the heating season.
 const SHORTEST_DRAW_BY_VOLUME: i64 = DAY;
 /// The volume alone is taken to have cooled by 20 K: 1 m³ then gives 838 times 100 kJ.
@@ -119,10 +115,7 @@ impl Examiner<'_> {
         let shown = |witness: &Witness| self.witnesses.ask(*witness, std::slice::from_ref(span), span.interval);
         let witnessed = Witness::ALL.iter().filter_map(shown).map(|testimony| testimony.least).max();
         let amount = witnessed.or_else(|| self.heat_by_volume(span.interval))?;
-        let range = self.gauge.until(span.interval.to);
-        let capacity = range.capacity.or(range.highest.map(|limit| limit.percent(CAPACITY_PERCENT_OF_LIMIT)));
-        let is_draw = Pace::of(amount, span.length()).is_above(DRAW_PERCENT_OF_CAPACITY, capacity.unwrap_or_default());
-        is_draw.then_some(Draw {
+        self.gauge.is_draw(amount, span.interval).then_some(Draw {
             spans: at..at + 1,
             amount,
             millis: span.length(),

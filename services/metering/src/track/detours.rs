@@ -32,6 +32,8 @@ const ACROSS_PERCENT: i128 = 300;
 const JUST_THERE_PERCENT: i128 = 33;
 /// A run is far from the track if all that flowed meanwhile is at most this share of the jump away.
 const FAR_AWAY_PERCENT: i128 = 20;
+/// A run has another pace than the track if the two differ by more than this share.
+const OTHER_PACE_PERCENT: i128 = 20;
 /// A fall's partner is sought among so many jumps of about its size on each side, and the end of a run of nonsense
 /// among so many of any size. So any readings take linear time.
 const MOST_OF_A_SIZE: usize = 16;
@@ -194,8 +196,18 @@ impl Search<'_> {
         let stands_out = away.least > 0 && back.least > 0 || pair.values_between <= NEIGHBOURS;
         sizes_overlap
             && stands_out
+            && !self.matches_by_chance(pair)
             && (is_near || (is_well_known(away) && is_well_known(back) && after.time - before.time <= FARTHEST))
             && self.gauge.rise(before, after).is_some()
+    }
+
+    /// A queue that arrives backwards falls by one span's draw at each reading. Any of those falls would match a true
+    /// peak that is days away.
+    fn matches_by_chance(&self, pair: Pair) -> bool {
+        let (fall, rise) = if self.jumps[pair.away].is_fall { (pair.away, pair.back) } else { (pair.back, pair.away) };
+        let beside = &self.jumps[fall.saturating_sub(1)..self.jumps.len().min(fall + 2)];
+        let is_one_of_a_row = beside.iter().any(|jump| jump.is_fall && jump.at.abs_diff(self.jumps[fall].at) == 1);
+        is_one_of_a_row && !self.jumps[rise].is_certain && pair.values_between > NEAR_SPANS
     }
 
     fn pairs_on_the_old_track(&self) -> Vec<Pair> {
@@ -234,15 +246,19 @@ impl Search<'_> {
     }
 
     /// A register that counts soundly between two jumps may have been reset, and then have leapt. That is ruled out
-    /// only if it comes back just where the old track would be, from much further away.
+    /// only if it comes back just where the old track would be: from much further away, or from a pace that is another
+    /// building's.
     fn may_be_unrelated(&self, pair: Pair) -> bool {
         let (away, back) = (&self.jumps[pair.away], &self.jumps[pair.back]);
         let (before, after) = self.ends(pair);
         let inside = self.values[away.at].pace_to(&self.values[back.at - 1]);
         let across = before.pace_to(after);
         let counts_soundly = inside > Pace::ZERO && !self.falls_within(pair);
-        let is_just_there = across.agrees(JUST_THERE_PERCENT, self.pace_before(pair))
-            && after.units - before.units <= percent(FAR_AWAY_PERCENT, away.least);
+        let old_pace = self.pace_before(pair);
+        let was_far_away = after.units - before.units <= percent(FAR_AWAY_PERCENT, away.least);
+        let had_other_pace =
+            !inside.agrees(OTHER_PACE_PERCENT, across) && across.distance(old_pace) < inside.distance(old_pace);
+        let is_just_there = across.agrees(JUST_THERE_PERCENT, old_pace) && (was_far_away || had_other_pace);
         counts_soundly && !is_just_there
     }
 }

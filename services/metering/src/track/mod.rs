@@ -13,6 +13,7 @@ mod serials;
 mod stalls;
 mod stated;
 mod strays;
+mod undercount;
 mod zeros;
 
 pub use strays::LONGEST_RUN;
@@ -54,6 +55,7 @@ pub fn track(witnesses: &Witnesses<'_>, month: Interval) -> Spans {
         }
     }
     dead::leave_unmeasured(witnesses, &gauge, &mut spans);
+    undercount::flag(witnesses, &gauge, &mut spans);
     spans.suspects.sort_unstable();
     spans.landmarks = landmarks.chosen();
     spans

@@ -17,6 +17,8 @@ const LASTING_PERCENT_OF_LIMIT: i128 = 20;
 /// A plausible rise is a catch-up at this share of the pace on both sides, if spread out it is at least the second.
 const CATCH_UP_PERCENT: i128 = 250;
 const LEAST_DRAW_PERCENT: i128 = 50;
+/// One repeated value only doubles the next rise. That is a catch-up if spread out it is within this share of both.
+const SAME_DRAW_PERCENT: i128 = 25;
 
 /// The values from `since` up to the one before `at` are equal, and the one at `at` is higher.
 #[derive(Clone, Copy)]
@@ -88,9 +90,14 @@ fn catches_up_from_another_month(calendar: Calendar, values: &[RegisterValue], M
     let (stopped, last_still, risen) = (&values[since], &values[at - 1], &values[at]);
     let before = values[since - 1].pace_to(stopped);
     let after = risen.pace_to(&values[at + 1]);
+    let spread = stopped.pace_to(risen);
+    let outruns_both_sides = last_still.pace_to(risen).is_above(CATCH_UP_PERCENT, before.max(after))
+        && !spread.is_below(LEAST_DRAW_PERCENT, before.min(after));
+    let fits_both_sides = last_still.time - stopped.time >= LONG_STANDSTILL
+        && spread.agrees(SAME_DRAW_PERCENT, before)
+        && spread.agrees(SAME_DRAW_PERCENT, after);
     before.min(after) > Pace::ZERO
-        && last_still.pace_to(risen).is_above(CATCH_UP_PERCENT, before.max(after))
-        && !stopped.pace_to(risen).is_below(LEAST_DRAW_PERCENT, before.min(after))
+        && (outruns_both_sides || fits_both_sides)
         && calendar.date(stopped.time).month() != calendar.date(risen.time - 1).month()
 }
 

@@ -10,6 +10,8 @@ use std::ops::RangeInclusive;
 
 /// A longer run is ignored only if `detours` or `scale` can explain it.
 pub const LONGEST_RUN: usize = 12;
+/// A register that was reset holds at most this share of what the usual pace gives in the span of its fall.
+const FROM_ZERO_PERCENT: i128 = 200;
 
 /// What an explanation costs, most telling first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,12 +51,30 @@ fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
     for fall in (1..values.len()).filter(|at| values[*at].units < values[at - 1].units) {
         let first = fall.saturating_sub(LONGEST_RUN + 1);
         let last = (fall + LONGEST_RUN).min(values.len() - 1);
+        if is_reset(&values[first..=last], fall - first) {
+            continue;
+        }
         match troubled.last_mut() {
             Some(open) if first <= *open.end() => *open = *open.start()..=last,
             _ => troubled.push(first..=last),
         }
     }
     troubled
+}
+
+/// A young register that is reset soon passes its old value again. But it counts up from zero, and no rise around the
+/// fall is a jump away or a jump back.
+fn is_reset(around: &[RegisterValue], fall: usize) -> bool {
+    let (last_old, first_new) = (&around[fall - 1], &around[fall]);
+    let rises = || around.windows(2).filter(|pair| pair[1].units >= pair[0].units);
+    let usual = Pace::median(rises().map(|pair| pair[0].pace_to(&pair[1])));
+    let counts_from_zero = first_new.units <= usual.percent(FROM_ZERO_PERCENT).over(first_new.time - last_old.time)
+        && first_new.units <= last_old.units / 2;
+    let is_jump = |pair: &[RegisterValue]| {
+        let beyond_the_usual = pair[1].units - pair[0].units - usual.over(pair[1].time - pair[0].time);
+        beyond_the_usual >= last_old.units / 2
+    };
+    counts_from_zero && !rises().any(is_jump)
 }
 
 /// Each value looks back 13 at most, so nonsense takes linear time.

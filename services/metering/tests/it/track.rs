@@ -3,6 +3,7 @@
 use crate::story::*;
 use meterflow_metering::Cause::*;
 use meterflow_metering::Scale;
+use meterflow_model::time::SECOND;
 use meterflow_model::{Field, Fixed, Interval, Time};
 
 fn steady(quarters: usize) -> Story {
@@ -53,6 +54,28 @@ fn so_is_a_constant_or_another_meters_register() {
     for story in [nines, neighbours] {
         assert_eq!((story.measured(), story.flags()), (300 * 200, vec![(OffTrack, 100)]));
     }
+}
+
+#[test]
+fn and_so_is_a_neighbours_register_that_is_near_its_own() {
+    for offset in [60_000_000, -60_000_000] {
+        let story = steady(400);
+        let crossed_at = story.reads[100].kj;
+        let story = story.changing(100..300, |read| read.kj += offset + (read.kj - crossed_at) / 2);
+        assert_eq!((story.measured(), story.peak_kw()), (300 * 400, 300), "{offset}");
+    }
+}
+
+#[test]
+fn a_queue_that_arrives_backwards_does_not_pair_with_a_true_peak_days_before() {
+    let mut story = Story::of(&load(&[(300, 20), (600, 1), (300, 300)]));
+    let mut arrival = quarter(258);
+    for read in story.reads[250..258].iter_mut().rev() {
+        arrival = arrival + 10 * SECOND;
+        read.time = arrival;
+    }
+    story.reads.remove(258);
+    assert_eq!((story.measured(), story.peak_kw()), (300 * 322, 600));
 }
 
 #[test]
@@ -170,4 +193,25 @@ fn a_plausible_catch_up_goes_back_to_the_month_in_which_it_flowed() {
     let to_february = 22 * 96;
     let story = Story::of(&load(&[(300, to_february - 4), (0, 8), (2700, 1), (300, 4)]));
     assert_eq!((story.measured(), story.flags()), (300 * to_february as i64, vec![(Stalled, 3)]));
+}
+
+#[test]
+fn a_young_register_that_is_reset_loses_only_that_span() {
+    for age in [3, 5, 10] {
+        let story = steady(40).changing(.., |read| read.kj -= START_KJ - 1000);
+        let level = story.reads[age].kj;
+        let story = story.changing(age + 1.., |read| read.kj -= level);
+        let reset = age as i64;
+        assert_eq!((story.measured(), story.unmeasured()), (300 * 39, vec![(Fell, reset, reset + 1)]), "{age}");
+    }
+}
+
+#[test]
+fn a_register_that_counts_under_a_third_of_its_witness_all_day_is_billed_but_not_in_silence() {
+    let causes = |story: Story| story.flags().into_iter().map(|(cause, _)| cause).collect::<Vec<_>>();
+    let counting = |kw: i64| Story::of(&[kw; 200]);
+    assert_eq!(causes(counting(90).with_power(&wavering(200))), [BelowWitness]);
+    assert_eq!(causes(counting(90).with_flow(&wavering(200))), [BelowWitness]);
+    assert_eq!(causes(counting(110).with_power(&wavering(200))), []);
+    assert_eq!(counting(90).with_power(&wavering(200)).measured(), 90 * 200);
 }
