@@ -19,6 +19,10 @@ const TOLERANCE_PERCENT: i128 = 4;
 const MOST_STEPS_IN_A_RISE: i128 = 100;
 /// The share of the rises nearby that must be multiples of the step. The rest may be faults.
 const MULTIPLES_PERCENT: usize = 80;
+/// The share of a register's moves that must come at one interval, give or take the second share of it, for a clock
+/// to be behind them.
+const PUNCTUAL_MOVES_PERCENT: usize = 90;
+const PUNCTUAL_PERCENT: i64 = 10;
 /// A step of more than this share of the contracted capacity over a window is taken off that window.
 pub const COARSE_PERCENT: i128 = 2;
 
@@ -71,7 +75,7 @@ impl<'a> Steps<'a> {
         let spans = &self.spans[positions_in(self.spans, nearby)];
         let alike = sizes.chunk_by(|larger, smaller| agree(TOLERANCE_PERCENT, *larger, *smaller));
         let mut candidates = alike.filter(|alike| alike.len() >= LEAST_FLICKERS).map(|alike| alike[alike.len() / 2]);
-        candidates.find(|step| most_are_multiples(spans, *step))
+        candidates.find(|step| most_are_multiples(spans, *step) && !moves_by_the_clock(spans, *step))
     }
 }
 
@@ -94,4 +98,18 @@ fn most_are_multiples(spans: &[Span], step: i128) -> bool {
     let rises = spans.iter().filter(|span| span.amount > 0 && span.amount / step <= MOST_STEPS_IN_A_RISE);
     let multiples = rises.clone().filter(|span| is_multiple(span.amount, step)).count();
     multiples * 100 >= rises.count() * MULTIPLES_PERCENT
+}
+
+/// A register that is read more often than it is renewed shows 0, 0, 75, 0, 0, 76. That is no step of 75: under a step,
+/// a change of the load changes the time between the moves, and not their size.
+fn moves_by_the_clock(spans: &[Span], step: i128) -> bool {
+    let moves: Vec<&Span> = spans.iter().filter(|span| span.amount > 0).collect();
+    if moves.len() * 2 > spans.len() + 1 || moves.iter().all(|span| span.amount % step == 0) {
+        return false;
+    }
+    let mut pauses: Vec<i64> = moves.windows(2).map(|pair| pair[1].interval.to - pair[0].interval.to).collect();
+    pauses.sort_unstable();
+    let Some(&usual) = pauses.get(pauses.len() / 2) else { return false };
+    let punctual = pauses.iter().filter(|pause| (**pause - usual).abs() * 100 <= usual * PUNCTUAL_PERCENT).count();
+    punctual * 100 >= pauses.len() * PUNCTUAL_MOVES_PERCENT
 }

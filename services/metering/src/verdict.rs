@@ -30,6 +30,7 @@ words! {
         Implausible = "implausible",
         AboveWitness = "above_witness",
         OtherChannel = "other_channel",
+        EarlyReadings = "early_readings",
     }
 }
 
@@ -45,6 +46,7 @@ impl Doubt {
             Self::Implausible => "it is above the plausible limit",
             Self::AboveWitness => "it is much more than a witness allows",
             Self::OtherChannel => "`main` alone proves it, and the other channel has no evidence",
+            Self::EarlyReadings => "its readings came early with a whole interval's draw, as when a clock loses time",
         }
     }
 }

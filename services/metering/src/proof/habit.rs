@@ -106,13 +106,13 @@ fn is_raised_by_beats(window: &Window<'_>, around: Around<'_>) -> bool {
     let mut chains = surpluses.windows(FEWEST_BEATS).chain(shortfalls.windows(FEWEST_BEATS));
     chains.any(|chain| {
         let Some(period) = period_of(chain) else { return false };
-        // A beat that falls on a change of the load does not stand out, so a chain speaks for two more at each end.
         let (first, last) = (chain[0], chain[FEWEST_BEATS - 1]);
         let beyond = first.at.saturating_sub(around.at).max(around.at.saturating_sub(last.at));
-        let is_due = beyond > 0 && (1..=2).any(|beats| beyond.abs_diff(beats * period) <= beats);
-        // Between shortfalls every piece is too high, and between surpluses none is.
         let is_affected = match first.is_surplus {
-            true => chain.iter().any(|beat| beat.at == around.at) || (is_due && stands_out(around, first)),
+            // A night, or a restart, puts the beats out of step, so any piece that looks like one may be one.
+            true => chain.iter().any(|beat| beat.at == around.at) || stands_out(around, first),
+            // Between shortfalls every piece is too high. One that falls on a change of the load does not stand out,
+            // so a chain speaks for two more at each end.
             false => beyond <= 2 * period + 2,
         };
         let start = around.at.saturating_sub(period / 2).min(around.pieces.len() - period);

@@ -5,6 +5,7 @@
 //! a day of the window.
 
 mod backlog;
+mod cadence;
 mod habit;
 mod pieces;
 mod shortfall;
@@ -102,6 +103,7 @@ impl<'a> Judge<'a> {
         let capacity = self.gauge.until(window.interval.to).capacity.unwrap_or_default();
         if trace::is_off_track(window, self.spans)
             || trace::is_left_over(window, self.spans, self.witnesses.screened, capacity)
+            || trace::races_since_a_break(window, self.spans, capacity)
         {
             return Some(Doubt::OffTrack);
         }
@@ -114,7 +116,13 @@ impl<'a> Judge<'a> {
         if self.shortfalls.made_up_in(window, &self.pieces).is_some_and(|shortfall| !hearing.clears(shortfall)) {
             return Some(Doubt::MakesUpShortfall);
         }
-        if !hearing.power_covers() && habit::explains(window, &self.pieces) {
+        if hearing.power_covers() {
+            return None;
+        }
+        if cadence::is_squeezed(window) {
+            return Some(Doubt::EarlyReadings);
+        }
+        if habit::explains(window, &self.pieces) {
             return Some(Doubt::UnevenByHabit);
         }
         None

@@ -247,7 +247,12 @@ fn just_after(window: &Window<'_>, around: Around<'_>) -> Option<Interval> {
     let piece = around.piece();
     let short = &around.after()[..around.after().iter().take_while(|later| calm.is_short(later)).count()];
     let shortfall = short.first()?.interval.hull(short.last()?.interval);
-    let is_repaid = agree(TIGHT_PERCENT, piece.beyond(calm.level), -calm.beyond(short));
+    let surplus = piece.beyond(calm.level);
+    let owed = -calm.beyond(short);
+    // The load's own noise is in the two pieces as well, and a marked dip is far beyond that.
+    let noise = calm.noise.over(piece.interval.length() + short[0].interval.length());
+    let is_marked = short.len() == 1 && short[0].pace.is_below(MARKED_PERCENT, calm.level);
+    let is_repaid = agree(TIGHT_PERCENT, surplus, owed) || (is_marked && (surplus - owed).abs() <= noise);
     let is_outside = shortfall.to > window.interval.to;
     let matters = window.is_raised_by(around.surplus_in(window, calm.level));
     (calm.is_over(piece) && is_repaid && is_outside && matters).then_some(shortfall)

@@ -4,8 +4,8 @@ use crate::amounts::{Pace, percent};
 use crate::cause::{Cause, Suspect};
 use crate::screen::Screened;
 use crate::spans::{Span, Spans};
-use meterflow_model::Interval;
 use meterflow_model::time::DAY;
+use meterflow_model::{Interval, Time};
 use std::ops::Range;
 
 /// Less than this share of a window, moved into it from another time, makes no false peak.
@@ -88,6 +88,21 @@ pub fn is_left_over(window: &Window<'_>, spans: &Spans, screened: &Screened<'_>,
     pace.is_above(LEFT_OVER_PERCENT, Pace::median(around.iter().map(Span::pace)))
 }
 
+/// Nonsense can hide a change of scale. What is left is a register that has run far above the capacity ever since its
+/// track broke, within the last day.
+pub fn races_since_a_break(window: &Window<'_>, spans: &Spans, capacity: Pace) -> bool {
+    let races = |at: &usize| window.all[*at].pace().is_above(LEFT_OVER_PERCENT_OF_CAPACITY, capacity);
+    let is_recent = |at: &usize| window.all[*at].interval.from >= window.interval.from - DAY;
+    let mut racing = (0..=window.positions.start).rev().take_while(is_recent).take_while(races);
+    capacity > Pace::ZERO && racing.any(|at| is_broken_at(spans, window.all[at].interval.from - 1))
+}
+
+fn is_broken_at(spans: &Spans, time: Time) -> bool {
+    let broken = spans.broken.get(spans.broken.partition_point(|broken| broken.interval.to <= time));
+    let broken = broken.filter(|broken| broken.interval.contains(time));
+    broken.is_some_and(|broken| matches!(broken.cause, Cause::Fell | Cause::Leapt | Cause::OtherScale))
+}
+
 /// Whether a span passes over readings that were set aside for one of these causes.
 fn passes_over(span: &Span, spans: &Spans, causes: &[Cause]) -> bool {
     let first = spans.suspects.partition_point(|suspect| suspect.row <= span.opening_row as usize);
@@ -104,11 +119,7 @@ fn holds_part_of_a_jump(window: &Window<'_>, spans: &Spans, at: usize) -> bool {
     let (before, after) = (window.span_before(at), window.span_after(at));
     let is_jump = |beside: Option<&Span>, time| match beside {
         Some(beside) => passes_over(beside, spans, &[Cause::OffTrack]),
-        None => {
-            let broken = spans.broken.get(spans.broken.partition_point(|broken| broken.interval.to <= time));
-            let broken = broken.filter(|broken| broken.interval.contains(time));
-            broken.is_some_and(|broken| matches!(broken.cause, Cause::Fell | Cause::Leapt | Cause::OtherScale))
-        }
+        None => is_broken_at(spans, time),
     };
     if !is_jump(before, span.interval.from - 1) && !is_jump(after, span.interval.to) {
         return false;

@@ -225,3 +225,64 @@ fn a_load_that_the_power_shows_to_switch_is_no_flicker() {
     let powers: Vec<i64> = switching.iter().zip(0..).map(|(kw, at)| kw + at % 2).collect();
     assert_eq!(Story::of(&switching).with_power(&powers).peak_kw(), 600);
 }
+
+/// The clock loses so many minutes before each of some readings.
+fn losing_time(story: Story, reads: std::ops::RangeInclusive<usize>, minutes: i64) -> Story {
+    reads.fold(story, |story, first| story.changing(first.., |read| read.time = read.time - minutes * MINUTE))
+}
+
+#[test]
+fn readings_that_come_early_with_a_whole_intervals_draw_are_in_doubt() {
+    for reads in [9..=9, 9..=14] {
+        let story = losing_time(amid_steady(&[300; 8]), reads, 6);
+        assert_eq!(story.verdict(8), InDoubt(Doubt::EarlyReadings));
+        assert_eq!(story.peak_kw(), 300);
+    }
+}
+
+#[test]
+fn an_early_reading_with_a_true_time_leaves_a_peak_standing() {
+    let restarted = amid_steady(&[400, 600, 600, 600]);
+    assert_eq!(losing_time(restarted, 9..=9, 5).verdict(8), RegisterAlone, "its pace is that of the load after it");
+
+    let mut with_extra_reading = amid_steady(&[600]);
+    let before = with_extra_reading.reads[8];
+    with_extra_reading.reads.push(Read { time: before.time + 450 * SECOND, kj: before.kj + 600 * 450, ..before });
+    assert_eq!(with_extra_reading.peak_kw(), 600);
+
+    let witnessed = amid_steady(&[300; 4]).with_power(&steady_with(&[500, 501, 502, 503]));
+    assert_eq!(losing_time(witnessed, 9..=12, 6).peak_kw(), 500);
+}
+
+#[test]
+fn a_beat_that_is_out_of_step_is_in_doubt_and_a_higher_peak_is_not() {
+    let after_beats = |kw: i64| {
+        let beats = [280, 280, 280, 280, 280, 700].repeat(5);
+        Story::of(&[&beats[..], &[280; 33], &[kw], &[280; 8]].concat()).verdict(63)
+    };
+    assert_eq!([after_beats(600), after_beats(790)], [InDoubt(Doubt::UnevenByHabit), RegisterAlone]);
+}
+
+#[test]
+fn a_register_that_runs_at_twice_the_capacity_ever_since_it_leapt_proves_nothing() {
+    let after_leap =
+        |kilowatts: &[i64]| Story::of(&[&[300; 8], kilowatts].concat()).changing(9.., |read| read.kj += 90_000_000);
+    assert_eq!(after_leap(&[1000; 12]).verdict(15), InDoubt(Doubt::OffTrack));
+    assert_eq!(after_leap(&load(&[(300, 3), (1000, 9)])).verdict(15), RegisterAlone);
+}
+
+#[test]
+fn a_dip_that_follows_may_differ_from_the_surplus_by_the_loads_own_noise() {
+    let with_dip = |kw: i64| Story::of(&[300, 300, 310, 290, 300, 440, kw, 300, 300]).verdict(5);
+    assert_eq!([with_dip(110), with_dip(60)], [InDoubt(Doubt::MakesUpShortfall), RegisterAlone]);
+}
+
+#[test]
+fn a_register_that_is_read_more_often_than_it_is_renewed_has_no_step() {
+    let wavering = (0..96).map(|at| 298 + at % 5);
+    let mut story = Story::of(&wavering.chain([569]).chain([300; 8]).collect::<Vec<_>>());
+    let repeat = |read: &Read| [5, 10].map(|minutes| Read { time: read.time + minutes * MINUTE, ..*read });
+    let repeats: Vec<Read> = story.reads.iter().flat_map(repeat).collect();
+    story.reads.extend(repeats);
+    assert_eq!(story.peak_kw(), 569);
+}
