@@ -42,6 +42,8 @@ pub struct Range {
     pub unusual: Option<Pace>,
     /// The contracted capacity, for the register that is judged by it.
     pub capacity: Option<Pace>,
+    /// A capacity of gas is for a whole day, and a boiler may burn that in a few hours. For heat this is zero.
+    pub capacity_period: i64,
     /// In the readings' unit.
     pub rollover: Option<Fixed>,
     /// In the readings' unit.
@@ -86,6 +88,7 @@ impl Range {
             Field::Volume if gas.is_some() => {
                 range.highest = gas;
                 range.capacity = bounds.capacity_m3_day.map(Pace::of_cubic_metres_a_day);
+                range.capacity_period = DAY;
                 if limits.max_m3_day.is_none() {
                     range.lasting = gas.map(|limit| limit.percent(LASTING_GAS_PERCENT));
                 }
@@ -186,9 +189,17 @@ impl Gauge {
         Pace::of(amount, time.length()).is_above(DRAW_PERCENT_OF_CAPACITY, capacity.unwrap_or_default())
     }
 
-    /// Whether it rose faster than the contracted capacity. It is `None` where there is none.
+    /// Whether a rise is more than the contracted capacity allows, whatever came beside it. It is `None` where there
+    /// is none.
     #[inline]
     pub fn exceeds_capacity(&self, from: &RegisterValue, to: &RegisterValue) -> Option<bool> {
+        let range = self.until(to.time);
+        Some(to.units - from.units > range.capacity?.over(range.capacity_period.max(to.time - from.time)))
+    }
+
+    /// Whether it would be if it went on, so that it can be a part of an overrun.
+    #[inline]
+    pub fn outpaces_capacity(&self, from: &RegisterValue, to: &RegisterValue) -> Option<bool> {
         let capacity = self.until(to.time).capacity?;
         Some(to.units - from.units > capacity.over(to.time - from.time))
     }

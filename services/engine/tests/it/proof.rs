@@ -3,7 +3,7 @@
 use crate::bench::*;
 use meterflow_engine::Options;
 use meterflow_model::events::{Signal, SignalKind};
-use meterflow_model::time::{DAY, HOUR, QUARTER_HOUR};
+use meterflow_model::time::{DAY, HOUR, MINUTE, QUARTER_HOUR};
 use meterflow_model::{Fixed, Time};
 use serde_json::{Value, json};
 
@@ -230,36 +230,61 @@ fn a_scale_for_a_register_that_is_not_read_says_so() {
     bench.close("2017-02-01").assert_signal(SignalKind::TermsNotice, "mian has no `energy`");
 }
 
-/// Each gas day of January and February, for a customer who has reserved 5,000 m³ a day.
-fn gas_point(terms: Value, reading: impl Fn(i64) -> Value) -> Bench {
+/// A customer who has reserved 5,000 m³ a day, with readings of 90 days from the start of the year's first gas day.
+fn gas_point(terms: Value, interval: i64, reading: impl Fn(i64) -> Value) -> Bench {
     let gas = json!({
         "type": "contract", "point": "P", "customer": "C", "from": "2017-01-01", "terms": "eon-gas-2011",
         "tariff": "eon-2011", "calorific_zone": "z", "network": "local", "metering": "A", "pricing": "capacity",
-        "capacity_m3": 5000, "reading_interval_min": 1440,
+        "capacity_m3": 5000, "reading_interval_min": interval / MINUTE,
     });
-    let calorific = json!({"type": "calorific_value", "zone": "z", "month": "2017-01", "kwh_m3": 10});
-    let mut bench = Bench::new([with(gas, terms), calorific]);
-    bench.send((0..60).map(|day| read(time("2017-01-01") + 6 * HOUR + day * DAY, reading(day))));
-    bench.close("2017-02-01");
+    let mut bench = Bench::new([with(gas, terms)]);
+    let start = time("2017-01-01") + 6 * HOUR;
+    let summer_time = time("2017-03-26") + 2 * HOUR;
+    bench.send((0..90 * DAY / interval).map(|number| {
+        let at = start + number * interval;
+        let is_at_six_local = interval == DAY && at > summer_time;
+        read(if is_at_six_local { at - HOUR } else { at }, reading(number))
+    }));
+    bench.close("2017-04-01");
     bench
 }
 
 #[test]
 fn a_coarse_step_is_taken_off_a_gas_day() {
     let reading = |day: i64| json!({"volume": 500_000 + 4000 * day + if day > 15 { 2000 } else { 0 }});
-    let excess = |terms: Value| gas_point(terms, reading).last("capacity_overrun").quantity.clone();
+    let excess = |terms: Value| gas_point(terms, DAY, reading).last("capacity_overrun").quantity;
     assert_eq!(excess(json!({})), Fixed::whole(1000).into());
     assert_eq!(excess(json!({"register_step": {"volume": 500}})), Fixed::whole(500).into());
 }
 
 #[test]
 fn a_new_gas_meter_on_another_scale_bills_no_overrun() {
-    let bench = gas_point(json!({}), |day| match day {
+    let bench = gas_point(json!({}), DAY, |day| match day {
         ..20 => json!({"meter": "old", "volume": 500_000 + 2000 * day}),
         _ => json!({"meter": "new", "volume": 1 + 20_000 * (day - 20)}),
     });
     bench.assert_signal(SignalKind::SuspectReading, "scale");
     assert!(bench.lines().keys().all(|line| !line.contains("overrun")), "{:?}", bench.lines());
+}
+
+#[test]
+fn a_shift_that_burns_a_days_gas_is_no_other_scale_after_an_exchange() {
+    const EXCHANGE: i64 = 8 * 96;
+    let drawn = |quarter: i64| if quarter % 96 < 32 && quarter / 96 != 7 { 130 } else { 2 };
+    let since = |first: i64, quarter: i64| (first..quarter).map(drawn).sum::<i64>();
+    let bench = gas_point(json!({}), QUARTER_HOUR, |quarter| match quarter {
+        ..EXCHANGE => json!({"meter": "old", "volume": 500_000 + since(0, quarter)}),
+        _ => json!({"meter": "new", "volume": 90_000 + since(EXCHANGE, quarter)}),
+    });
+    let suspects: Vec<_> = bench.signals.iter().filter(|signal| signal.kind == SignalKind::SuspectReading).collect();
+    assert!(suspects.is_empty(), "{suspects:?}");
+}
+
+#[test]
+fn the_gas_day_of_23_hours_did_not_come_early() {
+    let bench = gas_point(json!({}), DAY, |day| json!({"volume": 500_000 + 5100 * day}));
+    assert!(doubts(&bench).is_empty(), "{:?}", doubts(&bench));
+    assert_eq!(bench.last("capacity_overrun").period.to_string(), "2017-03");
 }
 
 #[test]

@@ -8,13 +8,17 @@ use crate::amounts::Pace;
 use crate::spans::Span;
 use meterflow_model::Interval;
 
-/// So many spans in a row, each within this share of the last one's length, are a cadence.
+/// So many spans in a row, each within this share of the last one's length, are a cadence. Stamps jitter.
 const REGULAR_SPANS: usize = 6;
-const ON_TIME_PERCENT: i64 = 2;
+const ON_TIME_PERCENT: i64 = 8;
+/// A span is early if it is this share of the cadence, or shorter. A day of 23 hours is not.
+const EARLY_PERCENT: i64 = 88;
 /// A clock may also be slowed until it is right. Readings that stay early for longer have a new cadence.
 const MOST_EARLY_SPANS: usize = 24;
-/// Spread over the usual interval, what an early span holds is within this share of the load beside it.
+/// Spread over the usual interval, what a lone early span holds is within this share of the load beside it.
 const SAME_LOAD_PERCENT: i128 = 15;
+/// A meter that sends on change also sends several early readings during a true peak, so those must match closely.
+const SAME_LOAD_IN_A_ROW_PERCENT: i128 = 4;
 
 /// Spans in a row that are all shorter than the cadence before them.
 struct EarlyRun<'a> {
@@ -60,10 +64,11 @@ impl<'a> EarlyRun<'a> {
 
     /// Readings whose times are true hold less when they come sooner.
     fn holds_the_usual_load(&self) -> bool {
+        let tolerance = if self.spans.len() == 1 { SAME_LOAD_PERCENT } else { SAME_LOAD_IN_A_ROW_PERCENT };
         let fits = |span: &Span, beside: &Span| {
             let true_pace = self.true_pace(span);
             let is_better_fit = true_pace.distance(beside.pace()) < span.pace().distance(beside.pace());
-            is_better_fit && true_pace.agrees(SAME_LOAD_PERCENT, beside.pace())
+            is_better_fit && true_pace.agrees(tolerance, beside.pace())
         };
         let last = &self.spans[self.spans.len() - 1];
         fits(&self.spans[0], self.last_regular) || self.next.is_some_and(|next| fits(last, next))
@@ -82,7 +87,7 @@ fn is_on_time(regular: &Span, span: &Span) -> bool {
 }
 
 fn is_early(regular: &Span, span: &Span) -> bool {
-    span.length() < regular.length() && !is_on_time(regular, span)
+    span.length() * 100 <= regular.length() * EARLY_PERCENT
 }
 
 fn ends_a_cadence(window: &Window<'_>, last: usize) -> bool {

@@ -91,10 +91,14 @@ pub fn is_left_over(window: &Window<'_>, spans: &Spans, screened: &Screened<'_>,
 /// Nonsense can hide a change of scale. What is left is a register that has run far above the capacity ever since its
 /// track broke, within the last day.
 pub fn races_since_a_break(window: &Window<'_>, spans: &Spans, capacity: Pace) -> bool {
-    let races = |at: &usize| window.all[*at].pace().is_above(LEFT_OVER_PERCENT_OF_CAPACITY, capacity);
+    let is_racing = |pace: Pace| capacity > Pace::ZERO && pace.is_above(LEFT_OVER_PERCENT_OF_CAPACITY, capacity);
+    if !is_racing(Pace::of(window.amount, window.interval.length())) {
+        return false;
+    }
+    let races = |at: &usize| is_racing(window.all[*at].pace());
     let is_recent = |at: &usize| window.all[*at].interval.from >= window.interval.from - DAY;
     let mut racing = (0..=window.positions.start).rev().take_while(is_recent).take_while(races);
-    capacity > Pace::ZERO && racing.any(|at| is_broken_at(spans, window.all[at].interval.from - 1))
+    racing.any(|at| is_broken_at(spans, window.all[at].interval.from - 1))
 }
 
 fn is_broken_at(spans: &Spans, time: Time) -> bool {

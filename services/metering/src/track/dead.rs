@@ -69,6 +69,10 @@ fn time_of(spans: &[Span]) -> Interval {
     spans[0].interval.hull(spans[spans.len() - 1].interval)
 }
 
+fn smaller_of_two_moves<'a>(spans: impl Iterator<Item = &'a Span>) -> Option<i128> {
+    spans.map(|span| span.amount).filter(|amount| *amount > 0).take(2).min()
+}
+
 /// Those that are long enough to be dead.
 fn standstills(measured: &[Span]) -> Vec<Range<usize>> {
     let mut found = Vec::new();
@@ -99,7 +103,7 @@ impl Examiner<'_> {
                 _ => draws.push(draw),
             }
         }
-        let could_be_hidden = self.step_before(standstill.start).saturating_mul(2);
+        let could_be_hidden = self.step_around(&standstill).saturating_mul(2);
         draws.retain(|draw| {
             let shortest = if draw.by_volume_alone { SHORTEST_DRAW_BY_VOLUME } else { SHORTEST_DRAW };
             draw.millis >= shortest && draw.amount > could_be_hidden
@@ -149,18 +153,20 @@ impl Examiner<'_> {
         !(5..=9).contains(&self.witnesses.setup.calendar.date(time).month().number())
     }
 
-    /// The most that a sound register could be holding back: its last moves, or the last digit of its value.
-    fn step_before(&self, first: usize) -> i128 {
+    /// The most that a sound register could be holding back: its last moves, or the last digit of its value. If it has
+    /// not moved yet, its first moves tell.
+    fn step_around(&self, standstill: &Range<usize>) -> i128 {
         const SPANS_SEARCHED: usize = 100;
         let field = self.gauge.field;
-        let row = self.witnesses.screened.row(self.measured[first].opening_row);
+        let row = self.witnesses.screened.row(self.measured[standstill.start].opening_row);
         let zeros =
             row.get(field).filter(|value| *value != Fixed::ZERO).map_or(Fixed::DECIMALS, |value| value.significant().1);
         let last_digit = 10i128.pow(zeros.min(Fixed::DECIMALS));
         let stated = self.gauge.until(row.time).step.map(|step| step.0);
-        let moves = self.measured[..first].iter().rev().take(SPANS_SEARCHED).filter(|span| span.amount > 0);
-        let last_move = moves.take(2).map(|span| span.amount).min().unwrap_or(0);
-        (stated.unwrap_or(last_digit) * i128::from(unit_factor(row, field))).max(last_move)
+        let before = self.measured[..standstill.start].iter().rev().take(SPANS_SEARCHED);
+        let after = self.measured[standstill.end..].iter().take(SPANS_SEARCHED);
+        let nearest_move = smaller_of_two_moves(before).or_else(|| smaller_of_two_moves(after)).unwrap_or(0);
+        (stated.unwrap_or(last_digit) * i128::from(unit_factor(row, field))).max(nearest_move)
     }
 
     fn first_rise(&self, standstill: &Range<usize>) -> Option<&Span> {

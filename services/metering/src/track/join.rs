@@ -7,8 +7,8 @@ use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
 use crate::screen::Screened;
 use crate::spans::{Span, Spans};
+use meterflow_model::Interval;
 use meterflow_model::time::DAY;
-use meterflow_model::{Field, Interval};
 
 /// Where the contract's figures cannot tell, a register's own history is its limit: a rise is a leap at over 20 times the
 /// highest pace of so many spans on each side, if it is also more than that pace gives in a day.
@@ -96,11 +96,7 @@ impl<'a> Joiner<'a> {
         let before = values[at - 2].pace_to(from);
         let after = values.get(at + 1).map_or(Pace::ZERO, |next| to.pace_to(next));
         let capacity = self.gauge.until(to.time).capacity.unwrap_or_default();
-        // A capacity of gas is for a whole day, and a boiler may burn that in a few hours.
-        let is_brief_burn = self.gauge.field == Field::Volume && to.units - from.units <= capacity.over(DAY);
-        !is_brief_burn
-            && before > Pace::ZERO
-            && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
+        before > Pace::ZERO && from.pace_to(to).is_above(SURGE_PERCENT, before.max(after).max(capacity))
     }
 
     /// The track breaks between the first two of `ahead`.

@@ -75,7 +75,7 @@ impl Landmarks {
 
 #[inline]
 fn is_surge(gauge: &Gauge, earlier: &RegisterValue, from: &RegisterValue, to: &RegisterValue) -> bool {
-    match gauge.exceeds_capacity(from, to) {
+    match gauge.outpaces_capacity(from, to) {
         Some(exceeds) => exceeds && from.pace_to(to).is_above(SURGE_PERCENT, earlier.pace_to(from)),
         // Make-up water comes in surges by its nature.
         None if gauge.field == Field::MakeupVolume || to.units - from.units <= (from.units - earlier.units) << 1 => {

@@ -3,7 +3,7 @@
 //! 5,243.0 and 5,243.3, then 52,436 and 52,439: both are ten times what they were. If the old track comes back, the
 //! values between are ignored. Until then their time is unmeasured, unless a `register_scale` gives the factor.
 
-use super::leg::Leg;
+use super::leg::{Leg, restarts_at_zero};
 use super::magnitude::Ratio;
 use super::stated::Stated;
 use crate::Cause;
@@ -135,7 +135,7 @@ impl<'a> Scales<'a> {
         let level_and_pace_agree = stretch.level.is_some_and(|level| {
             follows_a_track && stretch.is_track && is_other_scale(level, ratio(stretch.opening_pace, old_pace))
         });
-        if level_and_pace_agree {
+        if level_and_pace_agree && !restarts_at_zero(values, stretch.first) {
             return Some(Departure { last_sound, old_pace, changes_scale: true });
         }
         if self.is_beyond_belief(values, stretch) {
@@ -145,15 +145,18 @@ impl<'a> Scales<'a> {
     }
 
     fn is_beyond_belief(&self, values: &[RegisterValue], stretch: &Stretch) -> bool {
-        let capacity = self.gauge.until(values[stretch.first].time).capacity;
-        let (Some(pace), Some(sound), Some(capacity)) = (stretch.opening_pace, self.sound_pace, capacity) else {
+        let own = &values[stretch.first..stretch.first + stretch.count];
+        let range = self.gauge.until(own[0].time);
+        let (Some(pace), Some(sound), Some(capacity)) = (stretch.opening_pace, self.sound_pace, range.capacity) else {
             return false;
         };
-        // A few readings may be a true peak.
+        let is_far_above_capacity = |pace: Pace| pace.is_above(BEYOND_BELIEF_PERCENT_OF_CAPACITY, capacity);
+        // A few readings may be a true peak, and one shift may burn a whole day's gas.
         let lasts = stretch.count > SPANS_OF_A_PACE;
-        lasts
-            && pace.is_above(BEYOND_BELIEF_PERCENT_OF_CAPACITY, capacity)
-            && pace.is_above(BEYOND_BELIEF_PERCENT, sound)
+        let after_a_period = own.get(own.partition_point(|value| value.time - own[0].time < range.capacity_period));
+        let fills_its_period =
+            range.capacity_period == 0 || after_a_period.is_some_and(|end| is_far_above_capacity(own[0].pace_to(end)));
+        lasts && fills_its_period && is_far_above_capacity(pace) && pace.is_above(BEYOND_BELIEF_PERCENT, sound)
     }
 
     /// The first stretch that is no longer on the scale of the one at `away`.

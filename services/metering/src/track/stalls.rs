@@ -53,7 +53,7 @@ pub fn remove(gauge: &Gauge, calendar: Calendar, values: &mut Vec<RegisterValue>
             absorbed.push(this);
             continue;
         }
-        if from.time - stood.from >= LONG_STANDSTILL && (is_too_fast || gauge.exceeds_capacity(from, to) == Some(true))
+        if from.time - stood.from >= LONG_STANDSTILL && (is_too_fast || gauge.outpaces_capacity(from, to) == Some(true))
         {
             spans.runs.push(Run { interval: stood, is_closed: true });
         }

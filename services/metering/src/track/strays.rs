@@ -1,6 +1,6 @@
 //! Short runs off the track, whatever their values: of two explanations, the one that rejects fewer readings.
 
-use super::leg::remove_marked;
+use super::leg::{closing_pace, opening_pace, remove_marked, restarts_at_zero};
 use crate::Cause;
 use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
@@ -10,8 +10,6 @@ use std::ops::RangeInclusive;
 
 /// A longer run is ignored only if `detours` or `scale` can explain it.
 pub const LONGEST_RUN: usize = 12;
-/// A register that was reset holds at most this share of what the usual pace gives in the span of its fall.
-const FROM_ZERO_PERCENT: i128 = 200;
 
 /// What an explanation costs, most telling first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,19 +60,18 @@ fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
     troubled
 }
 
-/// A young register that is reset soon passes its old value again. But it counts up from zero, and no rise around the
-/// fall is a jump away or a jump back.
+/// A young register that is reset soon passes its old value again. But it counts up from zero, and no rise is a jump
+/// away or back: none holds half of the old value more than the pace on the other side of the fall would give.
 fn is_reset(around: &[RegisterValue], fall: usize) -> bool {
-    let (last_old, first_new) = (&around[fall - 1], &around[fall]);
-    let rises = || around.windows(2).filter(|pair| pair[1].units >= pair[0].units);
-    let usual = Pace::median(rises().map(|pair| pair[0].pace_to(&pair[1])));
-    let counts_from_zero = first_new.units <= usual.percent(FROM_ZERO_PERCENT).over(first_new.time - last_old.time)
-        && first_new.units <= last_old.units / 2;
-    let is_jump = |pair: &[RegisterValue]| {
-        let beyond_the_usual = pair[1].units - pair[0].units - usual.over(pair[1].time - pair[0].time);
-        beyond_the_usual >= last_old.units / 2
+    let (old, new) = around.split_at(fall);
+    let old_level = old[fall - 1].units;
+    let jumps = |values: &[RegisterValue], usual: Option<Pace>| {
+        values.windows(2).filter(|pair| pair[0].units < old_level).any(|pair| {
+            let drawn = usual.unwrap_or_default().over(pair[1].time - pair[0].time);
+            pair[1].units - pair[0].units - drawn >= old_level / 2
+        })
     };
-    counts_from_zero && !rises().any(is_jump)
+    restarts_at_zero(around, fall) && !jumps(old, opening_pace(new)) && !jumps(new, closing_pace(old))
 }
 
 /// Each value looks back 13 at most, so nonsense takes linear time.

@@ -36,6 +36,7 @@ pub fn flag(witnesses: &Witnesses<'_>, gauge: &Gauge, spans: &mut Spans) {
 /// One span that keeps up with the witness clears its day.
 fn is_far_below(witnesses: &Witnesses<'_>, gauge: &Gauge, day: &[Span]) -> bool {
     let mut drawn_millis = 0;
+    let mut drawn: i128 = 0;
     for span in day {
         let Some(least) = least_shown(witnesses, span) else { return false };
         if gauge.is_draw(least, span.interval) {
@@ -43,9 +44,12 @@ fn is_far_below(witnesses: &Witnesses<'_>, gauge: &Gauge, day: &[Span]) -> bool 
                 return false;
             }
             drawn_millis += span.length();
+            drawn = drawn.saturating_add(least);
         }
     }
-    drawn_millis >= SHORTEST_DRAW && day.iter().any(|span| span.amount > 0)
+    // A coarse register may make its moves just when no draw is seen.
+    let counted = day.iter().map(|span| span.amount).fold(0, i128::saturating_add);
+    drawn_millis >= SHORTEST_DRAW && counted > 0 && counted < percent(FAR_LESS_PERCENT, drawn)
 }
 
 /// Of witnesses that disagree, the one that is nearest to the register is believed.

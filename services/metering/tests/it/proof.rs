@@ -286,3 +286,17 @@ fn a_register_that_is_read_more_often_than_it_is_renewed_has_no_step() {
     story.reads.extend(repeats);
     assert_eq!(story.peak_kw(), 569);
 }
+
+#[test]
+fn stamps_that_jitter_do_not_hide_a_clock_that_is_set_back() {
+    let mut jitter = [0, 35, 5, 28, 12].into_iter().cycle();
+    let story = amid_steady(&[360; 8]).changing(.., |read| read.time = read.time + jitter.next().unwrap() * SECOND);
+    assert!(losing_time(story, 12..=12, 7).peak_kw() < CAPACITY_KW);
+}
+
+#[test]
+fn a_meter_that_sends_every_90_kwh_keeps_its_peak() {
+    // At 540 kW that takes ten minutes, and each span holds 360 kW for a quarter-hour.
+    let story = Story::of(&load(&[(330, 8), (360, 6), (330, 8)]));
+    assert_eq!(losing_time(story, 9..=14, 5).peak_kw(), 540);
+}

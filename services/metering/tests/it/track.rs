@@ -215,3 +215,26 @@ fn a_register_that_counts_under_a_third_of_its_witness_all_day_is_billed_but_not
     assert_eq!(causes(counting(110).with_power(&wavering(200))), []);
     assert_eq!(counting(90).with_power(&wavering(200)).measured(), 90 * 200);
 }
+
+#[test]
+fn a_dropped_digit_on_a_young_register_is_no_reset_though_the_heating_starts() {
+    let story = Story::of(&load(&[(20, 8), (300, 20)])).changing(.., |read| read.kj -= START_KJ - 1000);
+    let story = story.changing(7..=7, |read| read.kj /= 10);
+    assert_eq!((story.measured(), story.flags()), (20 * 8 + 300 * 20, vec![(OffTrack, 1)]));
+}
+
+#[test]
+fn a_reset_is_no_other_scale_though_the_load_falls_by_as_much() {
+    let story = Story::of(&load(&[(300, 5), (60, 40)])).changing(.., |read| read.kj -= START_KJ - 1000);
+    let level = story.reads[5].kj;
+    let story = story.changing(6.., |read| read.kj -= level - 30_000);
+    assert_eq!(story.unmeasured(), [(Fell, 5, 6)]);
+}
+
+#[test]
+fn a_coarse_register_is_neither_dead_before_its_first_step_nor_below_its_witness() {
+    let story = Story::of(&[&[0; 23][..], &[720]].concat().repeat(12));
+    let powers: Vec<i64> = (0..288).map(|at| if at % 24 == 23 { 0 } else { 31 + at % 2 }).collect();
+    let story = story.with_power(&powers).changing(..1, |read| read.power_kw = Some(30));
+    assert_eq!((story.unmeasured(), story.flags()), (vec![], vec![]));
+}
