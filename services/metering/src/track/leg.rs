@@ -9,8 +9,6 @@ use meterflow_model::time::DAY;
 /// A pace is taken over a day, since loads have a daily rhythm, but over at least and at most so many spans.
 const FEWEST_SPANS_OF_A_PACE: usize = 3;
 const MOST_SPANS_OF_A_PACE: usize = 100;
-/// A register that was reset holds at most this share of what its next span's pace gives since the last old value.
-const FROM_ZERO_PERCENT: i128 = 200;
 
 pub struct Leg {
     pub values: Vec<RegisterValue>,
@@ -48,14 +46,4 @@ pub fn closing_pace(values: &[RegisterValue]) -> Option<Pace> {
         .enumerate()
         .take_while(|(count, pair)| *count < FEWEST_SPANS_OF_A_PACE || last.time - pair[1].time < DAY);
     wanted.last().map(|(_, pair)| pair[0].pace_to(last))
-}
-
-/// Whether the register falls to a value that it can have counted up to from zero meanwhile. On another scale it would
-/// still hold its whole past.
-pub fn restarts_at_zero(values: &[RegisterValue], at: usize) -> bool {
-    let Some([last_old, first_new, next]) = at.checked_sub(1).and_then(|before| values[before..].first_chunk()) else {
-        return false;
-    };
-    let since_zero = first_new.pace_to(next).percent(FROM_ZERO_PERCENT).over(first_new.time - last_old.time);
-    first_new.units <= since_zero.min(last_old.units / 2)
 }

@@ -3,7 +3,7 @@
 //! 5,243.0 and 5,243.3, then 52,436 and 52,439: both are ten times what they were. If the old track comes back, the
 //! values between are ignored. Until then their time is unmeasured, unless a `register_scale` gives the factor.
 
-use super::leg::{Leg, restarts_at_zero};
+use super::leg::Leg;
 use super::magnitude::Ratio;
 use super::stated::Stated;
 use crate::Cause;
@@ -28,6 +28,8 @@ const OLD_PACE_TOLERANCE: i128 = 1500;
 /// then on it is at these shares of the capacity and of what it was.
 const BEYOND_BELIEF_PERCENT_OF_CAPACITY: i128 = 200;
 const BEYOND_BELIEF_PERCENT: i128 = 250;
+/// A register that was reset holds at most this share of what its next span's pace gives since the last old value.
+const FROM_ZERO_PERCENT: i128 = 200;
 /// Where the pace shows no other scale, the way back is sought among so many jumps, so that nonsense takes linear time.
 const MOST_JUMPS_SEARCHED: usize = 16;
 /// A track has at least so many values, and its pace is that of so many spans: as many as any month is metered with.
@@ -223,6 +225,16 @@ fn stretches(gauge: &Gauge, values: &[RegisterValue]) -> Vec<Stretch> {
         });
     }
     stretches
+}
+
+/// Whether the register falls to a value that it can have counted up to from zero meanwhile. On another scale it would
+/// still hold its whole past.
+fn restarts_at_zero(values: &[RegisterValue], at: usize) -> bool {
+    let Some([last_old, first_new, next]) = at.checked_sub(1).and_then(|before| values[before..].first_chunk()) else {
+        return false;
+    };
+    let since_zero = first_new.pace_to(next).percent(FROM_ZERO_PERCENT).over(first_new.time - last_old.time);
+    first_new.units <= since_zero.min(last_old.units / 2)
 }
 
 /// Whether a plausible rise is a jump all the same.

@@ -1,6 +1,6 @@
 //! Short runs off the track, whatever their values: of two explanations, the one that rejects fewer readings.
 
-use super::leg::{closing_pace, opening_pace, remove_marked, restarts_at_zero};
+use super::leg::{closing_pace, opening_pace, remove_marked};
 use crate::Cause;
 use crate::amounts::Pace;
 use crate::gauge::{Gauge, RegisterValue};
@@ -60,18 +60,23 @@ fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
     troubled
 }
 
-/// A young register that is reset soon passes its old value again. But it counts up from zero, and no rise is a jump
-/// away or back: none holds half of the old value more than the pace on the other side of the fall would give.
+/// A young register that is reset soon passes its old value again, and a way around the fall would lose all that it had
+/// counted. But it lost half of its value or more, and no rise is a jump away or back by half of that.
 fn is_reset(around: &[RegisterValue], fall: usize) -> bool {
     let (old, new) = around.split_at(fall);
-    let old_level = old[fall - 1].units;
-    let jumps = |values: &[RegisterValue], usual: Option<Pace>| {
-        values.windows(2).filter(|pair| pair[0].units < old_level).any(|pair| {
-            let drawn = usual.unwrap_or_default().over(pair[1].time - pair[0].time);
-            pair[1].units - pair[0].units - drawn >= old_level / 2
-        })
+    let (last_old, first_new) = (&old[fall - 1], &new[0]);
+    let old_pace = closing_pace(old).unwrap_or_default();
+    let new_pace = opening_pace(new).unwrap_or(old_pace);
+    let lost = last_old.units - first_new.units + old_pace.min(new_pace).over(first_new.time - last_old.time);
+    // A jump would raise the pace of its own side, so each side is held against the other.
+    let jumps = |values: &[RegisterValue], usual: Pace| {
+        let mut rises = values.windows(2).filter(|pair| pair[0].units < last_old.units);
+        rises.any(|pair| pair[1].units - pair[0].units - usual.over(pair[1].time - pair[0].time) >= lost / 2)
     };
-    restarts_at_zero(around, fall) && !jumps(old, opening_pace(new)) && !jumps(new, closing_pace(old))
+    // The load may have dropped since. Of two old spans or more, the slowest is no jump.
+    let old_paces = old.windows(2).map(|pair| pair[0].pace_to(&pair[1]));
+    let slowest_old = if old.len() > 2 { old_paces.min().unwrap_or_default() } else { Pace::ZERO };
+    lost >= last_old.units / 2 && !jumps(old, new_pace.max(slowest_old)) && !jumps(new, old_pace)
 }
 
 /// Each value looks back 13 at most, so nonsense takes linear time.

@@ -207,6 +207,20 @@ fn a_young_register_that_is_reset_loses_only_that_span() {
 }
 
 #[test]
+fn and_so_does_one_that_is_reset_as_the_winter_ends() {
+    let story = Story::of(&[390, 260, 0, 90, 45, 45, 45, 80, 180, 290]).changing(.., |read| read.kj -= START_KJ - 1000);
+    let level = story.reads[2].kj;
+    let story = story.changing(3.., |read| read.kj -= level - 9000);
+    assert_eq!(story.unmeasured(), [(Fell, 2, 3)]);
+}
+
+#[test]
+fn and_so_does_one_whose_newest_reading_is_the_first_after_the_reset() {
+    let story = steady(11).changing(.., |read| read.kj -= START_KJ - 1000).changing(11.., |read| read.kj = 200_000);
+    assert_eq!((story.measured(), story.unmeasured()), (300 * 10, vec![(Fell, 10, 11)]));
+}
+
+#[test]
 fn a_register_that_counts_under_a_third_of_its_witness_all_day_is_billed_but_not_in_silence() {
     let causes = |story: Story| story.flags().into_iter().map(|(cause, _)| cause).collect::<Vec<_>>();
     let counting = |kw: i64| Story::of(&[kw; 200]);
