@@ -64,7 +64,8 @@ fn around_falls(values: &[RegisterValue]) -> Vec<RangeInclusive<usize>> {
 /// counted. But it lost half of its value or more, and no rise is a jump away or back by half of that.
 fn is_reset(around: &[RegisterValue], fall: usize) -> bool {
     let (old, new) = around.split_at(fall);
-    let (last_old, first_new) = (&old[fall - 1], &new[0]);
+    let last_old = &old[fall - 1];
+    let first_new = &new[0];
     let old_pace = closing_pace(old).unwrap_or_default();
     let new_pace = opening_pace(new).unwrap_or(old_pace);
     let lost = last_old.units - first_new.units + old_pace.min(new_pace).over(first_new.time - last_old.time);
