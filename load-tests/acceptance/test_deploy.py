@@ -302,3 +302,36 @@ def test_telegraf_gives_a_modbus_poll_the_time_of_the_meters_clock():
     for unset in 0, 2**32 - 1:
         assert script.modbus({"clock": unset, "energy_kwh": 8}) == []
     assert len(script.warnings) == 2
+
+
+def test_telegraf_outlasts_a_server_that_is_down_at_its_start():
+    # The other inputs connect when they poll. Decide for each plugin that is added.
+    assert TELEGRAF["inputs"].keys() == {"opcua", "modbus", "mqtt_consumer"}
+    assert TELEGRAF["outputs"].keys() == {"kafka"}
+    for plugin in TELEGRAF["inputs"]["mqtt_consumer"] + TELEGRAF["outputs"]["kafka"]:
+        assert plugin["startup_error_behavior"] == "retry"
+
+
+def test_telegraf_keeps_mqtt_messages_where_polls_cannot_push_them_out():
+    [mqtt], (polled, pushed) = TELEGRAF["inputs"]["mqtt_consumer"], TELEGRAF["outputs"]["kafka"]
+    assert mqtt["qos"] == 1 and mqtt["persistent_session"]
+    assert not mqtt.keys() & {"name_override", "name_prefix", "name_suffix", "json_name_key"}
+    assert polled["namedrop"] == pushed["namepass"] == ["mqtt_consumer"]
+    assert (TELEGRAF["agent"] | pushed)["metric_buffer_limit"] >= mqtt["max_undelivered_messages"]
+    own = {"alias", "namedrop", "namepass", "flush_interval", "metric_batch_size"}
+    assert {key: polled[key] for key in polled.keys() - own} == {key: pushed[key] for key in pushed.keys() - own}
+
+
+def test_telegraf_passes_mqtt_messages_at_the_rate_that_the_guide_gives():
+    guide, [mqtt], (_, output) = (
+        ROOT / "docs/scada.md",
+        TELEGRAF["inputs"]["mqtt_consumer"],
+        TELEGRAF["outputs"]["kafka"],
+    )
+    [window] = map(int, found(r"^max_inflight_messages (\d+)$", guide))
+    assert output["metric_batch_size"] <= window == mqtt["max_undelivered_messages"]
+    seconds = int(output["flush_interval"].removesuffix("s"))
+    assert window // seconds >= 1000
+    assert f"{window:,} / {seconds} s = {window // seconds:,} messages a second" in guide.read_text()
+    for setting in found(r"^(?:max_\w+_messages|persistence) \w+$", guide):
+        assert setting in (ROOT / "deploy/telegraf/telegraf.conf").read_text()
