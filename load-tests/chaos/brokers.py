@@ -16,6 +16,8 @@ listeners=PLAINTEXT://127.0.0.1:@PORT@,CONTROLLER://127.0.0.1:@CONTROLLER_PORT@,
 advertised.listeners=PLAINTEXT://127.0.0.1:@PORT@,WORKERS://127.0.0.1:@PROXY_PORT@
 listener.security.protocol.map=PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,WORKERS:PLAINTEXT
 inter.broker.listener.name=PLAINTEXT
+# Or a broker would refuse the records of a partition that the proxy has hidden from the coordinator.
+transaction.partition.verification.enable=false
 """
 
 

@@ -11,6 +11,8 @@ from history import History
 
 TICK = 0.4
 CLOSE_EVERY = 1.5
+# Long enough for a close to bill the last spare.
+SPARE_EVERY = 2 * CLOSE_EVERY
 LINES_AT_LEAST, LINES_AT_MOST = 50, 50_000
 # Nothing is billed before the first close, so that part goes faster.
 HASTE = 3
@@ -22,10 +24,12 @@ class Feed(threading.Thread):
         self.harness, self.history, self.brokers, self.chunk = harness, history, brokers, chunk
         # How much longer the faults should take. At 0, the rest goes out at once and the feed ends.
         self.seconds_left = seconds
+        # While a fault waits for billing events, the feed hurries to the first close, and after it sends spares.
+        self.needs_billing = False
         self.sent = self.retries = 0
         self.cancelled = threading.Event()
         self._closed: date | None = None
-        self._closed_at = 0.0
+        self._closed_at = self._spare_at = 0.0
 
     def run(self) -> None:
         try:
@@ -51,9 +55,11 @@ class Feed(threading.Thread):
         # Recovery shows only in commits, which need input. If the faults outlast the history, its end is repeated.
         while self.seconds_left:
             self._send([])
+        if unused := [line for spare in self.history.spares for line in spare]:
+            self._send(unused)
 
     def _chunk_size(self, seconds: float) -> int:
-        if not self.seconds_left:
+        if not self.seconds_left or (self.needs_billing and not self._closed):
             return LINES_AT_MOST
         share = seconds / self.seconds_left * (1 if self._closed else HASTE)
         return max(LINES_AT_LEAST, min(LINES_AT_MOST, int((self.history.lines - self.sent) * share)))
@@ -65,12 +71,23 @@ class Feed(threading.Thread):
             self.chunk.write_bytes(b"".join(lines))
         self._insist("publish", str(self.chunk))
         self.sent += len(lines)
+        if self.needs_billing and self.history.spares and began > self._spare_at + SPARE_EVERY:
+            self._send_spare()
         # Revisions wait for a pause in late readings, which never comes here. Repeating the close skips that wait.
         if began > self._closed_at + CLOSE_EVERY:
             self._close()
         if self.seconds_left:
             self.cancelled.wait(began + TICK - time.monotonic())
         return time.monotonic() - began
+
+    def _send_spare(self) -> None:
+        lines = self.history.spares.pop()
+        # The chunk may be repeated, and must keep its input for every partition.
+        file = self.chunk.with_stem("spare")
+        file.write_bytes(b"".join(lines))
+        self._insist("publish", str(file))
+        self.sent += len(lines)
+        self._spare_at = time.monotonic()
 
     def _close(self) -> None:
         if self._closed:

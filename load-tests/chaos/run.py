@@ -17,7 +17,9 @@ from faults import KINDS, Faults, Kind, plan
 from feed import Feed
 from harness import PARTITIONS, PATIENCE, Failure, Harness, say
 from history import CLOSES, History, simulate_arguments
+from markers import DECOY_PREFIX
 from proxy import Proxy
+from repairs import Repairs
 from verify import differences, read_events
 from workers import Worker
 
@@ -25,19 +27,30 @@ UNTIL = ["--until", str(CLOSES[-1])]
 JSON = ["--format", "json"]
 # For the steps that take longer with more readings.
 BULK_PATIENCE = 10 * PATIENCE
+# For each fault that needs billing events. One nearly always does, but a silent point's changes no amount.
+SPARES = 3
+
+
+def parse_kinds(text: str) -> list[Kind]:
+    names, known = text.split(","), [kind.name for kind in KINDS]
+    for name in names:
+        if name not in known:
+            raise argparse.ArgumentTypeError(f"{name!r} is none of {', '.join(known)}")
+    return [kind for kind in KINDS if kind.name in names]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--binary", type=Path, required=True, help="the meterflow to test")
     parser.add_argument("--faults", type=int, help="how many faults (default: 100)")
+    parser.add_argument("--kinds", type=parse_kinds, default=KINDS, metavar="A,B", help="only these kinds of fault")
     parser.add_argument("--readings", type=int, help="about how many readings (default: 5000000)")
     parser.add_argument("--seed", type=int, default=1, help="decides the history and the faults (default: 1)")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="an empty or new folder for the logs and events")
     parser.add_argument("--short", action="store_true", help="one fault of each kind, and 200000 readings")
     options = parser.parse_args()
     if options.faults is None:
-        options.faults = len(KINDS) if options.short else 100
+        options.faults = len(options.kinds) if options.short else 100
     if options.readings is None:
         options.readings = 200_000 if options.short else 5_000_000
     if options.faults < 1 or options.readings < 200_000:
@@ -70,6 +83,8 @@ def inject(kinds: list[Kind], faults: Faults, feed: Feed, chance: random.Random)
                 median, worst = statistics.median(all_seconds), max(all_seconds)
                 print(f"{name:18}{stage:10}{len(all_seconds):6}{median:10.1f}{worst:10.1f}")
         print()
+        if faults.repairs.kills:
+            say(f"{faults.repairs.kills_inside} of the {faults.repairs.kills} kills aimed at a repair fell inside one")
 
 
 def compare(harness: Harness, kafka: list[str]) -> None:
@@ -107,29 +122,32 @@ def run(options: argparse.Namespace, logs: Path, cleanup: ExitStack) -> None:
     cleanup.callback(brokers.stop)
     cleanup.callback(harness.kill_all)
 
+    chance = random.Random(options.seed)
+    kinds = plan(options.kinds, options.faults, chance)
+
     say(f"simulating, with seed {options.seed}")
     source = work / "history.jsonl"
     harness.run("simulate", simulate_arguments(options.readings, options.seed), source, BULK_PATIENCE)
     say("settling the files, and starting the brokers")
     settling = harness.spawn("settle", ["settle", str(source), *UNTIL, *JSON], logs / "settled.jsonl")
-    history = History(source, options.seed)
+    history = History(source, options.seed, SPARES * sum(kind.needs_billing for kind in kinds))
     brokers.start()
     harness.finish("settle", settling, BULK_PATIENCE)
 
     direct = addresses(brokers.ports)
     kafka = ["--brokers", direct]
-    harness.run("topics", ["topics", "create", "--partitions", str(PARTITIONS), "--replicas", "3", *kafka])
+    create = ["topics", "create", "--partitions", str(PARTITIONS), "--replicas", "3", *kafka]
+    harness.run("topics", create)
+    harness.run("topics", [*create, "--prefix", DECOY_PREFIX])
     proxy, proxied = Proxy(brokers.routes), addresses(list(brokers.routes))
     workers = [Worker(harness, name, work / name, proxied) for name in ("worker-a", "worker-b", "worker-c")]
     follow = ["events", "billing", "--follow", *JSON, *kafka]
     harness.watched["follower"] = harness.spawn("follower", follow, logs / "followed.jsonl")
 
-    chance = random.Random(options.seed)
-    kinds = plan(options.faults, chance)
     feed = Feed(harness, history, direct, work / "chunk.jsonl", sum(kind.seconds for kind in kinds))
     cleanup.callback(feed.cancelled.set)
     feed.start()
-    faults = Faults(harness, brokers, proxy, workers)
+    faults = Faults(harness, brokers, proxy, workers, Repairs(harness, proxy, feed, workers))
     faults.await_health()
     inject(kinds, faults, feed, chance)
 

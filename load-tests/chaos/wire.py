@@ -1,11 +1,13 @@
-"""The little of Kafka's protocol that the test needs: frames, EndTxn and Metadata."""
+"""The little of Kafka's protocol that the test needs: frames, a transaction's requests, and Metadata."""
 
 import io
 import socket
 import struct
 from dataclasses import dataclass
 
-METADATA, END_TXN = 3, 26
+METADATA, ADD_PARTITIONS_TO_TXN, ADD_OFFSETS_TO_TXN, END_TXN = 3, 24, 25, 26
+# From this version on, those three requests of a transaction have tagged fields and compact strings.
+FIRST_WITH_TAGS = 3
 
 
 class Reader:
@@ -43,25 +45,46 @@ def send_frame(to: socket.socket, frame: bytes) -> None:
     to.sendall(len(frame).to_bytes(4) + frame)
 
 
-@dataclass(frozen=True)
-class Commit:
-    """An EndTxn request that asks to commit."""
+def ask(port: int, request: bytes) -> bytes:
+    with socket.create_connection(("127.0.0.1", port), timeout=10) as broker, broker.makefile("rb") as stream:
+        send_frame(broker, request)
+        return read_frame(stream)
 
-    client: str
+
+def encode_text(text: str) -> bytes:
+    return len(text).to_bytes(2) + text.encode()
+
+
+@dataclass(frozen=True)
+class AddPartitions:
+    """An AddPartitionsToTxn request, in version 0, the only one that librdkafka sends."""
+
     partition: int
-    has_tags: bool
+    topics: frozenset[str]
 
     @staticmethod
-    def parse(request: bytes) -> "Commit | None":
-        reader = Reader(request)
-        if reader.number(2) != END_TXN:
-            return None
-        has_tags, _correlation, client = reader.number(2) >= 3, reader.number(4), reader.text()
-        if has_tags:
-            reader.skip_tags()
-        transactional_id = reader.stream.read(reader.varint() - 1).decode() if has_tags else reader.text()
-        _producer, _epoch, commits = reader.number(8), reader.number(2), reader.number(1)
-        return Commit(client, int(transactional_id.rpartition(".")[2]), has_tags) if commits else None
+    def errors(response: bytes) -> list[int]:
+        reader = Reader(response[8:])
+        errors = []
+        for _ in range(reader.number(4)):
+            _topic = reader.text()
+            for _ in range(reader.number(4)):
+                _index, error = reader.number(4), reader.number(2)
+                errors.append(error)
+        return [error for error in errors if error]
+
+
+@dataclass(frozen=True)
+class AddOffsets:
+    partition: int
+
+
+@dataclass(frozen=True)
+class EndTxn:
+    client: str
+    partition: int
+    commits: bool
+    has_tags: bool
 
     def is_confirmed_by(self, response: bytes) -> bool:
         reader = Reader(response[4:])
@@ -69,6 +92,27 @@ class Commit:
             reader.skip_tags()
         _throttle, error = reader.number(4), reader.number(2)
         return error == 0
+
+
+def parse_request(request: bytes) -> AddPartitions | AddOffsets | EndTxn | None:
+    """Each has the partition that its transactional id belongs to. None for any other request."""
+    reader = Reader(request)
+    kind = reader.number(2)
+    if kind not in (ADD_PARTITIONS_TO_TXN, ADD_OFFSETS_TO_TXN, END_TXN):
+        return None
+    has_tags, _correlation, client = reader.number(2) >= FIRST_WITH_TAGS, reader.number(4), reader.text()
+    if has_tags:
+        reader.skip_tags()
+    transactional_id = reader.stream.read(reader.varint() - 1).decode() if has_tags else reader.text()
+    partition = int(transactional_id.rpartition(".")[2])
+    _producer, _epoch = reader.number(8), reader.number(2)
+    if kind == END_TXN:
+        return EndTxn(client, partition, bool(reader.number(1)), has_tags)
+    if kind == ADD_OFFSETS_TO_TXN:
+        return AddOffsets(partition)
+    assert not has_tags, "librdkafka sends a newer AddPartitionsToTxn"
+    topics = {reader.text(): reader.numbers() for _ in range(reader.number(4))}
+    return AddPartitions(partition, frozenset(topics))
 
 
 @dataclass(frozen=True)
@@ -79,10 +123,9 @@ class Replicas:
 
 def metadata(port: int) -> dict[tuple[str, int], Replicas]:
     """Every partition of every topic, as one broker sees it."""
-    with socket.create_connection(("127.0.0.1", port), timeout=10) as broker, broker.makefile("rb") as stream:
-        # Version 4, with no client id, for all topics, creating none.
-        send_frame(broker, struct.pack(">hhihi?", METADATA, 4, 0, -1, -1, False))
-        reader = Reader(read_frame(stream)[8:])
+    # Version 4, with no client id, for all topics, creating none.
+    request = struct.pack(">hhihi?", METADATA, 4, 0, -1, -1, False)
+    reader = Reader(ask(port, request)[8:])
     for _ in range(reader.number(4)):
         _node, _host, _port, _rack = reader.number(4), reader.text(), reader.number(4), reader.text()
     _cluster, _controller = reader.text(), reader.number(4)

@@ -44,6 +44,9 @@ class Worker:
     def wipe(self) -> None:
         shutil.rmtree(self.state)
 
+    def log_lines(self) -> list[str]:
+        return self._log.read_text(errors="replace").splitlines()
+
     def readiness(self) -> str:
         """`ready`, or why not."""
         if self._port is None:
