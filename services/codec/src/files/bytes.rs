@@ -10,6 +10,9 @@ use std::os::unix::fs::FileExt;
 use std::rc::Rc;
 
 const BUFFER: usize = 256 << 10;
+const LONGEST_BOM: usize = 4;
+/// The bytes by which UTF-16 with no BOM is known.
+const SNIFFED: usize = 64;
 
 pub enum Source {
     File(File),
@@ -39,12 +42,46 @@ impl Source {
             Self::File(pipe) => Box::new(BufReader::with_capacity(BUFFER, pipe)),
             Self::Stream(stream) => Box::new(BufReader::with_capacity(BUFFER, stream)),
         };
-        if stream.fill_buf()?.starts_with(b"{\"") {
-            return Ok(Settled::Json(stream));
+        let mut head = Vec::new();
+        let is_json = loop {
+            let more = match stream.fill_buf() {
+                Ok([]) => return Ok(Settled::Stored(Stored::Bytes(head))),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                more => more?,
+            };
+            let count = more.len();
+            let stays_blank = head.len() >= SNIFFED && more.iter().all(|byte| byte.is_ascii_whitespace() || *byte == 0);
+            head.extend_from_slice(more);
+            stream.consume(count);
+            if !stays_blank && let Some(is_json) = opens_an_object(&head) {
+                break is_json;
+            }
+            if head.len() > BUFFER {
+                // A file that starts with so much white space is taken for JSON too.
+                break opens_an_object(&head).unwrap_or(true);
+            }
+        };
+        let mut stream = Cursor::new(head).chain(stream);
+        if is_json {
+            return Ok(Settled::Json(Box::new(stream)));
         }
         let mut spool = tempfile::tempfile()?;
         io::copy(&mut stream, &mut spool).map(|_| Settled::Stored(Stored::File(spool)))
     }
+}
+
+/// Whether the first character that is not blank is `{`. `None` if it takes more bytes to tell.
+fn opens_an_object(head: &[u8]) -> Option<bool> {
+    // The character set must come out as it would for the whole file. No record is as short as this.
+    let needed = if head.contains(&0) { SNIFFED } else { LONGEST_BOM };
+    if head.len() < needed {
+        return None;
+    }
+    let Ok(mark) = Marking::of(head) else { return Some(false) };
+    let encoding = mark.encoding.unwrap_or(UTF_8);
+    let end = if encoding == UTF_8 { head.len() } else { head.len() - head.len() % 2 };
+    let text = encoding.decode_without_bom_handling(&head[mark.length..end]).0;
+    text.trim_ascii_start().chars().next().map(|first| first == '{')
 }
 
 struct Pass<'a> {
@@ -143,27 +180,39 @@ fn decoded<'a>(reader: Reader<'a>, encoding: &'static Encoding) -> Reader<'a> {
     Box::new(BufReader::with_capacity(BUFFER, decoder))
 }
 
+/// What the first bytes say of the character set.
+struct Marking {
+    encoding: Option<&'static Encoding>,
+    /// Of the BOM.
+    length: usize,
+}
+
+impl Marking {
+    fn of(head: &[u8]) -> io::Result<Self> {
+        let is_mostly_zero = |first: usize| {
+            let half = || head.iter().take(SNIFFED).skip(first).step_by(2);
+            2 * half().filter(|byte| **byte == 0).count() > half().count()
+        };
+        Ok(match (Encoding::for_bom(head), head) {
+            (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
+                return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
+            }
+            (Some((encoding, length)), _) => Self { encoding: Some(encoding), length },
+            _ if is_mostly_zero(1) && !is_mostly_zero(0) => Self { encoding: Some(UTF_16LE), length: 0 },
+            _ if is_mostly_zero(0) && !is_mostly_zero(1) => Self { encoding: Some(UTF_16BE), length: 0 },
+            _ => Self { encoding: None, length: 0 },
+        })
+    }
+}
+
 pub(super) fn text<'a>(
     mut reader: Reader<'a>,
     given: Option<&'static Encoding>,
     listener: &'a dyn Listener,
 ) -> io::Result<Reader<'a>> {
-    let head = reader.fill_buf()?;
-    let is_mostly_zero = |first: usize| {
-        let half = || head.iter().skip(first).step_by(2).take(32);
-        2 * half().filter(|byte| **byte == 0).count() > half().count()
-    };
-    let (marked, bom) = match (Encoding::for_bom(head), head) {
-        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
-            return Err(io::Error::other("it is UTF-32; save it as UTF-8"));
-        }
-        (Some((encoding, length)), _) => (Some(encoding), length),
-        _ if is_mostly_zero(1) && !is_mostly_zero(0) => (Some(UTF_16LE), 0),
-        _ if is_mostly_zero(0) && !is_mostly_zero(1) => (Some(UTF_16BE), 0),
-        _ => (None, 0),
-    };
-    reader.consume(bom);
-    Ok(match marked.or(given) {
+    let mark = Marking::of(reader.fill_buf()?)?;
+    reader.consume(mark.length);
+    Ok(match mark.encoding.or(given) {
         Some(encoding) => decoded(reader, encoding),
         None => Box::new(Unmarked { reader, plain: Some(0), listener }),
     })
@@ -181,6 +230,10 @@ impl Unmarked<'_> {
     fn decide(&mut self) -> io::Result<()> {
         let mut sample = self.reader.fill_buf()?.to_vec();
         self.reader.consume(sample.len());
+        // A read may end inside a character. A live pipe can give the rest of that line, but not a large sample.
+        if std::str::from_utf8(&sample).is_err_and(|error| error.error_len().is_none()) {
+            self.reader.by_ref().take(BUFFER as u64).read_until(b'\n', &mut sample)?;
+        }
         if std::str::from_utf8(&sample).is_err() {
             self.reader.by_ref().take(BUFFER as u64).read_to_end(&mut sample)?;
         }

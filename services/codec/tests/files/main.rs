@@ -4,6 +4,7 @@
 mod exports;
 mod forms;
 mod json;
+mod pipes;
 mod times;
 
 use meterflow_codec::files::{Options, Source, read};
