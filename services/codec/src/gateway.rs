@@ -1,5 +1,7 @@
 //! What SCADA gateways send: Telegraf's JSON, alone or batched, and wmbusmeters'. `docs/scada.md` has the mapping.
 
+use chrono_tz::Tz;
+use meterflow_model::fact::TYPES;
 use meterflow_model::invalid::{quoted, unknown};
 use meterflow_model::names::text_of;
 use meterflow_model::reading::field_names;
@@ -18,6 +20,19 @@ pub struct Gateway {
     fields: BTreeMap<String, Mapped>,
     /// Flags of wmbusmeters' `status` that leave a reading good, beside those of `HARMLESS`.
     harmless_flags: Vec<String>,
+    /// Of Avro's local timestamps.
+    zone: Option<Zone>,
+}
+
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(try_from = "String")]
+struct Zone(Tz);
+
+impl TryFrom<String> for Zone {
+    type Error = String;
+    fn try_from(name: String) -> Result<Self, String> {
+        name.parse().map(Self).map_err(|_| format!("{} is no time zone such as Europe/Prague", quoted(&name)))
+    }
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -70,8 +85,16 @@ fn energy_unit(name: &str) -> Option<(&str, EnergyUnit)> {
 }
 
 impl Gateway {
+    pub(crate) fn zone(&self) -> Option<Tz> {
+        self.zone.map(|zone| zone.0)
+    }
+
     pub fn input(&self, value: Value) -> Result<Input<'static>, Invalid> {
         let fields = match &value {
+            // A withdrawal may have any other fields, even those that mark a gateway's record.
+            _ if value.get("type").is_some_and(|kind| TYPES.iter().any(|(known, _)| kind == known)) => {
+                return Input::from_json(value);
+            }
             Value::Object(metric) if metric.get("fields").is_some_and(Value::is_object) => self.telegraf(&value)?,
             Value::Object(telegram)
                 if ["id", "timestamp"].iter().all(|name| telegram.contains_key(*name))

@@ -1,6 +1,7 @@
 //! The values of Kafka records: JSON, or Avro in its single-object encoding or in Confluent's framing.
 
-use crate::avro::{self, Put, Schema, built_in, built_ins, to_hex};
+use crate::avro::{self, Layout, Put, Record, Schema, built_in};
+use crate::framing::{Framing, SINGLE_OBJECT, is_for_registry};
 use crate::{Gateway, Registry, gateway, json, rejected_to_json};
 use meterflow_model::events::Rejected;
 use meterflow_model::fact::TYPES;
@@ -10,8 +11,6 @@ use serde::Serialize;
 use serde_json::Value;
 use std::sync::Arc;
 
-const SINGLE_OBJECT: [u8; 2] = [0xc3, 0x01];
-
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum DecodeError {
     /// The record is at fault, and is rejected.
@@ -20,15 +19,18 @@ pub enum DecodeError {
     /// Nothing is wrong with the record. Try again.
     #[error("{0}")]
     Unavailable(String),
+    /// Nothing is wrong with the record, but trying again will not help until someone mends the registry or the setup.
+    #[error("{0}")]
+    Refused(String),
 }
 
-/// The writer's schema, whether it is one of a reading, and the datum.
-type Framed<'a> = (&'a Schema, bool, &'a [u8]);
+/// How its writer laid a record out, and its bytes.
+type Framed<'a> = (&'a Record, &'a [u8]);
 
 #[derive(Clone, Default)]
 pub struct Decoder {
     /// The schemas met so far, by their framing. A topic has few, so a list is quickest.
-    known: Vec<(Vec<u8>, Arc<Schema>, bool)>,
+    known: Vec<(Vec<u8>, Arc<Layout>)>,
     gateway: Arc<Gateway>,
     registry: Option<Arc<Registry>>,
 }
@@ -53,39 +55,24 @@ impl Decoder {
         }
         let at = match self.known.iter().position(|(header, ..)| bytes.starts_with(header)) {
             Some(at) => at,
-            None if !bytes.starts_with(&SINGLE_OBJECT) && bytes.first() != Some(&0) => return Ok(None),
+            None if !bytes.starts_with(&SINGLE_OBJECT) && !is_for_registry(bytes) => return Ok(None),
             None => self.learn(bytes)?,
         };
-        let (header, schema, is_reading) = &self.known[at];
-        Ok(Some((schema, *is_reading, &bytes[header.len()..])))
+        let (header, layout) = &self.known[at];
+        Ok(Some(layout.record(&bytes[header.len()..])?))
     }
 
     #[cold]
     fn learn(&mut self, bytes: &[u8]) -> Result<usize, DecodeError> {
-        let (header, schema) = match (bytes, &self.registry) {
-            ([0, a, b, c, d, ..], Some(registry)) => {
-                (&bytes[..5], registry.schema(u32::from_be_bytes([*a, *b, *c, *d]))?)
-            }
-            ([0, _, _, _, _, ..], None) => {
+        let framing = Framing::of(bytes)?;
+        let layout = match (&framing, &self.registry) {
+            (Framing::BuiltIn(schema), _) => Layout::built_in(schema)?,
+            (Framing::Registry(id), Some(registry)) => Layout::new(&*registry.schema(*id)?, self.gateway.zone())?,
+            (Framing::Registry(_), None) => {
                 return Err(Invalid::new("the record has Confluent's framing, and no --schema-registry is set").into());
             }
-            _ => {
-                let header =
-                    bytes.get(..10).ok_or_else(|| Invalid::new("the record is neither JSON nor framed Avro"))?;
-                let schema = built_ins().iter().find(|schema| schema.fingerprint == header[2..]).cloned();
-                (
-                    header,
-                    schema.ok_or_else(|| {
-                        Invalid::new(format!(
-                            "no schema of meterflow's has the Avro fingerprint {}",
-                            to_hex(&header[2..])
-                        ))
-                    })?,
-                )
-            }
         };
-        let is_reading = TYPES.iter().all(|(kind, _)| *kind != schema.kind);
-        self.known.push((header.to_vec(), schema, is_reading));
+        self.known.push((bytes[..framing.length()].to_vec(), Arc::new(layout)));
         Ok(self.known.len() - 1)
     }
 
@@ -93,19 +80,19 @@ impl Decoder {
     #[inline]
     pub fn inputs<T>(&mut self, bytes: &[u8], take: impl FnOnce(&[Part<'_>]) -> T) -> Result<T, DecodeError> {
         match self.unframe(bytes)? {
-            Some((schema, true, datum)) => {
+            Some((record @ Record { as_reading: Some(plan), .. }, datum)) => {
                 // It is filled where it lies, as it is too large to move for nothing.
                 let mut parts = [(Ok(Input::Reading(Reading::blank())), None)];
                 if let [(Ok(Input::Reading(reading)), _)] = &mut parts {
-                    schema.as_reading.read(datum, reading)?;
+                    plan.read(datum, reading)?;
+                    // As an empty reading, it would replace the true one of its point and time.
+                    if record.is_stranger && reading.is_empty() {
+                        return Err(record.is_no_input().into());
+                    }
                 }
                 Ok(take(&parts))
             }
-            Some((schema, false, datum)) => {
-                let mut fact = avro::to_json(&schema.shape, datum)?;
-                fact["type"] = schema.kind.as_str().into();
-                Ok(take(&[(Input::from_json(fact), None)]))
-            }
+            Some((record, datum)) => Ok(take(&[(record.fact(datum)?, None)])),
             None if bytes.trim_ascii().is_empty() => Err(Invalid::new("the record is empty").into()),
             None => {
                 let items = gateway::items(json::parse(bytes)?);
@@ -125,9 +112,24 @@ impl Decoder {
     /// Any record, as JSON.
     pub fn json(&mut self, bytes: &[u8]) -> Result<Value, DecodeError> {
         match self.unframe(bytes)? {
-            Some((schema, _, datum)) => Ok(avro::to_json(&schema.shape, datum)?),
+            Some((record, datum)) => Ok(record.json(datum)?),
             None => Ok(json::parse(bytes)?),
         }
+    }
+
+    /// The same input as JSON, for where the registry's ids mean nothing. `None` if the record has no such id.
+    pub fn without_registry(&mut self, bytes: &[u8]) -> Result<Option<Vec<u8>>, DecodeError> {
+        if !is_for_registry(bytes) {
+            return Ok(None);
+        }
+        let json = self.inputs(bytes, |parts| match parts {
+            [(Ok(input), _)] => Ok(input.to_json().into_bytes()),
+            [(Err(invalid), _)] => Err(invalid.clone()),
+            _ => Err(Invalid::new("the record does not hold one input")),
+        })??;
+        // JSON is the longer form, and can be the deeper, so a fact may pass a limit that it kept as Avro.
+        self.inputs(&json, |_| ()).map_err(|error| Invalid::new(format!("as JSON, {error}")))?;
+        Ok(Some(json))
     }
 }
 
@@ -170,13 +172,21 @@ impl Encoder {
         Self { registry: registry.map(|registry| (registry, prefix.to_owned())), ..self }
     }
 
+    /// Fails only if the registry is needed and gives no HTTP answer at all.
+    pub fn reach_registry(&self) -> Result<(), DecodeError> {
+        match &self.registry {
+            Some((registry, _)) if self.encoding == Encoding::Avro => registry.reach(),
+            _ => Ok(()),
+        }
+    }
+
     /// Asks the registry now, so that no transaction has to wait for it.
     pub fn prepare_outputs(&mut self) -> Result<(), DecodeError> {
         let is_avro = self.encoding == Encoding::Avro;
         OWN_TOPICS[1..].iter().filter(|_| is_avro).try_for_each(|(kind, _)| self.frame(kind, &mut Vec::new()))
     }
 
-    /// Starts `out` afresh with the framing for a kind of record.
+    /// Starts `out` afresh with the framing for a kind of record. A failure leaves nothing behind.
     #[inline]
     fn frame(&mut self, kind: &'static str, out: &mut Vec<u8>) -> Result<(), DecodeError> {
         out.clear();

@@ -1,13 +1,20 @@
 //! Avro's binary encoding.
 //!
-//! `apache-avro` checks schemas and gives their fingerprints, and the tests hold these readers and writers to it. They
-//! are our own because its values allocate for every field, and it has no decimal that keeps a schema's scale.
+//! `apache-avro` checks meterflow's schemas and gives their fingerprints, and the tests hold these readers and writers
+//! to it. They are our own because its values allocate for every field, and it has no decimal that keeps a schema's
+//! scale.
 
+mod compile;
+mod fact;
+mod layout;
+mod local;
 mod read;
 mod reading;
 mod schema;
 mod write;
 
+pub(crate) use compile::{Compiler, Root};
+pub(crate) use layout::{Layout, Record};
 pub use read::to_json;
 pub use reading::ReadingPlan;
 pub use schema::{Schema, Shape, built_in, built_ins};

@@ -1,6 +1,8 @@
 //! Reads any Avro datum by its writer's schema.
 
+use super::local::LocalTime;
 use super::{Shape, to_hex};
+use chrono_tz::Tz;
 use meterflow_model::limits::NESTING;
 use meterflow_model::{Date, Fixed, Invalid, Time};
 use serde_json::{Map, Value};
@@ -8,9 +10,12 @@ use serde_json::{Map, Value};
 /// Nulls take no bytes, so the record's size alone would not bound the work.
 const MOST_VALUES: usize = 1 << 18;
 
+#[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub bytes: &'a [u8],
     values_left: usize,
+    /// Of local timestamps.
+    zone: Option<Tz>,
 }
 
 /// A value that holds no others.
@@ -30,13 +35,22 @@ pub(super) fn malformed() -> Invalid {
 }
 
 pub fn to_json(shape: &Shape, bytes: &[u8]) -> Result<Value, Invalid> {
-    let mut reader = Reader::new(bytes);
-    reader.json(shape, 0).filter(|_| reader.bytes.is_empty()).ok_or_else(malformed)
+    Reader::new(bytes).all_as_json(shape)
 }
 
 impl<'a> Reader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, values_left: MOST_VALUES }
+        Self::in_zone(bytes, None)
+    }
+
+    #[inline]
+    pub fn in_zone(bytes: &'a [u8], zone: Option<Tz>) -> Self {
+        Self { bytes, values_left: MOST_VALUES, zone }
+    }
+
+    pub fn all_as_json(mut self, shape: &'a Shape) -> Result<Value, Invalid> {
+        let value = self.json(shape, 0).ok_or_else(malformed)?;
+        if self.bytes.is_empty() { Ok(value) } else { Err(malformed()) }
     }
 
     #[inline]
@@ -53,7 +67,7 @@ impl<'a> Reader<'a> {
     }
 
     #[inline]
-    fn index(&mut self) -> Option<usize> {
+    pub fn index(&mut self) -> Option<usize> {
         self.long()?.try_into().ok()
     }
 
@@ -111,6 +125,21 @@ impl<'a> Reader<'a> {
         })
     }
 
+    fn local_time(&mut self, per_milli: i64) -> Option<LocalTime> {
+        Some(LocalTime::from_millis(self.long()?.checked_div_euclid(per_milli)?))
+    }
+
+    /// Reads what `scalar` has left unread, in a field that must hold an instant.
+    pub fn other_time(&mut self, name: &str, shape: &Shape) -> Result<Time, Invalid> {
+        let Shape::LocalTimestamp(per_milli) = shape else {
+            let cause =
+                "has an Avro type that names no instant, such as a date or a time of day; send `timestamp-millis`";
+            return Err(Invalid::field(name, cause));
+        };
+        let local = self.local_time(*per_milli).ok_or_else(malformed)?;
+        local.instant(self.zone).map_err(|cause| Invalid::field(name, cause))
+    }
+
     pub fn json(&mut self, shape: &'a Shape, depth: usize) -> Option<Value> {
         self.values_left = self.values_left.checked_sub(1).filter(|_| depth <= NESTING)?;
         if let Shape::Decimal { scale: 2, size } = shape {
@@ -125,6 +154,12 @@ impl<'a> Reader<'a> {
             Scalar::Number(number) => number.to_string().into(),
             Scalar::Millis(millis) => Time(millis.clamp(Time::MIN.0 - 1, Time::MAX.0)).to_string().into(),
             Scalar::Text(text) => text.into(),
+            Scalar::Other(Shape::LocalTimestamp(per_milli)) => {
+                let local = self.local_time(*per_milli)?;
+                // With no offset, the text cannot be taken for an instant.
+                local.instant(self.zone).map_or_else(|_| local.to_string(), |time| time.to_string()).into()
+            }
+            Scalar::Other(Shape::ClockCount) => self.long()?.into(),
             Scalar::Other(Shape::Date) => {
                 Date(self.long()?.clamp((Date::MIN.0 - 1).into(), (Date::MAX.0 + 1).into()) as i32).to_string().into()
             }

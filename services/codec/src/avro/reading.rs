@@ -2,6 +2,9 @@
 
 use super::Shape;
 use super::read::{Reader, Scalar, malformed};
+use chrono_tz::Tz;
+use meterflow_model::invalid::quoted;
+use meterflow_model::reading::field_names;
 use meterflow_model::{Field, Fixed, Invalid, Reading, Time};
 
 #[derive(Debug, Clone, Copy)]
@@ -10,12 +13,17 @@ enum Slot {
     Time,
     Unit,
     Value(Field),
-    /// Rare or unknown, and so set by name.
+    /// Rare, and so set by name.
     Named,
+    Ignored,
 }
 
 #[derive(Debug)]
-pub struct ReadingPlan(Vec<Step>);
+pub struct ReadingPlan {
+    steps: Vec<Step>,
+    /// Of local timestamps.
+    zone: Option<Tz>,
+}
 
 #[derive(Debug)]
 struct Step {
@@ -29,11 +37,12 @@ struct Step {
 }
 
 impl ReadingPlan {
-    pub(super) fn new(fields: &[(String, Shape)]) -> Self {
+    pub(super) fn new(fields: &[(String, Shape)], zone: Option<Tz>) -> Self {
         let slot = |name: &str| match name {
             "point" => Slot::Point,
             "time" => Slot::Time,
             "energy_unit" => Slot::Unit,
+            _ if !field_names().any(|known| known == name) => Slot::Ignored,
             _ => Field::ALL.iter().find(|field| field.name() == name).map_or(Slot::Named, |field| Slot::Value(*field)),
         };
         let step = |(name, shape): &(String, Shape)| {
@@ -50,14 +59,14 @@ impl ReadingPlan {
                 decimal,
             }
         };
-        Self(fields.iter().map(step).collect())
+        Self { steps: fields.iter().map(step).collect(), zone }
     }
 
     /// Fills a blank reading.
     #[inline]
     pub fn read<'a>(&'a self, bytes: &'a [u8], reading: &mut Reading<'a>) -> Result<(), Invalid> {
-        let mut reader = Reader::new(bytes);
-        for Step { slot, shape, name, is_optional, decimal } in &self.0 {
+        let mut reader = Reader::in_zone(bytes, self.zone);
+        for Step { slot, shape, name, is_optional, decimal } in &self.steps {
             match (reader.bytes, decimal) {
                 ([0, rest @ ..], _) if *is_optional => {
                     reader.bytes = rest;
@@ -83,27 +92,37 @@ impl ReadingPlan {
                 (Slot::Unit, Scalar::Text(text)) => {
                     reading.sample.energy_unit = Some(text.parse().map_err(|cause| Invalid::field(name, cause))?)
                 }
+                (Slot::Ignored, Scalar::Other(shape)) => drop(reader.json(shape, 1).ok_or_else(malformed)?),
+                (Slot::Ignored, _) => {}
                 (_, Scalar::Text(text)) => drop(reading.set_text(name, text)?),
                 (_, Scalar::Millis(millis)) => set_rare(reading, name, &time(millis)?.to_string())?,
                 (_, Scalar::Boolean(truth)) => set_rare(reading, name, &truth.to_string())?,
                 (_, Scalar::Integer(number)) => set_rare(reading, name, &Fixed::whole(number).to_string())?,
                 (_, Scalar::Number(number)) => set_rare(reading, name, &number.to_string())?,
-                (_, Scalar::Other(shape)) => {
-                    let other = reader.json(shape, 1).ok_or_else(malformed)?;
-                    if meterflow_model::reading::field_names().any(|known| known == name) {
-                        return Err(Invalid::field(
-                            name,
-                            format!(
-                                "has an Avro type that cannot be read as one value: {}",
-                                meterflow_model::invalid::quoted(&other.to_string())
-                            ),
-                        ));
-                    }
-                }
+                (_, Scalar::Other(shape)) => set_other(reading, name, shape, &mut reader)?,
             }
         }
         if reader.bytes.is_empty() { reading.finish() } else { Err(malformed()) }
     }
+}
+
+/// Sets a field from what is no plain value. Only a local timestamp can be one.
+#[cold]
+fn set_other<'a>(
+    reading: &mut Reading<'_>,
+    name: &str,
+    shape: &'a Shape,
+    reader: &mut Reader<'a>,
+) -> Result<(), Invalid> {
+    match name {
+        "time" => reading.sample.time = reader.other_time(name, shape)?,
+        "quarter_max_time" => reading.sample.quarter_max_time = Some(reader.other_time(name, shape)?),
+        _ => {
+            let found = quoted(&reader.json(shape, 1).ok_or_else(malformed)?.to_string());
+            return Err(Invalid::field(name, format!("has an Avro type that cannot be read as one value: {found}")));
+        }
+    }
+    Ok(())
 }
 
 /// Sets a field from text that does not outlive the call.

@@ -1,9 +1,7 @@
 //! Schemas, compiled for reading and writing.
 
-use super::ReadingPlan;
-use meterflow_model::limits::NESTING;
+use super::{Compiler, Root};
 use serde_json::Value;
-use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 macro_rules! files {
@@ -43,10 +41,9 @@ pub struct Schema {
     pub source: String,
     pub fingerprint: [u8; 8],
     pub shape: Shape,
-    pub(crate) as_reading: ReadingPlan,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Shape {
     Null,
     Boolean,
@@ -63,6 +60,10 @@ pub enum Shape {
     Date,
     /// With so many ticks in a millisecond.
     Timestamp(i64),
+    /// The same, on the clock of a zone that it does not name.
+    LocalTimestamp(i64),
+    /// A number that is marked as a time and names no instant, such as a time of day.
+    ClockCount,
     Enum(Arc<[String]>),
     Array(Arc<Shape>),
     Map(Arc<Shape>),
@@ -80,26 +81,31 @@ impl Schema {
             .bytes
             .try_into()
             .unwrap_or_default();
-        let shape = compile(&json, &mut BTreeMap::new(), 0)
-            .ok_or("it refers to itself, is nested too deeply, or uses a type that meterflow does not read")?;
-        let Shape::Record(fields) = &shape else { return Err("it is not a record".into()) };
-        let name = json["name"].as_str().unwrap_or_default();
-        let full_name = json["namespace"].as_str().map_or(name.to_owned(), |namespace| format!("{namespace}.{name}"));
-        let mut kind = String::new();
-        for letter in short(name).chars() {
-            kind.extend((letter.is_ascii_uppercase() && !kind.is_empty()).then_some('_'));
-            kind.push(letter.to_ascii_lowercase());
-        }
+        let record = match Compiler::default().root(&json)? {
+            Root::One(one) if matches!(one.shape, Shape::Record(_)) => one,
+            _ => return Err("it is not a record".into()),
+        };
         Ok(Self {
-            kind,
-            full_name,
+            kind: kind_of(&record.full_name),
+            full_name: record.full_name,
             text: json.to_string(),
             source: text.to_owned(),
             fingerprint,
-            as_reading: ReadingPlan::new(fields),
-            shape,
+            shape: record.shape,
         })
     }
+}
+
+/// `meter_fault` for `meterflow.MeterFault`.
+pub(super) fn kind_of(full_name: &str) -> String {
+    let mut kind = String::new();
+    for letter in full_name.rsplit('.').next().unwrap_or(full_name).chars() {
+        if letter.is_ascii_uppercase() && !kind.is_empty() {
+            kind.push('_');
+        }
+        kind.push(letter.to_ascii_lowercase());
+    }
+    kind
 }
 
 /// The specification's canonical form has none, but `apache-avro` leaves traces of them in its own.
@@ -115,50 +121,4 @@ fn without_logical_types(json: &Value) -> Value {
         Value::Array(items) => items.iter().map(without_logical_types).collect(),
         other => other.clone(),
     }
-}
-
-fn short(name: &str) -> &str {
-    name.rsplit('.').next().unwrap_or(name)
-}
-
-fn compile(json: &Value, named: &mut BTreeMap<String, Shape>, depth: usize) -> Option<Shape> {
-    let mut inner = |json: &Value| compile(json, named, depth + 1).filter(|_| depth < NESTING);
-    let size = json["size"].as_u64().map(|size| size as usize);
-    let shape = match (json.as_str().or(json["type"].as_str()), json["logicalType"].as_str()) {
-        (None, _) if json.is_array() => Shape::Union(json.as_array()?.iter().map(inner).collect::<Option<_>>()?),
-        (None, _) => inner(json.get("type")?)?,
-        (Some("bytes" | "fixed"), Some("decimal")) => {
-            Shape::Decimal { scale: json["scale"].as_i64().unwrap_or(0).try_into().ok()?, size }
-        }
-        (Some("int"), Some("date")) => Shape::Date,
-        (Some("long"), Some("timestamp-millis")) => Shape::Timestamp(1),
-        (Some("long"), Some("timestamp-micros")) => Shape::Timestamp(1000),
-        (Some("long"), Some("timestamp-nanos")) => Shape::Timestamp(1_000_000),
-        (Some("null"), _) => Shape::Null,
-        (Some("boolean"), _) => Shape::Boolean,
-        (Some("int" | "long"), _) => Shape::Integer,
-        (Some("float"), _) => Shape::Float,
-        (Some("double"), _) => Shape::Double,
-        (Some("string"), _) => Shape::Text,
-        (Some("bytes" | "fixed"), _) => Shape::Bytes(size),
-        (Some("enum"), _) => Shape::Enum(
-            json["symbols"]
-                .as_array()?
-                .iter()
-                .map(|symbol| Some(symbol.as_str()?.to_owned()))
-                .collect::<Option<_>>()?,
-        ),
-        (Some("array"), _) => Shape::Array(inner(&json["items"])?.into()),
-        (Some("map"), _) => Shape::Map(inner(&json["values"])?.into()),
-        (Some("record"), _) => {
-            let fields = json["fields"]
-                .as_array()?
-                .iter()
-                .map(|field| Some((field["name"].as_str()?.to_owned(), inner(&field["type"])?)));
-            Shape::Record(fields.collect::<Option<_>>()?)
-        }
-        (Some(name), _) => named.get(short(name))?.clone(),
-    };
-    named.extend(json["name"].as_str().map(|name| (short(name).to_owned(), shape.clone())));
-    Some(shape)
 }
