@@ -2,19 +2,27 @@
 
 import base64
 import http.client
+import io
 import json
 import os
 import subprocess
 import threading
+import uuid
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import quote, urlsplit
 
+import fastavro
 import pytest
 from confluent_kafka import Producer
-from confluent_kafka.schema_registry import Schema, SchemaRegistryClient, topic_record_subject_name_strategy
+from confluent_kafka.schema_registry import (
+    Schema,
+    SchemaReference,
+    SchemaRegistryClient,
+    topic_record_subject_name_strategy,
+)
 from confluent_kafka.schema_registry import topic_subject_name_strategy as by_topic
 from confluent_kafka.schema_registry.avro import AvroDeserializer, AvroSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
@@ -39,12 +47,14 @@ def basic(secret):
 
 
 class Proxy:
-    """Stands before the registry. It can be stopped, demand an Authorization header, or answer in its place."""
+    """Stands before the registry. It can be stopped, fail, demand an Authorization header, or answer in its place."""
 
     def __init__(self, registry):
         self.behind, self.port, self.server = urlsplit(registry), 0, None
         self.demands = self.answer = None
         self.refused, self.is_read_only = 0, False
+        self.failures_left = 0
+        self.paths = {}
         self.start()
         self.url = f"http://127.0.0.1:{self.port}{self.behind.path}"
 
@@ -55,6 +65,11 @@ class Proxy:
             return 401, b'{"error_code":401,"message":"Unauthorized"}'
         if self.is_read_only and request.command == "POST" and request.path.endswith("/versions"):
             return 403, b'{"error_code":40301,"message":"Forbidden"}'
+        if self.failures_left:
+            self.failures_left -= 1
+            return 503, b"<html>try again</html>"
+        if (path := request.path.removeprefix(self.behind.path)) in self.paths:
+            return 200, json.dumps(self.paths[path]).encode()
         if self.answer:
             return self.answer
         registry = http.client.HTTPConnection(self.behind.netloc, timeout=60)
@@ -119,10 +134,10 @@ def schema(name):
     return json.loads((ROOT / f"schemas/{name}.avsc").read_text())
 
 
-def send(site, topic, values):
+def send(site, topic, values, **options):
     producer = Producer({"bootstrap.servers": site.brokers, "partitioner": "murmur2_random"})
     for value in values:
-        producer.produce(f"{site.prefix}.{topic}", value, "P1")
+        producer.produce(f"{site.prefix}.{topic}", value, "P1", **options)
     assert producer.flush(120) == 0
 
 
@@ -136,6 +151,23 @@ def confluent_reads(site, registry, topic):
     deserialize = AvroDeserializer(client(registry), conf={"subject.name.strategy": by_topic})
     context = SerializationContext(f"{site.prefix}.{topic}", MessageField.VALUE)
     return [deserialize(record.value(), context) for record in site.records(topic)]
+
+
+def datum(writer, record):
+    out = io.BytesIO()
+    fastavro.schemaless_writer(out, writer, record)
+    return out.getvalue()
+
+
+def register(registry, subject, writer, references=()):
+    """Returns the prefix of a record in that schema. `references` are pairs of a type's name and its subject."""
+    references = [SchemaReference(name, its_subject, 1) for name, its_subject in references]
+    known = client(registry).register_schema(subject, Schema(json.dumps(writer), "AVRO", references))
+    return b"\0" + known.to_bytes(4, "big")
+
+
+def causes(site, registry):
+    return [it["cause"] for it in confluent_reads(site, registry, "rejected")]
 
 
 def billed(site, registry):
@@ -278,3 +310,104 @@ def test_a_wrong_password_pauses_the_work_and_is_never_shown(site, registry, pro
     assert site.records("rejected") == []
     for form in ("last-years-password", basic(secret).split()[1]):
         assert form not in shown + worker.log
+
+
+def local_readings(site, registry, times):
+    writer = schema("reading")
+    writer["fields"][1]["type"]["logicalType"] = "local-timestamp-millis"
+    prefix = register(registry, f"{site.prefix}.readings-value", writer)
+    millis = [int(datetime.fromisoformat(f"{time}Z").timestamp()) * 1000 for time in times]
+    readings = [READINGS[min(at, 1)] | {"time": time} for at, time in enumerate(millis)]
+    send(site, "readings", [prefix + datum(writer, reading) for reading in readings])
+
+
+def test_a_local_timestamp_is_read_in_the_gateways_zone(site, registry):
+    (site.folder / "zone.toml").write_text('[gateway]\nzone = "Europe/Prague"\n')
+    site.publish(FACTS)
+    local_readings(site, registry, ["2017-01-01T00:00", "2017-02-01T00:00", "2017-03-26T02:30", "2017-10-29T02:30"])
+    site.worker("--schema-registry", registry, "--config", site.folder / "zone.toml").ready()
+    assert billed(site, registry) == BILLED
+    spring, autumn = causes(site, registry)
+    assert "does not exist in Europe/Prague" in spring
+    assert "comes twice in Europe/Prague" in autumn
+
+
+def test_a_local_timestamp_is_rejected_without_a_zone(site, registry):
+    site.publish(FACTS)
+    local_readings(site, registry, ["2017-01-01T00:00"])
+    site.worker("--schema-registry", registry).ready()
+    site.settle("2017-02-01")
+    (cause,) = causes(site, registry)
+    assert all(words in cause for words in ("field `time`", "`timestamp-millis`", "`zone` under `[gateway]`"))
+
+
+def test_a_schemas_references_are_resolved(site, registry):
+    writer = schema("reading")
+    (unit,) = [field["type"] for field in writer["fields"] if field["name"] == "energy_unit"]
+    values = [datum(writer, reading) for reading in READINGS]
+    register(registry, f"{site.prefix}.unit", unit[1] | {"namespace": "common"})
+    unit[1] = "common.EnergyUnit"
+    prefix = register(registry, f"{site.prefix}.readings-value", writer, [(unit[1], f"{site.prefix}.unit")])
+    site.publish(FACTS)
+    send(site, "readings", [prefix + value for value in values])
+    site.worker("--schema-registry", registry).ready()
+    amounts = billed(site, registry)
+    assert causes(site, registry) == []
+    assert amounts == BILLED
+
+
+def test_the_branch_of_a_union_says_what_a_record_is(site, registry):
+    branches = [schema("reading"), schema("contract")]
+    references = [(f"meterflow.{it['name']}", f"{site.prefix}.{it['name']}") for it in branches]
+    for branch, (_, subject) in zip(branches, references, strict=True):
+        register(registry, subject, branch)
+    prefix = register(registry, f"{site.prefix}.events", [name for name, _ in references], references)
+    site.publish([TARIFF])
+    send(site, "facts", [prefix + datum(branches, ("meterflow.Contract", CONTRACT | {"from": date(2017, 1, 1)}))])
+    send(site, "readings", [prefix + datum(branches, ("meterflow.Reading", reading)) for reading in READINGS])
+    site.worker("--schema-registry", registry).ready()
+    amounts = billed(site, registry)
+    assert causes(site, registry) == []
+    assert amounts == BILLED
+
+
+@pytest.mark.parametrize("named_by", ["id", "guid"])
+def test_a_schema_id_in_a_header_is_read_forwarded_rejected_and_audited(site, registry, proxy, named_by):
+    writer = schema("reading")
+    header = register(registry, f"{site.prefix}.readings-value", writer)
+    if named_by == "guid":
+        # This Apicurio has no GUIDs.
+        guid = uuid.uuid4()
+        proxy.paths[f"/schemas/guids/{guid}"] = {"schema": json.dumps(writer)}
+        header = b"\1" + guid.bytes
+    headers = {"__value_schema_id": header}
+    site.publish(FACTS)
+    home = site.records("facts")[0].partition()
+    first, last = [datum(writer, reading) for reading in READINGS]
+    nameless = datum(writer, READINGS[0] | {"point": ""})
+    plain = json.dumps({"point": "P1", "time": "2016-12-01T00:00:00Z", "energy": 900, "energy_unit": "GJ"})
+    send(site, "readings", [plain, first, nameless], headers=headers)
+    send(site, "readings", [last], headers=headers, partition=1 - home)
+    send(site, "readings", [first], headers={"__value_schema_id": header[:3]})
+    worker = site.worker("--schema-registry", proxy.url).ready()
+
+    def is_forwarded():
+        return any(it.partition() == home and it.value().endswith(last) for it in site.records("readings"))
+
+    worker.wait_for("the forward", lambda: is_forwarded() or len(site.records("rejected")) > 2)
+    missing, malformed, *others = confluent_reads(site, registry, "rejected")
+    assert others == []
+    assert (missing["cause"], missing["original"]) == ("field `point`: is missing", header + nameless)
+    assert "the header __value_schema_id is malformed" in malformed["cause"]
+    assert billed(site, registry) == BILLED
+    assert "different: 0" in site.meterflow("audit", "--schema-registry", proxy.url).stderr
+
+
+@pytest.mark.parametrize("source", ["file", "pipe"])
+def test_publish_rides_out_a_passing_failure(site, proxy, source):
+    lines = "".join(json.dumps(fact) + "\n" for fact in FACTS)
+    (site.folder / "facts.jsonl").write_text(lines)
+    proxy.failures_left = 4
+    site.meterflow("publish", "--schema-registry", proxy.url, "facts.jsonl" if source == "file" else "-", stdin=lines)
+    assert proxy.failures_left == 0
+    assert [it.value()[0] for topic in ("reference", "facts") for it in site.records(topic)] == [0, 0]
