@@ -6,6 +6,7 @@ use rocksdb::{
     WriteOptions,
 };
 use std::path::Path;
+use tempfile::TempDir;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -39,6 +40,8 @@ impl Default for Memory {
 pub struct RocksStore {
     db: DB,
     mode: Mode,
+    /// Where a secondary instance keeps its log. It is removed after the database is closed.
+    _scratch: Option<TempDir>,
 }
 
 fn failure(error: rocksdb::Error) -> StoreError {
@@ -51,6 +54,17 @@ fn failure(error: rocksdb::Error) -> StoreError {
         }
         _ => StoreError::Unavailable(error.into_string()),
     }
+}
+
+fn unavailable(path: &Path, cause: &dyn std::fmt::Display) -> StoreError {
+    StoreError::Unavailable(format!("{}: {cause}", path.display()))
+}
+
+/// The name and length of the list of a database's files. One of them changes with each flush and compaction.
+fn manifest(path: &Path) -> Option<(String, u64)> {
+    let name = std::fs::read_to_string(path.join("CURRENT")).ok()?;
+    let length = path.join(name.trim_end()).metadata().ok()?.len();
+    Some((name, length))
 }
 
 impl RocksStore {
@@ -67,15 +81,30 @@ impl RocksStore {
         options.set_max_open_files(256);
         options.set_log_level(LogLevel::Warn);
         options.set_keep_log_file_num(2);
-        let db = if mode == Mode::ReadOnly {
-            options.set_max_open_files(-1);
-            DB::open_for_read_only(&options, path, false)
-        } else {
-            std::fs::create_dir_all(path)
-                .map_err(|error| StoreError::Unavailable(format!("{}: {error}", path.display())))?;
-            DB::open(&options, path)
-        };
-        db.map(|db| Self { db, mode }).map_err(failure)
+        if mode == Mode::ReadOnly {
+            return Self::open_secondary(path, options);
+        }
+        std::fs::create_dir_all(path).map_err(|error| unavailable(path, &error))?;
+        Ok(Self { db: DB::open(&options, path).map_err(failure)?, mode, _scratch: None })
+    }
+
+    /// RocksDB's read-only mode is undefined beside a writer. A secondary instance is made for that, and holds its
+    /// table files open, so that the writer may delete them.
+    fn open_secondary(path: &Path, mut options: Options) -> Result<Self, StoreError> {
+        const TRIES: u32 = 200;
+        options.create_if_missing(false);
+        options.set_max_open_files(-1);
+        for _ in 0..TRIES {
+            let scratch = tempfile::tempdir().map_err(|error| unavailable(&std::env::temp_dir(), &error))?;
+            let before = manifest(path);
+            let opened = DB::open_as_secondary(&options, path, scratch.path());
+            // It reads the list of files and then the write-ahead logs, and would miss a log that was flushed between.
+            if manifest(path) == before {
+                return Ok(Self { db: opened.map_err(failure)?, mode: Mode::ReadOnly, _scratch: Some(scratch) });
+            }
+            std::thread::sleep(std::time::Duration::from_millis(25));
+        }
+        Err(unavailable(path, &"another process keeps rewriting it; try again"))
     }
 
     /// Whether a folder holds a database.
@@ -142,6 +171,32 @@ mod tests {
         };
         store.scan(b"b", b"e", direction, &mut visit).unwrap();
         seen
+    }
+
+    /// Each run of the writer adds a key and counts it, in one write, and then reopens, which flushes and compacts.
+    #[test]
+    fn a_reader_beside_a_writer_sees_whole_writes_and_keeps_them() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = |mode| RocksStore::open(folder.path(), mode, &Memory::default()).unwrap();
+        let add = |count: u8| {
+            let writes = [(vec![b'c', count], Some(vec![0; 1000])), (b"z".to_vec(), Some(vec![count]))];
+            open(Mode::Durable).write(&writes.into()).unwrap();
+        };
+        let count_in = |store: &RocksStore| {
+            let count = store.get(b"z").unwrap().unwrap()[0];
+            assert_eq!(keys(store, Direction::Forward).len(), 2 * usize::from(count));
+            count
+        };
+        add(1);
+        add(2);
+        let early = open(Mode::ReadOnly);
+        std::thread::scope(|scope| {
+            let writer = scope.spawn(|| (3..=80).for_each(add));
+            while !writer.is_finished() {
+                count_in(&open(Mode::ReadOnly));
+            }
+        });
+        assert_eq!([count_in(&early), count_in(&open(Mode::ReadOnly))], [2, 80]);
     }
 
     #[test]
