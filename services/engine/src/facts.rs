@@ -13,7 +13,7 @@ use meterflow_model::{Body, Calendar, Date, Exact, Fact, Interval, Invalid, Time
 use meterflow_settlement::{PointFacts, Reference, contracted_kw, fault_time};
 
 /// A reference fact is stored as its version, a space and its JSON.
-fn read_reference(stored: &[u8]) -> Option<(i64, Fact)> {
+pub(crate) fn read_reference(stored: &[u8]) -> Option<(i64, Fact)> {
     let (version, json) = std::str::from_utf8(stored).ok()?.split_once(' ')?;
     Some((version.parse().ok()?, Fact::parse(json).ok()?))
 }

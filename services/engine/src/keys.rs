@@ -26,6 +26,11 @@ pub fn point_of_key(key: &[u8]) -> Option<&str> {
     std::str::from_utf8(names.split(|byte| *byte == 0).nth(usize::from(*kind == CUSTOMER))?).ok()
 }
 
+/// Whether a record is a billing event that was published. In the order of their keys, each line's revisions ascend.
+pub fn is_billing_event(key: &[u8]) -> bool {
+    key.first() == Some(&EVENT)
+}
+
 pub fn of(kind: u8, name: &str) -> Vec<u8> {
     [&[kind], name.as_bytes()].concat()
 }

@@ -229,6 +229,17 @@ pub fn load(
     }
 }
 
+/// Every reading that is kept, the withdrawn ones too.
+pub fn load_all(state: &State, point: &str, channel: &Channel) -> Result<Series, StoreError> {
+    let mut series = Series::default();
+    for (start, bytes) in blocks(state, (point, channel), Interval::ALWAYS, Direction::Forward, |_, _| true)? {
+        decode(point, channel, (start, &bytes), &mut series)?;
+    }
+    tail_rows(channel, Interval::ALWAYS, &mut series);
+    put_in_order(&mut series);
+    Ok(series)
+}
+
 /// Adds the readings of `other` that are later than all of `series`.
 pub fn append(series: &mut Series, other: &Series) {
     let last = series.rows.last().map(|row| row.time);
