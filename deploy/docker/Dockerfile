@@ -12,7 +12,7 @@ FROM debian:bookworm-slim
 # Debian's mirrors drop a version once it is patched, so a pin would break the build.
 # hadolint ignore=DL3008
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends ca-certificates libssl3 libstdc++6 zlib1g \
+    && apt-get install -y --no-install-recommends ca-certificates libcurl4 libssl3 libstdc++6 zlib1g \
     && rm -rf /var/lib/apt/lists/* \
     && groupadd --gid 10001 meterflow \
     && useradd --no-log-init --uid 10001 --gid 10001 --home-dir /var/lib/meterflow --shell /usr/sbin/nologin meterflow \

@@ -33,4 +33,7 @@ allow "$worker" Read --topic="$prefix".{billing,measurements,signals,rejected}
 allow "$worker" Write --topic="$prefix".{readings,facts,changelog,billing,measurements,signals,rejected}
 allow "$worker" Write --transactional-id="$prefix.workers." --resource-pattern-type prefixed
 
+# A worker checks the topics' settings. Without this right it warns, and goes on.
+allow "$worker" DescribeConfigs --topic="$prefix".{readings,facts,reference,changelog,billing,measurements,signals,rejected}
+
 allow "$invoicing" Read --topic="$prefix.billing"

@@ -9,12 +9,13 @@
 #
 # KAFKA_PROPERTIES names a file with more broker settings, and KAFKA_FORMAT has more arguments for formatting.
 # In that file, @PORT@ and @CONTROLLER_PORT@ are the node's ports, and @EXTRA_PORT@ and @PROXY_PORT@ two free ones.
+# KAFKA_CLASSES is a folder with more classes, such as a policy.
 # KAFKA_OWNER is a process id: the cluster stops when that process ends.
 # shellcheck source=deploy/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
 jars=$(maven_jars "$ROOT/deploy/kafka")
-java=(java -cp "$jars/*" -XX:+UseSerialGC)
+java=(java -cp "$jars/*${KAFKA_CLASSES:+:$KAFKA_CLASSES}" -XX:+UseSerialGC)
 
 format() {
   local dir=$1 nodes=$2 first_port=${3:-} node voters="" ports

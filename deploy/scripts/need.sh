@@ -20,6 +20,8 @@ for purpose in "$@"; do
       want libclang-dev has_libclang
       want libssl-dev has_header openssl/ssl.h
       want zlib1g-dev has_header zlib.h
+      # Without it, librdkafka builds all the same, and lacks OAUTHBEARER with OIDC.
+      want libcurl4-openssl-dev has_header curl/curl.h
       ;;
     broker)
       want default-jdk-headless has_jdk

@@ -60,6 +60,10 @@ pub enum Command {
     Resend(resend::Args),
     /// Settle the input topics afresh, and compare the billing topic line by line
     Audit(audit::Args),
+    /// Save one consistent cut of the state, the facts and the billing events
+    Backup(backup::Args),
+    /// Make topics from a backup, under any prefix or on another cluster
+    Restore(restore::Args),
     /// Serve the evidence page and the API from a folder that `settle --state` wrote
     Serve(serve::Args),
     /// Print shell completions, the man page or the reference of settings

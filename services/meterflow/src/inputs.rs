@@ -99,6 +99,16 @@ fn fault_of_terms(input: &Input<'_>) -> Option<(usize, Invalid)> {
 pub fn read_all<'a>(
     paths: &'a [PathBuf],
     options: &Options,
+    take: impl FnMut(&Input<'_>, Place<'a>) -> Result<Result<(), Invalid>>,
+) -> Result<Tally> {
+    read_all_from(paths, options, open, take)
+}
+
+/// The same, with another way to open a path.
+pub fn read_all_from<'a>(
+    paths: &'a [PathBuf],
+    options: &Options,
+    mut open: impl FnMut(&Path) -> Result<Source>,
     mut take: impl FnMut(&Input<'_>, Place<'a>) -> Result<Result<(), Invalid>>,
 ) -> Result<Tally> {
     let mut tally = Tally::default();

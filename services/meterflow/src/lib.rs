@@ -8,6 +8,7 @@ pub mod feed;
 mod inputs;
 mod local;
 mod output;
+mod pipe;
 mod read_ahead;
 mod render;
 mod source;

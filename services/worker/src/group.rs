@@ -9,6 +9,7 @@ use crate::metrics::{Metrics, Watched};
 use crate::partition::{self, Handle};
 use crate::position::Place;
 use crate::task::TaskSettings;
+use crate::topic_watch::{CHECK_EVERY, TopicWatch};
 use crate::topics::Topic;
 use anyhow::{Context, Result, bail};
 use meterflow_codec::Encoder;
@@ -116,6 +117,7 @@ pub fn run(settings: Settings, stop: &AtomicBool) -> Result<()> {
         partition: 0,
         partitions: layout.common()?,
     };
+    watch_topics(&shared)?;
     shared.partition_count.get_or_init(|| place.partitions);
     // A coordinator that has just taken over can fence a member that has no twin, so only a repeat proves one.
     let mut fenced: Vec<Instant> = Vec::new();
@@ -128,6 +130,20 @@ pub fn run(settings: Settings, stop: &AtomicBool) -> Result<()> {
         tracing::warn!("joining the consumer group again: {reason}");
     }
     shared.fatal.get().map_or(Ok(()), |cause| bail!("{cause}"))
+}
+
+/// The first check comes before any partition is taken. Later ones must not hold up the group, so they have a thread.
+fn watch_topics(shared: &Arc<Shared>) -> Result<()> {
+    let mut watch = TopicWatch::default();
+    watch.check(&shared.probe)?;
+    let shared = shared.clone();
+    std::thread::Builder::new().name("topics".into()).spawn(move || {
+        while shared.fatal.get().is_none() {
+            std::thread::sleep(CHECK_EVERY);
+            watch.check(&shared.probe).unwrap_or_else(|error| shared.fail(error.to_string()));
+        }
+    })?;
+    Ok(())
 }
 
 /// Returns the reason, if it was the group that ended the membership.

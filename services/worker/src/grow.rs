@@ -4,31 +4,22 @@
 //! its own. A partition's position takes the new count only when its part is done. Until all have it, workers refuse to
 //! start, and running this again finishes the job.
 
-use crate::kafka::{Kafka, PartitionLog, Probe};
-use crate::log::{Failure, Log, Transaction};
+use crate::kafka::{Kafka, Probe};
+use crate::log::is_workers_own;
 use crate::position::{Cursor, Place, Position};
 use crate::restore::Restore;
+use crate::stopped::{Changelog, require_no_workers};
 use crate::topics::{Topic, home};
 use anyhow::{Context, Result, bail};
-use meterflow_codec::{Encoder, Encoding};
-use meterflow_engine::{Batch, Direction, Engine, Options, Store, Writes, point_of_key};
+use meterflow_engine::{Engine, Options, Store, point_of_key};
 use meterflow_store::{Memory, Mode, RocksStore};
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-const TRANSACTION_BYTES: usize = 6 << 20;
-const WORKERS_LEAVE_WITHIN: Duration = Duration::from_secs(20);
 
 /// `scratch` is an empty folder with room for one partition's state.
 pub fn grow(kafka: &Kafka, partitions: i32, scratch: &Path) -> Result<()> {
-    let (probe, asked) = (Arc::new(kafka.probe()?), Instant::now());
-    while probe.has_workers()? {
-        if asked.elapsed() > WORKERS_LEAVE_WITHIN {
-            bail!("workers are still in the group {}; stop them all first", kafka.group());
-        }
-        std::thread::sleep(Duration::from_millis(500));
-    }
+    let probe = Arc::new(kafka.probe()?);
+    require_no_workers(&probe)?;
     let layout = probe.layout()?;
     let place = Place { cluster: probe.cluster_id()?, prefix: kafka.prefix.clone(), partition: 0, partitions };
     let open = |partition| Partition::restore(&probe, Place { partition, ..place.clone() }, scratch);
@@ -49,14 +40,15 @@ pub fn grow(kafka: &Kafka, partitions: i32, scratch: &Path) -> Result<()> {
             parent.hand_over(&mut open(child)?, &position)?;
         }
         let has_left = |key: &[u8]| point_of_key(key).is_some_and(|point| home(point, partitions) != partition);
-        parent.send(&*parent.store.clone(), &position, |key, _| has_left(key).then_some(None))?;
+        let split = Position { place: parent.place.clone(), ..position.clone() };
+        parent.changelog.send(&*parent.store, &position, &split, |key, _| has_left(key).then_some(None))?;
         tracing::info!("partition {partition} is split");
     }
     Ok(())
 }
 
 struct Partition {
-    log: PartitionLog,
+    changelog: Changelog,
     store: Arc<RocksStore>,
     position: Option<Position>,
     place: Place,
@@ -67,11 +59,10 @@ impl Partition {
     fn restore(probe: &Arc<Probe>, place: Place, scratch: &Path) -> Result<Self> {
         let folder = tempfile::tempdir_in(scratch).with_context(|| format!("cannot write to {}", scratch.display()))?;
         let store = Arc::new(RocksStore::open(folder.path(), Mode::Replica, &Memory::default())?);
-        let mut log = PartitionLog::new(probe.clone(), place.clone(), Encoder::new(Encoding::Avro), String::new())?;
-        let mut restore = Restore::begin(&mut log, &*store, &place)?;
-        while !restore.step(&mut log, &*store)? {}
-        log.send_owed(&*store)?;
-        Ok(Self { log, store, position: restore.position, place, _folder: folder })
+        let mut changelog = Changelog::new(probe, &place)?;
+        let restore = Restore::begin(&mut changelog.log, &*store, &place)?;
+        let position = changelog.finish(restore, &*store)?;
+        Ok(Self { changelog, store, position, place, _folder: folder })
     }
 
     /// The journal holds readings of all points together; blocks can be told apart by their keys.
@@ -80,7 +71,7 @@ impl Partition {
         engine.fold_all()?;
         let writes = engine.take_batch()?.writes;
         self.store.write(&writes)?;
-        Ok(self.commit(writes, position)?)
+        Ok(self.changelog.commit(writes, position)?)
     }
 
     fn hand_over(&self, child: &mut Self, position: &Position) -> Result<()> {
@@ -94,46 +85,13 @@ impl Partition {
             place: Place { partition, ..position.place.clone() },
             inputs,
             revised: [0; 3],
+            whole_from: 0,
             ..position.clone()
         };
-        let is_its = |key: &[u8]| {
-            point_of_key(key)
-                .map_or(!key.starts_with(crate::log::POSITION_KEY), |point| home(point, partitions) == partition)
-        };
-        child.send(&*self.store, &position, |key, value| is_its(key).then(|| Some(value.to_vec())))
-    }
-
-    /// Commits what `write` makes of each record of a store, and with the last of it, the new count.
-    fn send(
-        &mut self,
-        store: &dyn Store,
-        position: &Position,
-        write: impl Fn(&[u8], &[u8]) -> Option<Option<Vec<u8>>>,
-    ) -> Result<()> {
-        let (mut writes, mut bytes, mut outcome) = (Writes::new(), 0, Ok(()));
-        store.scan(&[0], &[0xff], Direction::Forward, &mut |key, value| {
-            if let Some(value) = write(key, value) {
-                bytes += key.len() + value.as_ref().map_or(0, Vec::len);
-                writes.insert(key.to_vec(), value);
-            }
-            if bytes >= TRANSACTION_BYTES {
-                (bytes, outcome) = (0, self.commit(std::mem::take(&mut writes).into(), position));
-            }
-            outcome.is_ok()
-        })?;
-        outcome?;
-        Ok(self.commit(writes.into(), &Position { place: self.place.clone(), ..position.clone() })?)
-    }
-
-    fn commit(&mut self, writes: Arc<Writes>, position: &Position) -> Result<(), Failure> {
-        let batch = Batch { writes, outputs: Vec::new() };
-        self.log.commit(Transaction {
-            batch,
-            position: position.encode(),
-            progress: position.progress(0),
-            ..Transaction::default()
-        })?;
-        while self.log.committed(Duration::from_secs(1))?.is_none() {}
-        Ok(())
+        let split = Position { place: child.place.clone(), ..position.clone() };
+        let is_its =
+            |key: &[u8]| point_of_key(key).map_or(!is_workers_own(key), |point| home(point, partitions) == partition);
+        let copy = |key: &[u8], value: &[u8]| is_its(key).then(|| Some(value.to_vec()));
+        Ok(child.changelog.send(&*self.store, &position, &split, copy)?)
     }
 }

@@ -4,6 +4,7 @@
 //! transactional producer. The task sees Kafka only as a [`log::Log`], so a simulation can stand in for it.
 
 pub mod api;
+pub mod backup;
 mod group;
 mod grow;
 mod http;
@@ -12,16 +13,21 @@ pub mod log;
 mod metrics;
 mod partition;
 mod position;
+mod refill;
+pub mod repair;
 mod replica;
 mod restore;
 mod route;
+mod stopped;
 pub mod task;
+mod topic_watch;
 pub mod topics;
 
 pub use group::{Settings, run};
 pub use grow::grow;
 pub use metrics::Watched;
 pub use position::Place;
+pub use refill::{Refilled, refill};
 
 /// The wall clock.
 pub fn now() -> meterflow_model::Time {

@@ -39,6 +39,8 @@ pub struct Record<'a> {
     pub timestamp: i64,
     pub key: Option<&'a [u8]>,
     pub value: Option<&'a [u8]>,
+    /// The header that names the value's schema in a registry.
+    pub schema_id: Option<&'a [u8]>,
 }
 
 /// A record on its way to the partition that is its point's home.
@@ -62,7 +64,7 @@ pub struct Transaction {
     pub progress: Progress,
 }
 
-/// What a partition has committed. It travels as the metadata of its offset on the facts topic.
+/// What a partition has committed. It travels as the metadata of its offsets in the consumer group.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Progress {
@@ -79,9 +81,22 @@ pub struct Progress {
     pub points_waiting: usize,
     /// Where the partition's worker serves HTTP.
     pub address: String,
+    /// The id of the backup that the installation began with.
+    pub restored_from: Option<String>,
+}
+
+impl Progress {
+    /// The topics whose offsets carry it. The back office may see only the facts'. But brokers let that offset expire
+    /// when it stands still, as the group subscribes to the readings alone.
+    pub(crate) const CARRIERS: [Topic; 2] = [Topic::Facts, Topic::Readings];
 }
 
 pub const POSITION_KEY: &[u8] = b"~";
+
+/// Whether a key of the state is the worker's own, and so about one changelog, and not the engine's.
+pub(crate) fn is_workers_own(key: &[u8]) -> bool {
+    key.starts_with(POSITION_KEY)
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Committed {

@@ -7,6 +7,7 @@ use crate::log::Failure;
 use crate::metrics::PartitionMetrics;
 use crate::now;
 use crate::position::Place;
+use crate::refill::partition_folder;
 use crate::task::{Restore, Task, TaskSettings};
 use meterflow_engine::StoreError;
 use meterflow_store::{Mode, RocksStore};
@@ -125,7 +126,7 @@ impl Runner {
     }
 
     fn folder(&self) -> std::path::PathBuf {
-        self.shared.settings.state.join(format!("partition-{}", self.place.partition))
+        partition_folder(&self.shared.settings.state, self.place.partition)
     }
 
     fn first_partition_agrees(&self) -> Result<bool, Failure> {

@@ -2,7 +2,7 @@
 
 use crate::log::{Failure, Progress, Record};
 use meterflow_engine::{FORMAT, StoreError};
-use meterflow_model::Date;
+use meterflow_model::{Date, Time};
 use serde::{Deserialize, Serialize};
 
 /// Which partition of which installation a state belongs to.
@@ -28,6 +28,12 @@ pub struct Position {
     /// The billing topic answers to all input before these offsets, as of `closed_until`.
     pub revised: [i64; 3],
     pub closed_until: Date,
+    /// The changelog holds the whole state from this offset on, so only what lies before it may be deleted.
+    #[serde(default)]
+    pub whole_from: i64,
+    /// The id of the backup that the installation began with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub restored_from: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,6 +49,28 @@ pub fn mark(record: &Record<'_>) -> (i64, i64) {
 }
 
 impl Position {
+    /// Of a partition that has read nothing.
+    pub fn blank(place: Place, now: Time) -> Self {
+        Self {
+            format: FORMAT,
+            place,
+            lineage: now.0,
+            inputs: Default::default(),
+            close_read: 0,
+            close_settled: 0,
+            revised: [0; 3],
+            closed_until: Date::MIN,
+            whole_from: 0,
+            restored_from: None,
+        }
+    }
+
+    /// Whether an older format wrote it, and had settled all that it had read.
+    pub fn is_settled_upgrade(&self) -> bool {
+        let is_settled = |(cursor, revised): (&Cursor, i64)| cursor.last.is_none_or(|(offset, _)| offset < revised);
+        self.format < FORMAT && self.inputs.iter().zip(self.revised).all(is_settled)
+    }
+
     pub fn decode(bytes: &[u8]) -> Result<Self, Failure> {
         let json: serde_json::Value = serde_json::from_slice(bytes).unwrap_or_default();
         match json["format"].as_u64().map(|format| u32::try_from(format).unwrap_or(u32::MAX)) {
@@ -61,6 +89,7 @@ impl Position {
             partitions: self.place.partitions,
             points_waiting,
             address: String::new(),
+            restored_from: self.restored_from.clone(),
         }
     }
 

@@ -2,16 +2,22 @@
 //!
 //! The store holds only what Kafka has committed, so it is behind or level, never ahead. No record's meaning depends on
 //! a deletion, so it can catch up however long it was away, though compaction has dropped the tombstones.
+//!
+//! Compaction leaves a changelog's first offset where it was. One that starts later has had records deleted, and is
+//! whole only if the state was written to it again since.
 
 use crate::log::{Failure, Log, POSITION_KEY, Record};
 use crate::position::{Place, Position};
+use crate::repair::POSITION_AND_MARKER;
 use crate::topics::Topic;
 use meterflow_engine::{Direction, Store, Writes};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::time::Duration;
 
 /// In the store only: the changelog offset of the position record that the store has.
 const OFFSET_KEY: &[u8] = b"~offset";
+/// Holds the id of a backup while `meterflow restore` writes it, and is empty once it is all there.
+pub const RESTORING_KEY: &[u8] = b"~restoring";
 const WRITE_BYTES: usize = 8 << 20;
 
 pub struct Restore {
@@ -37,32 +43,121 @@ fn recreated(place: &Place) -> Failure {
     ))
 }
 
-impl Restore {
-    pub fn begin(log: &mut impl Log, store: &dyn Store, place: &Place) -> Result<Self, Failure> {
+pub fn lost_start(place: &Place, start: i64) -> Failure {
+    Failure::Fatal(format!(
+        "{}.changelog [{}] has lost its start: the offsets below {start} were deleted, and with them points and \
+         revisions that would be billed again. Run `meterflow topics check` and correct the cause. Then, with the \
+         workers stopped, `meterflow topics repair --state DIR` writes the state again from a worker's folder. If no \
+         folder is left, `meterflow restore` a backup under a new prefix. See \"The changelog has lost records\" in \
+         docs/operating.md",
+        place.prefix, place.partition
+    ))
+}
+
+/// How far a store has come.
+struct Mark {
+    position: Position,
+    /// Of that position in the changelog.
+    offset: i64,
+}
+
+impl Mark {
+    /// `None` for an empty store.
+    fn of(store: &dyn Store, place: &Place) -> Result<Option<Self>, Failure> {
         let position = store.get(POSITION_KEY)?.map(|bytes| Position::decode(&bytes)).transpose()?;
         let offset = store.get(OFFSET_KEY)?.and_then(|bytes| bytes.try_into().ok()).map(i64::from_be_bytes);
-        match (&position, offset) {
-            (Some(position), Some(_)) => {
+        match (position, offset) {
+            (Some(position), Some(offset)) => {
                 place.check(&position.place)?;
                 // Points may have left since, and their deletion is one that matters.
                 place
                     .check_count(position.place.partitions)
                     .map_err(|_| Failure::Rebuild("its partition count is not the topics'".into()))?;
+                Ok(Some(Self { position, offset }))
             }
-            _ if is_empty(store)? => {}
-            _ => return Err(Failure::Rebuild("an earlier restore was cut short".into())),
+            _ if is_empty(store)? => Ok(None),
+            _ => Err(Failure::Rebuild("an earlier restore was cut short".into())),
         }
-        log.fence()?;
-        let held = log.bounds(Topic::Changelog)?;
-        if offset.is_some_and(|offset| offset >= held.end) || (held.end == 0 && log.bounds(Topic::Billing)?.end > 0) {
-            return Err(recreated(place));
+    }
+
+    fn can_catch_up(&self, held: &Range<i64>) -> bool {
+        self.offset + POSITION_AND_MARKER >= held.start
+    }
+}
+
+/// Fences the partition's earlier owners, and returns the offsets that its changelog holds.
+fn take_over(log: &mut impl Log, mark: Option<&Mark>, place: &Place) -> Result<Range<i64>, Failure> {
+    log.fence()?;
+    let held = log.bounds(Topic::Changelog)?;
+    if mark.is_some_and(|mark| mark.offset >= held.end) || (held.end == 0 && log.bounds(Topic::Billing)?.end > 0) {
+        return Err(recreated(place));
+    }
+    Ok(held)
+}
+
+/// Whether a changelog can give an empty store the whole state.
+fn is_whole(log: &mut impl Log, held: &Range<i64>, place: &Place) -> Result<bool, Failure> {
+    if held.start == 0 {
+        return Ok(true);
+    }
+    // The last position says, and it is seldom far from the end.
+    let mut reach = 16;
+    loop {
+        let from = held.start.max(held.end - reach);
+        let mut tail = Restore::reading(log, None, from..held.end, place)?;
+        while tail.next < tail.end {
+            tail.read_some(log)?;
+            tail.writes.clear();
+            tail.bytes = 0;
         }
-        let next = offset.unwrap_or(0).max(held.start);
+        match tail.position {
+            Some(position) => return Ok(position.whole_from >= held.start),
+            None if from == held.start => return Ok(false),
+            None => reach *= 16,
+        }
+    }
+}
+
+impl Restore {
+    pub fn begin(log: &mut impl Log, store: &dyn Store, place: &Place) -> Result<Self, Failure> {
+        let mark = Mark::of(store, place)?;
+        let held = take_over(log, mark.as_ref(), place)?;
+        // This comes before the store is touched, as it may be the last whole copy.
+        if !is_whole(log, &held, place)? {
+            return Err(lost_start(place, held.start));
+        }
+        if mark.as_ref().is_some_and(|mark| !mark.can_catch_up(&held)) {
+            return Err(Failure::Rebuild("it is older than the changelog's start".into()));
+        }
+        Self::reading(log, mark, held, place)
+    }
+
+    /// Opens a store that holds what the changelog has lost. `None` if the changelog is whole.
+    pub(crate) fn begin_with_last_copy<S: Store>(
+        log: &mut impl Log,
+        open: impl FnOnce() -> Result<S, Failure>,
+        place: &Place,
+    ) -> Result<Option<(Self, S)>, Failure> {
+        let held = take_over(log, None, place)?;
+        if is_whole(log, &held, place)? {
+            return Ok(None);
+        }
+        let store = open()?;
+        match Mark::of(&store, place)? {
+            Some(mark) if mark.offset >= held.end => Err(recreated(place)),
+            Some(mark) if mark.can_catch_up(&held) => Ok(Some((Self::reading(log, Some(mark), held, place)?, store))),
+            _ => Err(Failure::Rebuild("the folder ends before the changelog starts".into())),
+        }
+    }
+
+    fn reading(log: &mut impl Log, mark: Option<Mark>, held: Range<i64>, place: &Place) -> Result<Self, Failure> {
+        let own_offset = mark.as_ref().map(|mark| mark.offset).filter(|offset| *offset >= held.start);
+        let next = own_offset.unwrap_or(held.start);
         log.read_from(&[(Topic::Changelog, next)])?;
         Ok(Self {
             place: place.clone(),
-            confirmed: position.is_none(),
-            position,
+            confirmed: own_offset.is_none(),
+            position: mark.map(|mark| mark.position),
             next,
             end: held.end,
             writes: Writes::new(),
@@ -70,15 +165,20 @@ impl Restore {
         })
     }
 
+    fn read_some(&mut self, log: &mut impl Log) -> Result<(), Failure> {
+        log.poll(Duration::from_millis(20), 10_000, &mut |record| self.take(record))?;
+        for (topic, next) in log.positions() {
+            if topic == Topic::Changelog {
+                self.next = self.next.max(next);
+            }
+        }
+        Ok(())
+    }
+
     /// Returns whether the store is level with the changelog.
     pub fn step(&mut self, log: &mut impl Log, store: &dyn Store) -> Result<bool, Failure> {
         if self.next < self.end {
-            log.poll(Duration::from_millis(20), 10_000, &mut |record| self.take(record))?;
-            self.next = log
-                .positions()
-                .iter()
-                .filter(|(topic, _)| *topic == Topic::Changelog)
-                .fold(self.next, |next, (_, at)| next.max(*at));
+            self.read_some(log)?;
         }
         let is_level = self.next >= self.end;
         if is_level && !self.confirmed {
@@ -87,6 +187,12 @@ impl Restore {
         if is_level || self.bytes >= WRITE_BYTES {
             store.write(&std::mem::take(&mut self.writes))?;
             self.bytes = 0;
+        }
+        if is_level && store.get(RESTORING_KEY)?.is_some_and(|backup| !backup.is_empty()) {
+            return Err(Failure::Fatal(format!(
+                "`meterflow restore` has not finished writing the topics of `{}`; let it end, or run it again",
+                self.place.prefix
+            )));
         }
         Ok(is_level)
     }

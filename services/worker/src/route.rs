@@ -3,13 +3,16 @@
 use crate::log::{Failure, Forward, Record};
 use crate::position::Place;
 use crate::topics::{Topic, home};
-use meterflow_codec::{DecodeError, Decoder};
+use meterflow_codec::{DecodeError, Decoder, with_framing};
 use meterflow_engine::{Applied, Engine, Fault};
 use meterflow_model::events::Rejected;
 use meterflow_model::limits::RECORD_BYTES;
 use meterflow_model::{Input, Invalid, Time, words};
 
 words! { Fate { Applied = "applied", Duplicate = "duplicate", Forwarded = "forwarded", Rejected = "rejected" } }
+
+/// Ends the cause of a rejection whose original was cut.
+pub const ONLY_ITS_START: &str = "; only its start is kept here";
 
 /// By `Topic::INPUTS` and `Fate`.
 pub type Counts = [[u64; Fate::ALL.len()]; 3];
@@ -41,6 +44,15 @@ pub enum Routed {
 impl Router<'_> {
     #[inline]
     pub fn route(&mut self, decoder: &mut Decoder, record: &Record<'_>) -> Result<Routed, Failure> {
+        // A forward and a rejection have no header, so their value must carry the schema's id.
+        match record.schema_id.and_then(|id| with_framing(id, record.value.unwrap_or_default())) {
+            Some(framed) => self.route_value(decoder, &Record { value: Some(&framed), ..*record }),
+            None => self.route_value(decoder, record),
+        }
+    }
+
+    #[inline]
+    fn route_value(&mut self, decoder: &mut Decoder, record: &Record<'_>) -> Result<Routed, Failure> {
         let routed = decoder.inputs(record.value.unwrap_or_default(), |inputs| {
             let mut routed = Routed::Done;
             for (input, own_bytes) in inputs {
@@ -62,7 +74,7 @@ impl Router<'_> {
         });
         match routed {
             Ok(routed) => Ok(routed?),
-            Err(DecodeError::Unavailable(cause)) => Ok(Routed::Later(cause)),
+            Err(DecodeError::Unavailable(cause) | DecodeError::Refused(cause)) => Ok(Routed::Later(cause)),
             Err(DecodeError::Invalid(invalid)) => {
                 self.reject(record, record.value.unwrap_or_default().to_vec(), &invalid);
                 Ok(Routed::Done)
@@ -113,7 +125,7 @@ impl Router<'_> {
             return;
         }
         // Whatever came in, the rejection must fit its topic, or the partition could not move on.
-        let cut = if original.len() > RECORD_BYTES { "; only its start is kept here" } else { "" };
+        let cut = if original.len() > RECORD_BYTES { ONLY_ITS_START } else { "" };
         original.truncate(RECORD_BYTES);
         self.outbox.bytes += original.len() + 300;
         self.outbox.rejected.push(Rejected {

@@ -10,6 +10,7 @@ use crate::route::{Outbox, Routed, Router};
 use crate::topics::Topic;
 use meterflow_codec::Decoder;
 use meterflow_engine::{Engine, FORMAT, Round, Store, Writes};
+use meterflow_model::time::HOUR;
 use meterflow_model::{Calendar, Date, Time};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -28,6 +29,8 @@ const ROUND_EVERY: i64 = 500;
 const PEERS_EVERY: i64 = 40;
 /// With no input for so long, the journal is folded early.
 const IDLE_AFTER: i64 = 2000;
+/// An idle partition commits this often, so that its offsets in the consumer group do not expire.
+const COMMIT_AT_LEAST_EVERY: i64 = HOUR;
 
 #[derive(Clone)]
 pub struct TaskSettings {
@@ -106,7 +109,29 @@ struct Stalled {
     record: Record<'static>,
     key: Option<Vec<u8>>,
     value: Vec<u8>,
+    schema_id: Option<Vec<u8>>,
     cause: String,
+}
+
+impl Stalled {
+    fn new(record: &Record<'_>, cause: String) -> Self {
+        Self {
+            record: Record { key: None, value: None, schema_id: None, ..*record },
+            key: record.key.map(<[u8]>::to_vec),
+            value: record.value.unwrap_or_default().to_vec(),
+            schema_id: record.schema_id.map(<[u8]>::to_vec),
+            cause,
+        }
+    }
+
+    fn record(&self) -> Record<'_> {
+        Record {
+            key: self.key.as_deref(),
+            value: Some(&self.value),
+            schema_id: self.schema_id.as_deref(),
+            ..self.record
+        }
+    }
 }
 
 impl<L: Log> Task<L> {
@@ -120,25 +145,9 @@ impl<L: Log> Task<L> {
         now: Time,
     ) -> Result<Self, Failure> {
         restored.position.iter().try_for_each(|known| place.check_count(known.place.partitions))?;
-        let blank = Position {
-            format: FORMAT,
-            place,
-            lineage: now.0,
-            inputs: Default::default(),
-            close_read: 0,
-            close_settled: 0,
-            revised: [0; 3],
-            closed_until: Date::MIN,
-        };
-        let is_settled_upgrade = restored.position.as_ref().is_some_and(|known| {
-            known.format < FORMAT
-                && known
-                    .inputs
-                    .iter()
-                    .zip(known.revised)
-                    .all(|(cursor, revised)| cursor.last.is_none_or(|(offset, _)| offset < revised))
-        });
-        let mut position = restored.position.map_or(blank, |known| Position { format: FORMAT, ..known });
+        let is_settled_upgrade = restored.position.as_ref().is_some_and(Position::is_settled_upgrade);
+        let known = restored.position.unwrap_or_else(|| Position::blank(place, now));
+        let mut position = Position { format: FORMAT, ..known };
         let (mut starts, mut unconfirmed, mut ends) = (Vec::new(), [None; 3], [0; 3]);
         for (topic, cursor) in Topic::INPUTS.into_iter().zip(&mut position.inputs) {
             let held = log.bounds(topic)?;
@@ -260,11 +269,7 @@ impl<L: Log> Task<L> {
                 Routed::Done => {}
                 Routed::Close => position.close_read = record.offset + 1,
                 Routed::Later(cause) => {
-                    let (key, value) = (record.key.map(<[u8]>::to_vec), record.value.unwrap_or_default().to_vec());
-                    *stalled = Some((
-                        Stalled { record: Record { key: None, value: None, ..record }, key, value, cause },
-                        router.now + ROUND_EVERY,
-                    ));
+                    *stalled = Some((Stalled::new(&record, cause), router.now + ROUND_EVERY));
                     return Ok(ControlFlow::Break(()));
                 }
             }
@@ -273,9 +278,7 @@ impl<L: Log> Task<L> {
         };
         match earlier {
             None => log.poll(wait, RECORDS_AT_ONCE, &mut take),
-            Some((waiting, retry)) if retry <= clock() => {
-                take(Record { key: waiting.key.as_deref(), value: Some(&waiting.value), ..waiting.record }).map(|_| 1)
-            }
+            Some((waiting, retry)) if retry <= clock() => take(waiting.record()).map(|_| 1),
             not_yet => {
                 *stalled = not_yet;
                 log.poll(wait, 0, &mut |_| Ok(ControlFlow::Break(())))
@@ -351,7 +354,8 @@ impl<L: Log> Task<L> {
     }
 
     fn begin_commit(&mut self, now: Time, observer: &mut impl Observer) -> Result<(), Failure> {
-        if self.in_flight.is_some() || !self.has_changes() {
+        let is_needed = self.has_changes() || now - self.last_commit >= COMMIT_AT_LEAST_EVERY;
+        if self.in_flight.is_some() || !is_needed {
             return Ok(());
         }
         let (batch, outbox, position) =

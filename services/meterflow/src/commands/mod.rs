@@ -1,6 +1,7 @@
 //! One file for each command.
 
 pub mod audit;
+pub mod backup;
 pub mod check;
 pub mod close;
 pub mod demo;
@@ -11,6 +12,7 @@ pub mod manual;
 pub mod publish;
 pub mod resend;
 pub mod resettle;
+pub mod restore;
 pub mod serve;
 pub mod settle;
 pub mod simulate;
@@ -33,6 +35,8 @@ pub(crate) fn run(cli: Cli) -> anyhow::Result<Ending> {
         Command::Import(args) => import::run(args),
         Command::Resend(args) => resend::run(args),
         Command::Audit(args) => audit::run(args),
+        Command::Backup(args) => backup::run(args),
+        Command::Restore(args) => restore::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Manual(args) => manual::run(args),
         Command::Simulate(args) => simulate::run(args),

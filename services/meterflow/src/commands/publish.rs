@@ -1,9 +1,20 @@
+//! Sends files or a pipe to the topics. A file can be sent again, so an outage may end that. What a pipe has given
+//! exists nowhere else, so it is held until Kafka has it.
+
 use crate::cli::{KafkaArgs, one_of};
-use crate::inputs::read_all;
+use crate::inputs::{open, read_all_from};
+use crate::pipe::{Pipe, is_pipe};
 use crate::{Ending, note};
-use meterflow_codec::Encoding;
-use meterflow_worker::kafka::Publisher;
+use anyhow::Result;
+use meterflow_codec::files::Source;
+use meterflow_codec::{DecodeError, Encoder, Encoding};
+use meterflow_worker::kafka::{Patience, Probe, Publisher};
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -13,17 +24,91 @@ pub struct Args {
     /// How the records are written
     #[arg(long, default_value = "avro", value_parser = one_of!(Encoding))]
     encoding: Encoding,
+    /// Give up when Kafka or the registry is away for so long [default: 30 for files, never for a pipe]
+    #[arg(long, value_name = "SECONDS", value_parser = clap::value_parser!(u64).range(1..=2_000_000))]
+    timeout: Option<u64>,
     #[command(flatten)]
     kafka: KafkaArgs,
     #[command(flatten)]
     reading: crate::inputs::FileArgs,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<Ending> {
-    let mut publisher = Publisher::new(&args.kafka.probe()?, args.kafka.encoder(args.encoding)?)?;
-    let tally = read_all(&args.files, &args.reading.options()?, |input, _| publisher.send(input).map(Ok));
+pub(crate) fn run(args: Args) -> Result<Ending> {
+    let mut patience = Patience::default();
+    let mut pipes = BTreeMap::new();
+    for path in args.files.iter().filter(|path| is_pipe(path)) {
+        if !pipes.contains_key(path) {
+            pipes.insert(path.clone(), Pipe::open(path.clone(), patience.stop.clone())?);
+        }
+    }
+    let caught = Arc::new(AtomicUsize::new(0));
+    if !pipes.is_empty() {
+        patience.limit = None;
+        for signal in [SIGTERM, SIGINT] {
+            signal_hook::flag::register_conditional_default(signal, patience.stop.clone())?;
+            signal_hook::flag::register_usize(signal, caught.clone(), signal as usize)?;
+            signal_hook::flag::register(signal, patience.stop.clone())?;
+        }
+    }
+    patience.limit = args.timeout.map(Duration::from_secs).or(patience.limit);
+
+    let outcome = publish(&args, pipes, patience);
+    // Whoever sent the signal expects it to be the cause of death.
+    if let signal @ 1.. = caught.load(Ordering::Relaxed) {
+        if let Err(error) = &outcome {
+            note(format_args!("{error:#}"));
+        }
+        signal_hook::low_level::emulate_default_handler(signal as i32)?;
+    }
+    outcome
+}
+
+fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience) -> Result<Ending> {
+    let options = args.reading.options()?;
+    let probe = args.kafka.probe()?;
+    let encoder = args.kafka.encoder(args.encoding)?;
+    await_first_contact(&probe, &encoder, &patience, || args.timeout.is_some() || pipes.values().any(Pipe::is_live))?;
+    let mut publisher = Publisher::with_patience(&probe, encoder, patience)?;
+    let mut sent = 0u64;
+    let open = |path: &_| pipes.remove(path).map_or_else(|| open(path), |pipe| Ok(Source::Stream(Box::new(pipe))));
+    let tally = read_all_from(&args.files, &options, open, |input, _| {
+        publisher.send(input)?;
+        sent += 1;
+        Ok(Ok(()))
+    });
     publisher.flush()?;
-    let tally = tally?;
-    note(format_args!("published {} records", tally.taken));
-    Ok(tally.ending())
+    note(format_args!("published {sent} records"));
+    Ok(tally?.ending())
+}
+
+/// Servers that have never answered may be a mistyped address, so they are waited for only if `is_worth_waiting`.
+fn await_first_contact(
+    probe: &Probe,
+    encoder: &Encoder,
+    patience: &Patience,
+    is_worth_waiting: impl FnOnce() -> bool,
+) -> Result<()> {
+    let reach = || -> Result<()> {
+        probe.connect()?;
+        Ok(encoder.reach_registry()?)
+    };
+    let since = Instant::now();
+    let Err(mut error) = reach() else { return Ok(()) };
+    // A writer that copies a file needs a moment to show itself.
+    std::thread::sleep(Duration::from_millis(500).saturating_sub(since.elapsed()));
+    let is_worth_waiting = is_worth_waiting();
+    let is_refusal = |error: &anyhow::Error| match error.downcast_ref() {
+        Some(DecodeError::Unavailable(_)) => false,
+        Some(_) => true,
+        None => probe.was_refused(),
+    };
+    while is_worth_waiting && !is_refusal(&error) && patience.goes_on(since) {
+        tracing::warn!("waiting, with the input held in memory: {error:#}");
+        std::thread::sleep((since.elapsed() / 2).min(Duration::from_secs(3)));
+        match reach() {
+            Ok(()) => return Ok(()),
+            Err(next) => error = next,
+        }
+    }
+    Err(error.context("nothing was published"))
 }

@@ -9,13 +9,27 @@ use std::path::Path;
 /// The topics that the one transaction of a scene writes to.
 const WRITTEN: [Topic; 4] = [Topic::Changelog, Topic::Billing, Topic::Measurements, Topic::Rejected];
 
-/// Where the marker is lost, and what the worker must say of it.
-const SCENES: [(&[Topic], &str); 5] = [
-    (&[Topic::Changelog], "ending it: Commit"),
-    (&[Topic::Billing, Topic::Rejected], "billing [0] again"),
-    (&[Topic::Changelog, Topic::Billing], "billing [0] again"),
-    (&[Topic::Changelog, Topic::Measurements], "measurements [0] again"),
-    (&WRITTEN, "changelog [0]; ending it: Abort"),
+struct Scene {
+    /// Where the marker is lost.
+    lost: &'static [Topic],
+    /// Where a worker has written a filler, and died before it could end that transaction.
+    died_repairing: Option<Topic>,
+    /// What the next worker must say.
+    repair: &'static str,
+}
+
+const fn scene(lost: &'static [Topic], died_repairing: Option<Topic>, repair: &'static str) -> Scene {
+    Scene { lost, died_repairing, repair }
+}
+
+const SCENES: [Scene; 7] = [
+    scene(&[Topic::Changelog], None, "ending it: Commit"),
+    scene(&[Topic::Billing, Topic::Rejected], None, "billing [0] again"),
+    scene(&[Topic::Changelog, Topic::Billing], None, "billing [0] again"),
+    scene(&[Topic::Changelog, Topic::Measurements], None, "measurements [0] again"),
+    scene(&WRITTEN, None, "changelog [0]; ending it: Abort"),
+    scene(&[Topic::Changelog], Some(Topic::Changelog), "writing them again"),
+    scene(&[Topic::Changelog, Topic::Billing], Some(Topic::Changelog), "billing [0] again"),
 ];
 
 const ONLY: [&str; 2] = ["--instance-id", "only"];
@@ -56,6 +70,13 @@ fn bill_january_in_one_transaction(brokers: &str) -> Installation {
     installation
 }
 
+/// A producer that is dropped does not end its transaction.
+fn begin_a_repair_and_die(installation: &Installation, topic: Topic) {
+    let producer: BaseProducer = installation.client(&[("transactional.id", &installation.topic("workers.0"))]);
+    producer.init_transactions(WAIT).and_then(|()| producer.begin_transaction()).unwrap();
+    installation.send_raw(&producer, topic.name(), [(Some(&b"~filler"[..]), Some(&b""[..]))]);
+}
+
 #[test]
 fn a_transaction_that_the_broker_leaves_hanging_is_seen_once() {
     let cluster = tempfile::tempdir().unwrap();
@@ -64,23 +85,29 @@ fn a_transaction_that_the_broker_leaves_hanging_is_seen_once() {
     let measured = installations.each_ref().map(|installation| installation.events("measurements").len());
 
     run(kafka_script().arg("stop").arg(cluster.path()));
-    for (installation, (lost, _)) in installations.iter().zip(SCENES) {
+    for (installation, Scene { lost, .. }) in installations.iter().zip(SCENES) {
         lost.iter().for_each(|topic| lose_last_marker(cluster.path(), &installation.topic(&topic.to_string())));
     }
     run(kafka_script().arg("node").arg(cluster.path()).arg("0"));
 
+    let deaths = installations
+        .iter()
+        .zip(SCENES)
+        .filter_map(|(installation, scene)| Some((installation, scene.died_repairing?)));
+    deaths.for_each(|(installation, topic)| begin_a_repair_and_die(installation, topic));
+
     let workers = installations.each_ref().map(|installation| installation.worker("state", &ONLY));
-    for (((installation, worker), (lost, mending)), measured) in
+    for (((installation, worker), Scene { lost, repair, .. }), measured) in
         installations.iter().zip(workers).zip(SCENES).zip(measured)
     {
         let worker = worker.ready();
         installation.close("2017-02-01");
-        assert!(worker.log().contains(mending), "{lost:?}");
         assert_eq!(net(&installation.billing()), net(&settle(january("P"), "2017-02-01")), "{lost:?}");
         assert_eq!(installation.events("measurements").len(), measured, "{lost:?}");
         assert_eq!(installation.events("rejected").len(), 1, "{lost:?}");
+        assert!(worker.log().contains(repair), "{lost:?}");
 
-        // The mending is not repeated, and a new disk agrees with what consumers have seen.
+        // The repair is not repeated, and a new disk agrees with what consumers have seen.
         let state = worker.state.clone();
         drop(worker);
         std::fs::remove_dir_all(state).unwrap();

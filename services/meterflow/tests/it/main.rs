@@ -2,17 +2,21 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod api;
+mod backup;
 #[path = "../../../engine/tests/it/calculator.rs"]
 mod calculator;
 mod cases;
+mod changelog;
 mod cluster;
 mod commands;
 mod formats;
 mod hanging;
+mod outage;
 mod raw;
 mod readers;
 mod refusals;
 mod security;
 mod support;
 mod terms;
+mod topics;
 mod worker;

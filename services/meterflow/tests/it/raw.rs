@@ -1,9 +1,12 @@
 //! Kafka as other people's programs and administrators use it.
 
 use crate::support::*;
-use rdkafka::admin::{AdminClient, AdminOptions, AlterConfig, NewPartitions, ResourceSpecifier};
+use rdkafka::admin::{
+    AdminClient, AdminOptions, AlterConfig, NewPartitions, NewTopic, ResourceSpecifier, TopicReplication,
+};
 use rdkafka::client::DefaultClientContext;
 use rdkafka::config::FromClientConfig;
+use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::producer::{BaseProducer, BaseRecord, Producer};
 use rdkafka::{ClientConfig, Offset, TopicPartitionList};
 use std::time::Duration;
@@ -41,6 +44,23 @@ impl Installation {
         self.client(&[])
     }
 
+    /// Makes topics of one partition as an administrator might, with the cluster's defaults.
+    pub fn create_by_hand(&self, topics: &[&str]) {
+        let names: Vec<_> = topics.iter().map(|topic| self.topic(topic)).collect();
+        let wanted: Vec<_> = names.iter().map(|name| NewTopic::new(name, 1, TopicReplication::Fixed(1))).collect();
+        assert!(finish(self.admin().create_topics(&wanted, &AdminOptions::new())).unwrap().iter().all(Result::is_ok));
+        for topic in topics {
+            eventually("the new topic", || self.setting(topic, "cleanup.policy"));
+        }
+    }
+
+    /// The value in force.
+    pub fn setting(&self, topic: &str, key: &str) -> Option<String> {
+        let name = self.topic(topic);
+        let described = finish(self.admin().describe_configs([&ResourceSpecifier::Topic(&name)], &AdminOptions::new()));
+        described.unwrap()[0].as_ref().unwrap().get(key)?.value.clone()
+    }
+
     pub fn add_partitions(&self, topics: &[&str], count: usize) {
         let names: Vec<_> = topics.iter().map(|topic| self.topic(topic)).collect();
         let wanted: Vec<_> = names.iter().map(|name| NewPartitions::new(name, count)).collect();
@@ -54,13 +74,26 @@ impl Installation {
         let config =
             AlterConfig { specifier: ResourceSpecifier::Topic(&name), entries: settings.iter().copied().collect() };
         assert!(finish(self.admin().alter_configs([&config], &AdminOptions::new())).unwrap()[0].is_ok());
+        for (key, value) in settings {
+            eventually(key, || self.setting(topic, key).filter(|found| found.starts_with(value)));
+        }
     }
 
     pub fn expire(&self, topic: &str, partitions: i32) {
         let mut all = TopicPartitionList::new();
         (0..partitions)
             .for_each(|partition| all.add_partition_offset(&self.topic(topic), partition, Offset::End).unwrap());
-        finish(self.admin().delete_records(&all, &AdminOptions::new())).unwrap();
+        let deleted = finish(self.admin().delete_records(&all, &AdminOptions::new())).unwrap();
+        deleted.elements().iter().for_each(|partition| partition.error().unwrap());
+    }
+
+    /// How many partitions of a topic have an offset in the workers' group.
+    pub fn committed_offsets(&self, topic: &str, partitions: i32) -> usize {
+        let consumer: BaseConsumer = self.client(&[("group.id", &self.topic("workers"))]);
+        let mut all = TopicPartitionList::new();
+        all.add_partition_range(&self.topic(topic), 0, partitions - 1);
+        let found = consumer.committed_offsets(all, WAIT).unwrap();
+        found.elements().iter().filter(|element| element.offset() != Offset::Invalid).count()
     }
 
     pub fn recreate(&self, topic: &str) {

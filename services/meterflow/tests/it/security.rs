@@ -209,6 +209,7 @@ fn four_roles_bill_a_month_with_the_least_rights() {
     let mut worker = workers.worker("a", &["--config", &cluster.path("worker.toml"), "-X", "debug=all"]).ready();
 
     a_month_is_billed(&cluster);
+    a_forbidden_look_at_the_settings_is_a_warning(&cluster);
     no_role_can_do_anothers_work(&cluster);
     bad_credentials_are_named(&cluster);
     mistakes_and_help_show_no_secret(&cluster);
@@ -216,13 +217,25 @@ fn four_roles_bill_a_month_with_the_least_rights() {
     worker.signal("TERM");
     assert_eq!(worker.exit(), Some(0));
     assert!(worker.log().contains("sasl.password = [redacted]"));
+    assert!(!worker.log().contains("cannot be checked"));
     cluster.assert_no_secret(&worker.log());
+}
+
+fn a_forbidden_look_at_the_settings_is_a_warning(cluster: &Cluster) {
+    assert_eq!(cluster.allows("worker", "topics check --strict", ""), "");
+    let printed = cluster.allows("office", "topics check", "");
+    assert!(
+        printed.starts_with("warning: heat.readings, heat.facts,") && printed.contains("DescribeConfigs"),
+        "{printed}"
+    );
+    cluster.refuses("worker", "topics create --readings-days 9", "", "AlterConfigs is denied");
 }
 
 fn a_month_is_billed(cluster: &Cluster) {
     let month = january("P");
     let [tariff, contract, first, last] = month.lines().collect::<Vec<_>>().try_into().unwrap();
-    cluster.allows("office", "publish - -X debug=all", tariff);
+    let published = cluster.attempt("office", "publish - -X debug=all", tariff);
+    assert!(published.status.success() && !text(&published.stderr).contains("thrd:GroupCoordinator"));
     cluster.allows("scada", "publish - -X debug=all", first);
     // These two land on the wrong partition, so the worker needs its right to forward them.
     let astray = 1 - home("P", 2);
@@ -237,6 +250,7 @@ fn a_month_is_billed(cluster: &Cluster) {
     send_raw(cluster, "scada", Topic::Readings, 0, &cheap).unwrap();
 
     cluster.allows("office", "close --wait --timeout 60 --until 2017-02-01", "");
+    cluster.allows("worker", "backup backup", "");
     let billed = net(&parse(&cluster.allows("invoicing", "events billing --format json -X debug=all", "")));
     assert_eq!(billed, net(&settle(&month, "2017-02-01")));
     assert_eq!(billed["P,C,2017-01,energy"].to_string(), "30000.00");

@@ -16,8 +16,13 @@ pub fn root() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
+/// `TESTED_BINARY` names another, to see that a test fails on a release that had its fault.
+fn binary() -> String {
+    std::env::var("TESTED_BINARY").unwrap_or(env!("CARGO_BIN_EXE_meterflow").into())
+}
+
 pub fn meterflow() -> Command {
-    clean(env!("CARGO_BIN_EXE_meterflow"))
+    clean(&binary())
 }
 
 /// With none of the settings of whoever runs the tests.
@@ -96,6 +101,18 @@ pub fn kafka_script() -> Command {
 pub static BROKER: LazyLock<String> =
     LazyLock::new(|| run(kafka_script().arg("start").arg(tempfile::tempdir().unwrap().keep())).trim().to_owned());
 
+/// The exit status, and all that it printed.
+pub fn outcome(command: &mut Command) -> (Option<i32>, String) {
+    let output = command.output().unwrap();
+    (output.status.code(), text(&output.stdout) + &text(&output.stderr))
+}
+
+#[track_caller]
+pub fn assert_ends(command: &mut Command, status: i32, words: &str) {
+    let (found, printed) = outcome(command);
+    assert!(found == Some(status) && printed.contains(words), "{found:?}: {printed}");
+}
+
 /// A set of topics under a prefix of its own.
 pub struct Installation {
     pub brokers: String,
@@ -161,7 +178,7 @@ impl Installation {
     pub fn worker_under(&self, limits: &str, name: &str, arguments: &[&str]) -> Worker {
         let (state, log) = (self.folder.path().join(name), self.folder.path().join(format!("{name}.log")));
         let mut command = clean("sh");
-        command.args(["-c", &format!("{limits}; exec \"$@\""), "sh", env!("CARGO_BIN_EXE_meterflow")]);
+        command.args(["-c", &format!("{limits}; exec \"$@\""), "sh", &binary()]);
         command.args(self.command(&["worker", "--listen", "127.0.0.1:0"]).get_args());
         command.env("METERFLOW_CLOSE", "manual").arg("--state").arg(&state).args(arguments);
         Worker { child: command.stderr(std::fs::File::create(&log).unwrap()).spawn().unwrap(), log, state }
@@ -213,6 +230,22 @@ impl Worker {
 
     pub fn signal(&self, name: &str) {
         run(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.child.id())]));
+    }
+
+    pub fn stop(mut self) -> PathBuf {
+        self.signal("TERM");
+        assert_eq!(self.exit(), Some(0));
+        self.state.clone()
+    }
+
+    /// It ends with status 1 and these words, and is never ready.
+    #[track_caller]
+    pub fn refuses(mut self, words: &str) {
+        let status = eventually("the worker to end", || {
+            assert!(!self.log().contains("partition 0 is running"), "it started");
+            self.child.try_wait().unwrap()
+        });
+        assert!(status.code() == Some(1) && self.log().contains(words), "{status}");
     }
 
     /// Waits for it to end by itself.

@@ -1,27 +1,17 @@
-//! Creates the topics, and checks that they fit together.
+//! Which topics there are, with what settings, and whether they fit together.
 
-use super::{MESSAGE_BYTES, PATIENCE, Probe, Quiet};
+use super::{PATIENCE, Probe, Quiet};
+use crate::position::Place;
 use crate::topics::Topic;
 use anyhow::{Context, Result, bail};
-use meterflow_model::time::DAY;
 use rdkafka::Offset;
-use rdkafka::admin::{AdminClient, AdminOptions, NewPartitions, NewTopic, TopicReplication};
+use rdkafka::admin::{
+    AdminClient, AdminOptions, ConfigSource, NewPartitions, OwnedResourceSpecifier, ResourceSpecifier,
+};
 use rdkafka::consumer::Consumer;
-use rdkafka::error::RDKafkaErrorCode;
+use rdkafka::error::KafkaResult;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
-
-const DEFAULT_PARTITIONS: i32 = 4;
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct TopicSettings {
-    /// If absent, that of the topics that exist, or else 4.
-    pub partitions: Option<i32>,
-    /// If absent, 3, or as many as there are brokers.
-    pub replicas: Option<i32>,
-    /// If absent, readings are kept for ever.
-    pub readings_days: Option<i64>,
-}
 
 /// The topics that exist and that this client may see.
 #[derive(Debug, Clone)]
@@ -29,6 +19,8 @@ pub struct Layout {
     prefix: String,
     pub brokers: usize,
     pub partitions: BTreeMap<Topic, i32>,
+    /// Of the partition that has the fewest.
+    pub replicas: BTreeMap<Topic, i32>,
 }
 
 impl Layout {
@@ -66,57 +58,31 @@ impl Probe {
     pub fn layout_within(&self, wait: Duration) -> Result<Layout> {
         // Asking for all topics cannot create one by accident.
         let metadata = self.client.fetch_metadata(None, wait).map_err(|error| self.explain(&error))?;
-        let ours = metadata.topics().iter().filter_map(|topic| {
-            let name = topic.name().strip_prefix(&self.kafka.prefix)?.strip_prefix('.')?;
-            Some((*Topic::ALL.iter().find(|known| known.name() == name)?, topic.partitions().len() as i32))
-                .filter(|(_, count)| *count > 0)
-        });
-        Ok(Layout { prefix: self.kafka.prefix.clone(), brokers: metadata.brokers().len(), partitions: ours.collect() })
+        let mut layout = Layout {
+            prefix: self.kafka.prefix.clone(),
+            brokers: metadata.brokers().len(),
+            partitions: BTreeMap::new(),
+            replicas: BTreeMap::new(),
+        };
+        for &topic in Topic::ALL {
+            let name = self.kafka.topic(topic);
+            let Some(found) = metadata.topics().iter().find(|found| found.name() == name) else { continue };
+            if let Some(replicas) = found.partitions().iter().map(|partition| partition.replicas().len()).min() {
+                layout.partitions.insert(topic, found.partitions().len() as i32);
+                layout.replicas.insert(topic, replicas as i32);
+            }
+        }
+        Ok(layout)
+    }
+
+    /// That of partition 0.
+    pub(crate) fn first_place(&self) -> Result<Place> {
+        let partitions = self.connect()?.common()?;
+        Ok(Place { cluster: self.cluster_id()?, prefix: self.kafka.prefix.clone(), partition: 0, partitions })
     }
 
     pub fn cluster_id(&self) -> Result<String> {
         self.client.client().fetch_cluster_id(PATIENCE).context("Kafka did not tell its cluster id")
-    }
-
-    /// Creates the topics that are missing, and returns them.
-    pub fn create_topics(&self, settings: TopicSettings) -> Result<Vec<Topic>> {
-        let before = self.connect()?;
-        let existing = before.partitions.iter().find(|(topic, _)| **topic != Topic::Reference).map(|(_, count)| *count);
-        let partitions = settings.partitions.or(existing).unwrap_or(DEFAULT_PARTITIONS);
-        if let Some(existing) = existing.filter(|existing| *existing != partitions) {
-            bail!(
-                "the topics exist with {existing} partitions, not {partitions}. See \"More partitions\" in docs/operating.md"
-            );
-        }
-        let replicas = settings.replicas.unwrap_or(before.brokers.min(3) as i32);
-        let missing: Vec<Topic> =
-            Topic::ALL.iter().copied().filter(|topic| !before.partitions.contains_key(topic)).collect();
-        let described: Vec<_> = missing
-            .iter()
-            .map(|topic| (self.kafka.topic(*topic), *topic, topic_config(*topic, replicas, settings)))
-            .collect();
-        let topics = described.iter().map(|(name, topic, config)| NewTopic {
-            name,
-            num_partitions: if *topic == Topic::Reference { 1 } else { partitions },
-            replication: TopicReplication::Fixed(replicas),
-            config: config.iter().map(|(key, value)| (*key, value.as_str())).collect(),
-        });
-        if !missing.is_empty() {
-            let admin: AdminClient<Quiet> = self.kafka.client(&[], &[], Quiet::default())?;
-            let (topics, options): (Vec<_>, _) =
-                (topics.collect(), AdminOptions::new().operation_timeout(Some(PATIENCE)));
-            let results = tokio::runtime::Builder::new_current_thread()
-                .build()?
-                .block_on(admin.create_topics(&topics, &options))?;
-            if let Some((topic, code)) = results
-                .into_iter()
-                .filter_map(Result::err)
-                .find(|(_, code)| *code != RDKafkaErrorCode::TopicAlreadyExists)
-            {
-                bail!("cannot create {topic}: {code}");
-            }
-        }
-        self.await_leaders().map(|()| missing)
     }
 
     /// Raises the partition count of every topic of points that has fewer.
@@ -127,11 +93,9 @@ impl Probe {
         let names: Vec<String> = fewer.map(|(topic, _)| self.kafka.topic(*topic)).collect();
         let wanted: Vec<_> = names.iter().map(|name| NewPartitions::new(name, partitions as usize)).collect();
         if !wanted.is_empty() {
-            let admin: AdminClient<Quiet> = self.kafka.client(&[], &[], Quiet::default())?;
+            let admin = Admin::new(self)?;
             let options = AdminOptions::new().operation_timeout(Some(PATIENCE));
-            let results = tokio::runtime::Builder::new_current_thread()
-                .build()?
-                .block_on(admin.create_partitions(&wanted, &options))?;
+            let results = admin.finish(admin.client.create_partitions(&wanted, &options))?;
             results.into_iter().try_for_each(|result| {
                 result.map(drop).or_else(|(topic, code)| bail!("cannot add partitions to {topic}: {code}"))
             })?;
@@ -146,7 +110,7 @@ impl Probe {
         Ok(groups.groups().iter().any(|group| !["Empty", "Dead"].contains(&group.state())))
     }
 
-    fn await_leaders(&self) -> Result<()> {
+    pub(super) fn await_leaders(&self) -> Result<()> {
         let started = Instant::now();
         loop {
             let answered = self.layout().and_then(|layout| {
@@ -166,26 +130,60 @@ impl Probe {
     }
 }
 
-fn topic_config(topic: Topic, replicas: i32, settings: TopicSettings) -> Vec<(&'static str, String)> {
-    let days = match topic {
-        Topic::Readings => settings.readings_days,
-        Topic::Measurements | Topic::Signals => Some(90),
-        _ => None,
-    };
-    let mut config = vec![
-        ("cleanup.policy", if topic == Topic::Changelog { "compact" } else { "delete" }.to_owned()),
-        ("retention.ms", days.map_or(-1, |days| days.saturating_mul(DAY)).to_string()),
-        ("min.insync.replicas", if replicas >= 3 { "2" } else { "1" }.to_owned()),
-        ("unclean.leader.election.enable", "false".to_owned()),
-        ("max.message.bytes", MESSAGE_BYTES.to_owned()),
-    ];
-    // Gateways stamp a record with its reading's time, and old history would expire on arrival. The changelog's stamps
-    // tell a worker the broker's clock.
-    if matches!(topic, Topic::Readings | Topic::Changelog) {
-        config.push(("message.timestamp.type", "LogAppendTime".to_owned()));
+/// The value of a topic's setting that is in force.
+pub(super) struct Setting {
+    pub value: String,
+    /// Whether it is set on the topic, and not the cluster's default.
+    pub is_own: bool,
+}
+
+pub(super) type Described = BTreeMap<String, Setting>;
+
+pub(super) struct Admin<'a> {
+    probe: &'a Probe,
+    pub client: AdminClient<Quiet>,
+    runtime: tokio::runtime::Runtime,
+}
+
+impl<'a> Admin<'a> {
+    pub fn new(probe: &'a Probe) -> Result<Self> {
+        let client = probe.kafka.client(&[], &[], Quiet::default())?;
+        Ok(Self { probe, client, runtime: tokio::runtime::Builder::new_current_thread().build()? })
     }
-    if topic == Topic::Changelog {
-        config.extend([("segment.bytes", (128 << 20).to_string()), ("segment.ms", DAY.to_string())]);
+
+    pub fn finish<T>(&self, request: impl Future<Output = KafkaResult<T>>) -> Result<T> {
+        self.runtime.block_on(request).map_err(|error| self.probe.explain(&error))
     }
-    config
+
+    /// A topic whose settings this client may not see is left out.
+    pub fn describe(&self, topics: &[Topic]) -> Result<BTreeMap<Topic, Described>> {
+        let names: BTreeMap<String, Topic> =
+            topics.iter().map(|topic| (self.probe.kafka.topic(*topic), *topic)).collect();
+        let asked: Vec<_> = names.keys().map(|name| ResourceSpecifier::Topic(name)).collect();
+        let options = AdminOptions::new().request_timeout(Some(PATIENCE));
+        let asked_at = Instant::now();
+        let mut described = BTreeMap::new();
+        // A broker that has not heard of a new topic yet gives the same empty answer as one that denies the look.
+        while described.len() < names.len() && asked_at.elapsed() < PATIENCE / 10 {
+            for answer in self.finish(self.client.describe_configs(&asked, &options))?.into_iter().flatten() {
+                let OwnedResourceSpecifier::Topic(name) = &answer.specifier else { continue };
+                let settings = answer.entries.into_iter().filter_map(|entry| {
+                    Some((
+                        entry.name,
+                        Setting { value: entry.value?, is_own: entry.source == ConfigSource::DynamicTopic },
+                    ))
+                });
+                let settings: Described = settings.collect();
+                if let Some(topic) = names.get(name)
+                    && !settings.is_empty()
+                {
+                    described.insert(*topic, settings);
+                }
+            }
+            if described.len() < names.len() {
+                std::thread::sleep(Duration::from_millis(250));
+            }
+        }
+        Ok(described)
+    }
 }

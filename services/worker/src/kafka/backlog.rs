@@ -4,11 +4,14 @@
 //! clock for each record. `docs/performance.md` gives the gain, which is the reason for the `unsafe`.
 #![allow(unsafe_code)]
 
+use meterflow_codec::may_lack_framing;
 use rdkafka::bindings as c;
 use rdkafka::consumer::{BaseConsumer, Consumer, ConsumerContext};
 use rdkafka::error::{KafkaError, KafkaResult};
 use rdkafka::types::RDKafkaRespErr;
 use std::ptr::NonNull;
+
+const SCHEMA_ID_HEADER: &std::ffi::CStr = c"__value_schema_id";
 
 pub struct Backlog<C: ConsumerContext> {
     queue: NonNull<c::rd_kafka_queue_t>,
@@ -25,6 +28,7 @@ pub struct Fetched<'a> {
     pub timestamp: i64,
     pub key: Option<&'a [u8]>,
     pub value: Option<&'a [u8]>,
+    pub schema_id: Option<&'a [u8]>,
 }
 
 impl<C: ConsumerContext> Backlog<C> {
@@ -61,11 +65,24 @@ impl<C: ConsumerContext> Backlog<C> {
         let pointer = *self.messages.get(self.next)?;
         self.next += 1;
         // SAFETY: librdkafka gave us this message, and it is destroyed once, after `look`, whose borrow cannot escape.
-        // One with no error has a topic, and a key and payload of the stated lengths unless they are null.
+        // One with no error has a topic, and a key and payload of the stated lengths unless they are null. Its headers
+        // live as long as it does.
         unsafe {
             let message = &*pointer;
             let bytes = |start: *mut std::ffi::c_void, length| {
                 (!start.is_null()).then(|| std::slice::from_raw_parts(start.cast::<u8>(), length))
+            };
+            // librdkafka allocates to parse headers, even if there are none.
+            let schema_id = || {
+                let mut headers = std::ptr::null_mut();
+                let mut start = std::ptr::null();
+                let mut length = 0;
+                let found = RDKafkaRespErr::RD_KAFKA_RESP_ERR_NO_ERROR;
+                let is_found = may_lack_framing(bytes(message.payload, message.len)?)
+                    && c::rd_kafka_message_headers(pointer, &mut headers) == found
+                    && c::rd_kafka_header_get_last(headers, SCHEMA_ID_HEADER.as_ptr(), &mut start, &mut length)
+                        == found;
+                if is_found { bytes(start.cast_mut(), length) } else { None }
             };
             let seen = look(match message.err {
                 RDKafkaRespErr::RD_KAFKA_RESP_ERR_NO_ERROR => Ok(Fetched {
@@ -74,6 +91,7 @@ impl<C: ConsumerContext> Backlog<C> {
                     timestamp: c::rd_kafka_message_timestamp(pointer, std::ptr::null_mut()).max(0),
                     key: bytes(message.key, message.key_len),
                     value: bytes(message.payload, message.len),
+                    schema_id: schema_id(),
                 }),
                 error => Err(KafkaError::MessageConsumption(error.into())),
             });
@@ -89,4 +107,9 @@ impl<C: ConsumerContext> Drop for Backlog<C> {
         // SAFETY: this handle is ours, and is not used again.
         unsafe { c::rd_kafka_queue_destroy(self.queue.as_ptr()) }
     }
+}
+
+#[test]
+fn the_header_is_the_codecs() {
+    assert_eq!(SCHEMA_ID_HEADER.to_str(), Ok(meterflow_codec::SCHEMA_ID_HEADER));
 }

@@ -1,17 +1,23 @@
 //! Sends one partition's transactions: outputs, changelog and offsets, together.
 
-use super::hanging::{OWN_TOPICS, Own};
-use super::sender::{Ending, Sender, TRANSACTION_TIMEOUT};
-use crate::log::{Committed, POSITION_KEY, Progress, Transaction};
+use super::own::{OWN_TOPICS, Own};
+use super::sender::{BATCH_BYTES, Sender, TRANSACTION_TIMEOUT};
+use crate::log::{Committed, Progress, Transaction};
+use crate::repair::{Ending, OwnRecord};
+use crate::route::ONLY_ITS_START;
 use crate::topics::Topic;
 use anyhow::{Context, Result};
 use meterflow_codec::Encoder;
 use meterflow_engine::Output;
+use meterflow_model::events::Rejected;
 use rdkafka::Offset;
 use rdkafka::consumer::ConsumerGroupMetadata;
 use rdkafka::producer::Producer;
 use std::sync::Arc;
-use std::time::Duration;
+use std::sync::atomic::Ordering;
+
+/// No topic that allows less is of any use.
+const LEAST_MESSAGE_ROOM: usize = 32 << 10;
 
 pub(super) struct Committer {
     pub sender: Arc<Sender>,
@@ -27,27 +33,29 @@ impl Committer {
     /// The transactional id is the partition's, not the worker's. So whoever takes the partition fences the owner
     /// before it at once, and need not wait for a dead worker's transaction to time out.
     pub fn fence(own: Own, group: ConsumerGroupMetadata, encoder: Encoder, address: String) -> Result<Self> {
-        let (kafka, partition) = (&own.probe.kafka, own.partition);
-        let (id, timeout) = (format!("{}.{partition}", kafka.group()), TRANSACTION_TIMEOUT.as_millis().to_string());
-        let sender = Sender::new(
-            kafka,
-            &[("linger.ms", "2"), ("transaction.timeout.ms", &timeout)],
-            &[("transactional.id", &id)],
-        )?;
-        sender
-            .producer
-            .init_transactions(Duration::from_secs(4))
+        let id = format!("{}.{}", own.probe.kafka.group(), own.partition);
+        let sender = Sender::fence(&own.probe.kafka, &id, own.probe.message_room.load(Ordering::Relaxed))
             .context("cannot take over the partition's transactions")?;
-        own.end_hanging(&sender)?;
         Ok(Self { sender: Arc::new(sender), follows: -1, own, group, encoder, address })
     }
 
     pub fn commit(&mut self, transaction: Transaction) -> Result<Committed> {
-        let committed = self.sender.clone().transact(Ending::Commit, || self.send(&transaction))?;
+        let committed = self.sender.clone().transact(Ending::Commit, || self.send(&transaction));
+        let committed = committed.inspect_err(|_| self.learn_message_room())?;
         let committed = committed.context("the position was not delivered")?;
         self.own.await_markers(&OWN_TOPICS)?;
         self.follows = committed.changelog_offset;
         Ok(committed)
+    }
+
+    /// A cluster may allow less than meterflow asks for, and need not let a worker see how much. So the next try
+    /// makes do with half of what was refused.
+    fn learn_message_room(&self) {
+        if let Some(refused) = self.sender.refused_as_too_large() {
+            let room = &self.own.probe.message_room;
+            let tried = room.load(Ordering::Relaxed).min(refused.max(BATCH_BYTES));
+            room.fetch_min((tried / 2).max(LEAST_MESSAGE_ROOM), Ordering::Relaxed);
+        }
     }
 
     fn send(&mut self, transaction: &Transaction) -> Result<()> {
@@ -55,7 +63,8 @@ impl Committer {
         for (key, stored) in transaction.batch.writes.iter() {
             sender.send(changelog, Some(key), stored.as_deref(), false)?;
         }
-        sender.send(changelog, Some(POSITION_KEY), Some(&transaction.position), true)?;
+        let position = OwnRecord::position(&transaction.position, transaction.batch.writes.len() as i64);
+        sender.send_own((Topic::Changelog, self.own.partition), &position, true)?;
         for output in &transaction.batch.outputs {
             let (topic, point) = match output {
                 Output::Billing(event) => {
@@ -72,7 +81,12 @@ impl Committer {
             sender.send_output((topic, self.own.partition), Some(point.as_bytes()), &value, self.follows)?;
         }
         for rejected in &transaction.rejected {
-            self.encoder.rejected(rejected, &mut value)?;
+            encode_within(
+                &mut self.encoder,
+                rejected,
+                self.own.probe.message_room.load(Ordering::Relaxed),
+                &mut value,
+            )?;
             sender.send_output((Topic::Rejected, self.own.partition), rejected.key.as_deref(), &value, self.follows)?;
         }
         for forward in &transaction.forwards {
@@ -100,10 +114,28 @@ impl Committer {
             .probe
             .kafka
             .list(inputs.map(|(topic, offset)| (topic, self.own.partition, Offset::Offset(offset))));
-        let note = Progress { address: self.address.clone(), ..transaction.progress.clone() };
-        if let Some(mut facts) = list.find_partition(&self.own.probe.kafka.topic(Topic::Facts), self.own.partition) {
-            facts.set_metadata(serde_json::to_string(&note)?);
+        let note = serde_json::to_string(&Progress { address: self.address.clone(), ..transaction.progress.clone() })?;
+        for topic in Progress::CARRIERS {
+            if let Some(mut offset) = list.find_partition(&self.own.probe.kafka.topic(topic), self.own.partition) {
+                offset.set_metadata(&note);
+            }
         }
         Ok(list)
     }
+}
+
+/// Whatever came in, the rejection must fit its topic, or the partition could not move on.
+fn encode_within(encoder: &mut Encoder, rejected: &Rejected, room: usize, value: &mut Vec<u8>) -> Result<()> {
+    encoder.rejected(rejected, value)?;
+    if value.len() > room {
+        let mut cut = rejected.clone();
+        if !cut.cause.ends_with(ONLY_ITS_START) {
+            cut.cause += ONLY_ITS_START;
+        }
+        while value.len() > room && !cut.original.is_empty() {
+            cut.original.truncate(cut.original.len() / 2);
+            encoder.rejected(&cut, value)?;
+        }
+    }
+    Ok(())
 }

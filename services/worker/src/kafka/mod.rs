@@ -4,33 +4,49 @@ mod admin;
 mod backlog;
 mod commit;
 mod commit_thread;
-mod hanging;
+mod create;
+mod outage;
+mod own;
 mod partition_log;
 mod progress;
 mod publish;
+mod quiet;
 mod read;
 mod sender;
+mod topic_check;
+mod topic_config;
 
-pub use admin::{Layout, TopicSettings};
+pub use admin::Layout;
 pub(crate) use partition_log::PartitionLog;
-pub use publish::Publisher;
+pub use publish::{Patience, Publisher};
+pub(crate) use quiet::Quiet;
+pub(crate) use read::Reader;
 pub use read::{Message, Span};
+pub(crate) use sender::Sender;
+pub use topic_check::{Finding, Severity};
+pub use topic_config::{Override, TopicSettings};
 
+use crate::log::Failure;
 use crate::topics::Topic;
 use anyhow::{Result, anyhow};
+use quiet::{Trouble, warn};
 use rdkafka::config::{ClientConfig, FromClientConfigAndContext, RDKafkaLogLevel};
 use rdkafka::consumer::{BaseConsumer, Consumer, ConsumerContext};
-use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode};
 use rdkafka::{ClientContext, Offset, TopicPartitionList};
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
+use std::time::Duration;
 
 /// How long a command waits for an answer.
-const PATIENCE: Duration = Duration::from_secs(10);
-/// Room for the largest input as hex in a rejection.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
+/// Room for the largest input, escaped as JSON in a rejection.
 const MESSAGE_BYTES: &str = "33554432";
+
+fn restart(error: impl Into<anyhow::Error>) -> Failure {
+    Failure::Restart(format!("{:#}", error.into()))
+}
 
 /// How to reach one installation. It has no `Debug`, as the settings hold secrets.
 #[derive(Clone)]
@@ -71,9 +87,16 @@ impl Kafka {
         {
             config.set(key, value);
         }
+        // librdkafka connects to the coordinator of any group that is named, whether or not the client needs it.
+        if !fixed.iter().any(|(key, _)| *key == "group.id") {
+            config.remove("group.id");
+        }
         let debugs = config.get("debug").is_some();
         config.set_log_level(if debugs { RDKafkaLogLevel::Debug } else { RDKafkaLogLevel::Warning });
         config.create_with_context(context).map_err(|error| match error {
+            KafkaError::ClientConfig(_, cause, key, _) if cause.contains("libcurl") => {
+                anyhow!("the Kafka setting `{key}` needs a meterflow that was built with libcurl, as `make build` does")
+            }
             // The error's own text would show the value, which may be a secret.
             KafkaError::ClientConfig(_, cause, key, _) => anyhow!("the Kafka setting `{key}` is not accepted: {cause}"),
             KafkaError::ClientCreation(cause) if cause.starts_with("ssl.key.") => {
@@ -105,11 +128,18 @@ impl Kafka {
         self.client(&[&ours, defaults].concat(), &[&needed, fixed].concat(), context)
     }
 
+    /// A client that asks for offsets and topics. It reads no record, and so needs no group.
+    fn asker(&self, isolation: &str) -> Result<BaseConsumer<Quiet>> {
+        self.client(&[], &[("isolation.level", isolation)], Quiet::default())
+    }
+
     /// A client that only asks. It sees the ends of topics past open transactions, and never waits for them.
     pub fn probe(&self) -> Result<Probe> {
         Ok(Probe {
-            client: self.consumer(&[], &[("isolation.level", "read_uncommitted")], Quiet::default())?,
+            client: self.asker("read_uncommitted")?,
             committed: OnceLock::new(),
+            of_the_group: OnceLock::new(),
+            message_room: AtomicUsize::new(usize::MAX),
             kafka: self.clone(),
         })
     }
@@ -128,7 +158,30 @@ pub struct Probe {
     client: BaseConsumer<Quiet>,
     /// For [`Self::stable_ends`], which most commands never ask.
     committed: OnceLock<BaseConsumer<Quiet>>,
+    /// For the workers' progress, likewise.
+    of_the_group: OnceLock<BaseConsumer<Quiet>>,
+    /// The bytes that a record or a batch may have. It is lowered when the brokers refuse one as too large.
+    message_room: AtomicUsize,
     pub kafka: Kafka,
+}
+
+/// Starts a consumer on these partitions. Left to itself, librdkafka takes up to a second to look for their leaders.
+fn assign(consumer: &BaseConsumer<Quiet>, partitions: &TopicPartitionList) -> KafkaResult<()> {
+    consumer.assign(partitions)?;
+    let elements = partitions.elements();
+    for topic in elements.iter().map(|element| element.topic()).collect::<BTreeSet<_>>() {
+        if consumer.fetch_metadata(Some(topic), PATIENCE / 10).is_err() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn get_or_create<T>(cell: &OnceLock<T>, create: impl FnOnce() -> Result<T>) -> Result<&T> {
+    match cell.get() {
+        Some(known) => Ok(known),
+        None => create().map(|new| cell.get_or_init(|| new)),
+    }
 }
 
 impl Probe {
@@ -136,11 +189,16 @@ impl Probe {
     pub fn connect(&self) -> Result<Layout> {
         for wait in [PATIENCE / 10, PATIENCE / 5] {
             let layout = self.layout_within(wait);
-            if layout.is_ok() || matches!(self.quiet().trouble(), Some(Trouble::Refused(_))) {
+            if layout.is_ok() || self.was_refused() {
                 return layout;
             }
         }
         self.layout_within(PATIENCE * 7 / 10)
+    }
+
+    /// Whether the last failure was over a certificate or a password, so that trying again will not help.
+    pub fn was_refused(&self) -> bool {
+        matches!(self.quiet().trouble(), Some(Trouble::Refused(_)))
     }
 
     /// The first or the end offsets of some partitions, in the order asked.
@@ -150,13 +208,16 @@ impl Probe {
 
     /// Where some partitions end for a `read_committed` consumer: at their first open transaction.
     fn stable_ends(&self, partitions: &[(Topic, i32)], wait: Duration) -> Result<Vec<i64>> {
-        let client = match self.committed.get() {
-            Some(client) => client,
-            None => self.kafka.consumer(&[], &[], Quiet::default()).map(|new| self.committed.get_or_init(|| new))?,
-        };
+        let client = get_or_create(&self.committed, || self.kafka.asker("read_committed"))?;
         // Only a failure brings this client news of a topic, such as a partition that was added.
         let ask = || self.offsets_seen_by(client, Offset::End, partitions, wait);
         ask().or_else(|_| ask())
+    }
+
+    fn group_client(&self) -> Result<&BaseConsumer<Quiet>> {
+        // A client that reads committed offsets only would wait for the workers' open transactions.
+        let fixed = [("isolation.level", "read_uncommitted")];
+        get_or_create(&self.of_the_group, || self.kafka.consumer(&[], &fixed, Quiet::default()))
     }
 
     fn offsets_seen_by(
@@ -188,9 +249,9 @@ impl Probe {
 
     /// Serves the clients' queues of errors, which would grow otherwise.
     pub fn tend(&self) {
-        for client in [&self.client].into_iter().chain(self.committed.get()) {
+        for client in [&self.client].into_iter().chain(self.committed.get()).chain(self.of_the_group.get()) {
             // Log lines go ahead of errors, and a poll that serves one looks like a poll of an empty queue.
-            let logs = || client.context().logs.load(Ordering::Relaxed);
+            let logs = || client.context().log_count();
             loop {
                 let before = logs();
                 if client.poll(Duration::ZERO).is_none() && logs() == before {
@@ -208,6 +269,7 @@ impl Probe {
     fn explain(&self, error: &KafkaError) -> anyhow::Error {
         self.tend();
         let brokers = &self.kafka.brokers;
+        let is_denied_the_group = self.of_the_group.get().is_some_and(|client| client.context().is_denied_the_group());
         match (self.quiet().trouble(), error) {
             (Some(Trouble::Refused(cause)), _) => anyhow!("no secure connection to Kafka at {brokers}: {cause}"),
             (Some(Trouble::Other(cause)), _) => anyhow!("no answer from Kafka at {brokers}: {cause}"),
@@ -216,9 +278,7 @@ impl Probe {
                 anyhow!("no answer from Kafka at {brokers}: {error}; does security.protocol match the listener?")
             }
             // This is how a request for the group's offsets ends if the group cannot be looked up.
-            (None, KafkaError::MetadataFetch(RDKafkaErrorCode::OperationTimedOut))
-                if self.quiet().is_outsider.load(Ordering::Relaxed) =>
-            {
+            (None, KafkaError::MetadataFetch(RDKafkaErrorCode::OperationTimedOut)) if is_denied_the_group => {
                 let cause = format!("access to the consumer group {} is denied", self.kafka.group());
                 warn(&cause);
                 anyhow!("{error}; {cause}")
@@ -227,66 +287,3 @@ impl Probe {
         }
     }
 }
-
-#[derive(Clone)]
-enum Trouble {
-    /// One side does not accept the other's certificate or password, so trying again will not help.
-    Refused(String),
-    Other(String),
-}
-
-/// Keeps the last error of a client, and logs at most one every few seconds.
-#[derive(Default)]
-pub(crate) struct Quiet {
-    last: Mutex<Option<Trouble>>,
-    /// librdkafka looks the group up for every consumer. A denial matters only to those that go on to use it.
-    is_outsider: AtomicBool,
-    logs: AtomicUsize,
-}
-
-impl Quiet {
-    fn last_error(&self) -> Option<String> {
-        self.trouble().map(|(Trouble::Refused(cause) | Trouble::Other(cause))| cause)
-    }
-
-    fn trouble(&self) -> Option<Trouble> {
-        self.last.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-}
-
-impl ClientContext for Quiet {
-    fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
-        self.logs.fetch_add(1, Ordering::Relaxed);
-        match (level, facility) {
-            (RDKafkaLogLevel::Debug, _) => tracing::info!("kafka {facility}: {message}"),
-            // One list of settings serves consumers and producers, and failures come as errors too.
-            (_, "CONFWARN" | "FAIL") => {}
-            _ => tracing::debug!("kafka {facility}: {message}"),
-        }
-    }
-
-    fn error(&self, error: KafkaError, reason: &str) {
-        use RDKafkaErrorCode::*;
-        let trouble = match error.rdkafka_error_code() {
-            Some(AllBrokersDown | PartitionEOF) => return,
-            Some(GroupAuthorizationFailed) => return self.is_outsider.store(true, Ordering::Relaxed),
-            Some(Authentication | SSL) => Trouble::Refused,
-            // Under TLS 1.3 the broker objects to a client's certificate after the handshake.
-            _ if reason.contains("SSL alert") => Trouble::Refused,
-            _ => Trouble::Other,
-        };
-        *self.last.lock().unwrap_or_else(PoisonError::into_inner) = Some(trouble(reason.to_owned()));
-        warn(reason);
-    }
-}
-
-fn warn(reason: &str) {
-    static LOGGED: Mutex<Option<Instant>> = Mutex::new(None);
-    let mut logged = LOGGED.lock().unwrap_or_else(PoisonError::into_inner);
-    if logged.is_none_or(|logged| logged.elapsed() > Duration::from_secs(5)) {
-        *logged = Some(Instant::now());
-        tracing::warn!("kafka: {reason}");
-    }
-}
-
-impl ConsumerContext for Quiet {}

@@ -3,16 +3,19 @@
 use super::backlog::{Backlog, Fetched};
 use super::commit::Committer;
 use super::commit_thread::CommitThread;
-use super::hanging::Own;
+use super::own::Own;
+use super::read::header;
 use super::sender::{Sender, TRANSACTION_TIMEOUT};
-use super::{PATIENCE, Probe, Quiet};
+use super::{PATIENCE, Probe, Quiet, assign, restart};
 use crate::log::{Committed, Failure, Log, Record, Sink, Transaction};
 use crate::position::Place;
+use crate::repair;
 use crate::topics::Topic;
-use meterflow_codec::Encoder;
-use meterflow_engine::{Store, StoreError};
+use meterflow_codec::{Encoder, SCHEMA_ID_HEADER};
+use meterflow_engine::Store;
 use rdkafka::consumer::Consumer;
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode};
+use rdkafka::message::BorrowedMessage;
 use rdkafka::{Message, Offset};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
@@ -40,10 +43,6 @@ struct Peers {
     last_progress: Instant,
 }
 
-fn restart(error: impl Into<anyhow::Error>) -> Failure {
-    Failure::Restart(format!("{:#}", error.into()))
-}
-
 impl PartitionLog {
     pub fn new(probe: Arc<Probe>, place: Place, encoder: Encoder, address: String) -> Result<Self, Failure> {
         // Each fetched record costs librdkafka about 300 bytes beside its own, so the queue is bounded by count too.
@@ -52,7 +51,7 @@ impl PartitionLog {
             ("queued.max.messages.kbytes", "16384"),
             ("max.partition.fetch.bytes", "524288"),
         ];
-        let consumer = probe.kafka.consumer(&bounded, &[("auto.offset.reset", "error")], Quiet::default());
+        let consumer = probe.kafka.consumer(&bounded, &[("auto.offset.reset", "error")], Quiet::outside_the_group());
         let consumer = consumer.map_err(|error| Failure::Fatal(error.to_string()))?;
         let backlog = Backlog::new(consumer).ok_or_else(|| Failure::Fatal("the consumer has no group".into()))?;
         Ok(Self {
@@ -70,8 +69,7 @@ impl PartitionLog {
 
     /// Sends the outputs of a hanging transaction again. It comes between the restore and the first commit.
     pub fn send_owed(&self, store: &dyn Store) -> Result<(), Failure> {
-        let sent = self.sender.iter().try_for_each(|sender| self.own().send_owed(sender, store));
-        sent.map_err(|error| error.downcast::<StoreError>().map_or_else(restart, Failure::from))
+        self.sender.iter().try_for_each(|sender| repair::send_owed(&mut self.own().for_repair(sender), store))
     }
 
     fn own(&self) -> Own {
@@ -93,6 +91,7 @@ impl Log for PartitionLog {
             self.backlog.consumer.group_metadata().ok_or_else(|| Failure::Fatal("the consumer has no group".into()))?;
         let mut committer =
             Committer::fence(self.own(), group, self.encoder.clone(), self.address.clone()).map_err(restart)?;
+        repair::end_hanging(&mut self.own().for_repair(&committer.sender))?;
         self.sender = Some(committer.sender.clone());
         // By then the broker has aborted the transaction anyway.
         let patience = TRANSACTION_TIMEOUT + Duration::from_secs(2);
@@ -103,13 +102,7 @@ impl Log for PartitionLog {
     }
 
     fn bounds(&mut self, topic: Topic) -> Result<Range<i64>, Failure> {
-        let ask = |which| {
-            self.probe
-                .offsets(which, &[self.here(topic)], PATIENCE / 3)
-                .map(|offsets| offsets.iter().sum())
-                .map_err(restart)
-        };
-        Ok(ask(Offset::Beginning)?..ask(Offset::End)?)
+        self.probe.held(topic, topic.partition_for(self.place.partition), PATIENCE / 3).map_err(restart)
     }
 
     fn input_ends(&mut self) -> Option<[i64; 3]> {
@@ -124,13 +117,8 @@ impl Log for PartitionLog {
         self.backlog.clear();
         let kafka = &self.probe.kafka;
         self.reading = starts.iter().map(|(topic, _)| (kafka.topic(*topic), *topic)).collect();
-        self.backlog
-            .consumer
-            .assign(
-                &kafka
-                    .list(starts.iter().map(|(topic, offset)| (*topic, self.here(*topic).1, Offset::Offset(*offset)))),
-            )
-            .map_err(restart)
+        let starts = starts.iter().map(|(topic, offset)| (*topic, self.here(*topic).1, Offset::Offset(*offset)));
+        assign(&self.backlog.consumer, &kafka.list(starts)).map_err(restart)
     }
 
     fn poll(&mut self, wait: Duration, most: usize, sink: &mut Sink<'_>) -> Result<usize, Failure> {
@@ -140,11 +128,11 @@ impl Log for PartitionLog {
         }
         let (reading, mut count) = (&self.reading, 0);
         let mut pass = |fetched: KafkaResult<Fetched<'_>>| match fetched {
-            Ok(Fetched { topic, offset, timestamp, key, value }) => {
+            Ok(Fetched { topic, offset, timestamp, key, value, schema_id }) => {
                 match reading.iter().find(|(known, _)| known.as_bytes() == topic) {
                     Some((_, topic)) => {
                         count += 1;
-                        sink(Record { topic: *topic, offset, timestamp, key, value })
+                        sink(Record { topic: *topic, offset, timestamp, key, value, schema_id })
                     }
                     None => Ok(ControlFlow::Continue(())),
                 }
@@ -224,7 +212,13 @@ fn passes(error: &KafkaError) -> bool {
     )
 }
 
-fn fetched<'a>(message: &'a impl Message) -> Fetched<'a> {
-    let (topic, timestamp) = (message.topic().as_bytes(), message.timestamp().to_millis().unwrap_or(0).max(0));
-    Fetched { topic, offset: message.offset(), timestamp, key: message.key(), value: message.payload() }
+fn fetched<'a>(message: &'a BorrowedMessage<'_>) -> Fetched<'a> {
+    Fetched {
+        topic: message.topic().as_bytes(),
+        offset: message.offset(),
+        timestamp: message.timestamp().to_millis().unwrap_or(0).max(0),
+        key: message.key(),
+        value: message.payload(),
+        schema_id: message.payload().and(header(message.headers(), SCHEMA_ID_HEADER)),
+    }
 }

@@ -6,25 +6,40 @@ use crate::topics::Topic;
 use anyhow::Result;
 use rdkafka::Offset;
 use rdkafka::consumer::Consumer;
+use std::ops::Range;
+use std::time::Duration;
 
 impl Probe {
     /// One for each partition.
     pub fn progress(&self, partitions: i32) -> Result<Vec<Progress>> {
-        let asked = self.kafka.list((0..partitions).map(|partition| (Topic::Facts, partition, Offset::Invalid)));
-        let answer = self.client.committed_offsets(asked, PATIENCE / 4).map_err(|error| self.explain(&error))?;
-        let progress = (0..partitions).map(|partition| {
-            let facts = answer.find_partition(&self.kafka.topic(Topic::Facts), partition);
-            facts.and_then(|facts| serde_json::from_str(facts.metadata()).ok()).unwrap_or_default()
-        });
-        Ok(progress.collect())
+        let mut known: Vec<Option<Progress>> = vec![None; partitions.max(0) as usize];
+        for topic in Progress::CARRIERS {
+            if known.iter().all(Option::is_some) {
+                break;
+            }
+            let asked = self.kafka.list((0..partitions).map(|partition| (topic, partition, Offset::Invalid)));
+            let answer = self.group_client()?.committed_offsets(asked, PATIENCE / 4);
+            let answer = answer.map_err(|error| self.explain(&error))?;
+            for (partition, progress) in (0..).zip(&mut known).filter(|(_, progress)| progress.is_none()) {
+                let offset = answer.find_partition(&self.kafka.topic(topic), partition);
+                *progress = offset.and_then(|offset| serde_json::from_str(offset.metadata()).ok());
+            }
+        }
+        Ok(known.into_iter().map(Option::unwrap_or_default).collect())
     }
 
     /// The offsets that each partition of a topic holds.
-    pub fn bounds(&self, topic: Topic) -> Result<Vec<std::ops::Range<i64>>> {
+    pub fn bounds(&self, topic: Topic) -> Result<Vec<Range<i64>>> {
         let all: Vec<_> = (0..self.layout()?.of(topic)?).map(|partition| (topic, partition)).collect();
         let (starts, ends) =
             (self.offsets(Offset::Beginning, &all, PATIENCE)?, self.offsets(Offset::End, &all, PATIENCE)?);
         Ok(starts.into_iter().zip(ends).map(|(start, end)| start..end).collect())
+    }
+
+    /// The offsets that one partition holds, those of open transactions included.
+    pub(crate) fn held(&self, topic: Topic, partition: i32, wait: Duration) -> Result<Range<i64>> {
+        let ask = |which| self.offsets(which, &[(topic, partition)], wait).map(|offsets| offsets.iter().sum());
+        Ok(ask(Offset::Beginning)?..ask(Offset::End)?)
     }
 
     /// The ends of the readings and the facts, for each partition.

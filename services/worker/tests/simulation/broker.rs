@@ -1,75 +1,107 @@
-//! Kafka as a task sees it: offsets, markers, open and aborted transactions, fencing, compaction and expiry.
+//! Kafka as a task sees it: offsets, open, aborted and hanging transactions, fencing, compaction and expiry.
 
-use crate::disk::Disk;
-use meterflow_engine::{Output, Store};
 use meterflow_model::Time;
 use meterflow_model::events::BillingEvent;
-use meterflow_worker::log::{Committed, Failure, Log, POSITION_KEY, Progress, Record, Sink, Transaction};
+use meterflow_worker::log::{Committed, Failure, POSITION_KEY, Progress};
+use meterflow_worker::repair::{Ending, Extent, OwnRecord};
 use meterflow_worker::topics::Topic;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 use std::rc::Rc;
-use std::sync::Arc;
-use std::time::Duration;
 
-/// The two classic mistakes, made on purpose to show that the checks can fail.
+/// Mistakes that are made on purpose, to show that the checks can fail.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Sabotage {
     OffsetsOutsideTheTransaction,
     StoreBeforeTheCommit,
+    /// It misses what a death during the repair has left.
+    RepairOnlyWhatHangs,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fate {
     Visible,
-    /// In the transaction of this partition's owner.
+    /// In a transaction of this partition's owner, until that producer's next marker.
     Open(i32),
-    /// Aborted, compacted away, or a marker.
-    Unseen,
+    Aborted,
+    /// Compacted away, or a marker.
+    Gone,
 }
 
-struct Entry {
-    key: Vec<u8>,
-    value: Option<Vec<u8>>,
-    fate: Fate,
+pub struct Entry {
+    pub record: OwnRecord,
+    pub fate: Fate,
 }
-
-type Outcome = Rc<RefCell<Option<Result<Committed, Failure>>>>;
 
 #[derive(Default)]
-struct Owner {
-    epoch: u32,
-    open: Option<(Transaction, i64, Outcome)>,
+pub struct PartitionOfTopic {
+    pub start: i64,
+    pub entries: Vec<Entry>,
+}
+
+pub type Outcome = Rc<RefCell<Option<Result<Committed, Failure>>>>;
+
+/// A task's request to commit its open transaction.
+pub struct Request {
+    pub progress: Progress,
+    pub changelog_offset: i64,
+    pub outcome: Outcome,
+}
+
+#[derive(Default)]
+pub struct Owner {
+    pub epoch: u32,
+    /// The partitions that its open transaction has written to, which are the ones that get a marker.
+    written: BTreeSet<(Topic, i32)>,
+    pub request: Option<Request>,
     progress: Progress,
+}
+
+/// What goes wrong as a transaction ends.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Mishap {
+    None,
+    LostAnswer,
+    /// Each marker to the changelog or an output is lost or not, by chance.
+    LostMarkers,
 }
 
 pub struct Broker {
     pub random: ChaCha8Rng,
     pub now: Time,
     pub sabotage: Option<Sabotage>,
-    logs: BTreeMap<(Topic, i32), (i64, Vec<Entry>)>,
-    owners: Vec<Owner>,
-    /// What a `read_committed` consumer has seen.
-    pub billed: Vec<BillingEvent>,
-    pub rejected: usize,
+    logs: BTreeMap<(Topic, i32), PartitionOfTopic>,
+    pub owners: Vec<Owner>,
+    /// How often each kind of fault has struck.
+    pub faults: BTreeMap<&'static str, u64>,
 }
 
 impl Broker {
     pub fn new(partitions: i32, random: ChaCha8Rng, now: Time, sabotage: Option<Sabotage>) -> Self {
         let owners = (0..partitions).map(|_| Owner::default()).collect();
-        Self { random, now, sabotage, logs: BTreeMap::new(), owners, billed: Vec::new(), rejected: 0 }
+        Self { random, now, sabotage, logs: BTreeMap::new(), owners, faults: BTreeMap::new() }
     }
 
-    fn log(&mut self, topic: Topic, partition: i32) -> &mut (i64, Vec<Entry>) {
+    pub fn count(&mut self, fault: &'static str) {
+        *self.faults.entry(fault).or_default() += 1;
+    }
+
+    pub fn log(&mut self, topic: Topic, partition: i32) -> &mut PartitionOfTopic {
         self.logs.entry((topic, topic.partition_for(partition))).or_default()
     }
 
-    pub fn append(&mut self, (topic, partition): (Topic, i32), key: &[u8], value: Option<Vec<u8>>, fate: Fate) -> i64 {
-        let entries = &mut self.log(topic, partition).1;
-        entries.push(Entry { key: key.to_vec(), value, fate });
+    pub fn append(&mut self, to: (Topic, i32), key: &[u8], value: Option<Vec<u8>>, fate: Fate) -> i64 {
+        self.append_record(to, OwnRecord { key: Some(key.to_vec()), value, ..OwnRecord::default() }, fate)
+    }
+
+    pub fn append_record(&mut self, (topic, partition): (Topic, i32), record: OwnRecord, fate: Fate) -> i64 {
+        if let Fate::Open(owner) = fate {
+            self.owners[owner as usize].written.insert((topic, partition));
+        }
+        let entries = &mut self.log(topic, partition).entries;
+        entries.push(Entry { record, fate });
         entries.len() as i64 - 1
     }
 
@@ -77,29 +109,28 @@ impl Broker {
         &self.owners[partition as usize].progress
     }
 
-    /// Ends a partition's open transaction, if it has one. Unless it `tells`, its owner hears only of a failure.
-    pub fn end_transaction(&mut self, partition: i32, commits: bool, tells: bool) -> bool {
-        let Some((transaction, changelog_offset, outcome)) = self.owners[partition as usize].open.take() else {
-            return false;
-        };
-        for (_, entries) in self.logs.values_mut() {
-            let open = entries.iter_mut().filter(|entry| entry.fate == Fate::Open(partition));
-            if open.map(|entry| entry.fate = if commits { Fate::Visible } else { Fate::Unseen }).count() > 0 {
-                entries.push(Entry { key: Vec::new(), value: None, fate: Fate::Unseen });
-            }
+    /// Whether the open transaction of a partition's owner has billing events.
+    pub fn is_billing(&self, partition: i32) -> bool {
+        self.owners[partition as usize].written.contains(&(Topic::Billing, partition))
+    }
+
+    pub fn extent(&mut self, topic: Topic, partition: i32) -> Extent {
+        let log = self.log(topic, partition);
+        let first_open = log.entries.iter().position(|entry| matches!(entry.fate, Fate::Open(_)));
+        let end = log.entries.len();
+        Extent { start: log.start, stable: first_open.unwrap_or(end) as i64, end: end as i64 }
+    }
+
+    /// Ends the transaction that a partition's task has asked to commit, if there is one.
+    pub fn answer_request(&mut self, partition: i32, ending: Ending, mishap: Mishap) -> bool {
+        let Some(request) = self.owners[partition as usize].request.take() else { return false };
+        let is_committed = self.write_markers(partition, ending, mishap) && ending == Ending::Commit;
+        if is_committed {
+            self.owners[partition as usize].progress = request.progress;
         }
-        if commits {
-            let events = transaction
-                .batch
-                .outputs
-                .into_iter()
-                .filter_map(|output| if let Output::Billing(event) = output { Some(*event) } else { None });
-            self.billed.extend(events);
-            self.rejected += transaction.rejected.len();
-            self.owners[partition as usize].progress = transaction.progress;
-        }
-        let committed = Committed { changelog_offset, broker_time: Some(self.now) };
-        outcome.replace(Some(if commits && tells {
+        let committed = Committed { changelog_offset: request.changelog_offset, broker_time: Some(self.now) };
+        let is_told = is_committed && mishap != Mishap::LostAnswer;
+        request.outcome.replace(Some(if is_told {
             Ok(committed)
         } else {
             Err(Failure::Restart("a commit failed".into()))
@@ -107,143 +138,53 @@ impl Broker {
         true
     }
 
-    /// Keeps each key's newest committed value, and not even that if it is a tombstone.
+    /// Ends the open transaction of a partition's owner. Returns whether every marker arrived.
+    pub fn write_markers(&mut self, owner: i32, ending: Ending, mishap: Mishap) -> bool {
+        let mut have_arrived = true;
+        for (topic, partition) in std::mem::take(&mut self.owners[owner as usize].written) {
+            if mishap == Mishap::LostMarkers && !Topic::INPUTS.contains(&topic) && self.random.random_bool(0.5) {
+                have_arrived = false;
+                continue;
+            }
+            let entries = &mut self.log(topic, partition).entries;
+            for entry in entries.iter_mut().filter(|entry| entry.fate == Fate::Open(owner)) {
+                entry.fate = if ending == Ending::Commit { Fate::Visible } else { Fate::Aborted };
+            }
+            entries.push(Entry { record: OwnRecord::default(), fate: Fate::Gone });
+        }
+        have_arrived
+    }
+
+    /// Keeps each key's newest committed value, and not even that if it is a tombstone. What comes after the last
+    /// position is in the segment that is being written, and is left alone.
     pub fn compact(&mut self, partition: i32) {
+        let is_position =
+            |entry: &Entry| entry.fate == Fate::Visible && entry.record.key.as_deref() == Some(POSITION_KEY);
         let mut seen = BTreeSet::new();
         for entry in
-            self.log(Topic::Changelog, partition).1.iter_mut().rev().filter(|entry| entry.fate == Fate::Visible)
+            self.log(Topic::Changelog, partition).entries.iter_mut().rev().skip_while(|entry| !is_position(entry))
         {
-            if !seen.insert(entry.key.clone()) || entry.value.is_none() {
-                entry.fate = Fate::Unseen;
+            if entry.fate != Fate::Visible || !seen.insert(entry.record.key.clone()) || entry.record.value.is_none() {
+                entry.fate = Fate::Gone;
             }
         }
     }
 
     pub fn expire_readings(&mut self, partition: i32) {
-        self.log(Topic::Readings, partition).0 = self.progress(partition).offsets[0];
+        self.log(Topic::Readings, partition).start = self.progress(partition).offsets[0];
     }
 
-    fn end(&mut self, topic: Topic, partition: i32) -> i64 {
-        self.log(topic, partition).1.len() as i64
-    }
-}
-
-pub struct Connection {
-    broker: Rc<RefCell<Broker>>,
-    partition: i32,
-    disk: Arc<Disk>,
-    epoch: u32,
-    reading: Vec<(Topic, i64)>,
-    outcome: Outcome,
-    peer_ends: Option<Vec<[i64; 2]>>,
-}
-
-impl Connection {
-    pub fn new(broker: Rc<RefCell<Broker>>, partition: i32, disk: Arc<Disk>) -> Self {
-        Self { broker, partition, disk, epoch: 0, reading: Vec::new(), outcome: Outcome::default(), peer_ends: None }
-    }
-}
-
-impl Log for Connection {
-    fn fence(&mut self) -> Result<(), Failure> {
-        let mut broker = self.broker.borrow_mut();
-        // A commit that had reached the coordinator goes through.
-        let was_prepared = broker.random.random_bool(0.3);
-        broker.end_transaction(self.partition, was_prepared, was_prepared);
-        broker.owners[self.partition as usize].epoch += 1;
-        self.epoch = broker.owners[self.partition as usize].epoch;
-        Ok(())
+    /// What a `read_committed` consumer has seen of a topic, one partition after another.
+    pub fn visible(&self, topic: Topic) -> impl Iterator<Item = &OwnRecord> {
+        let logs = self.logs.iter().filter(move |((of, _), _)| *of == topic);
+        let stable =
+            logs.flat_map(|(_, log)| log.entries.iter().take_while(|entry| !matches!(entry.fate, Fate::Open(_))));
+        stable.filter(|entry| entry.fate == Fate::Visible).map(|entry| &entry.record)
     }
 
-    fn bounds(&mut self, topic: Topic) -> Result<Range<i64>, Failure> {
-        let mut broker = self.broker.borrow_mut();
-        Ok(broker.log(topic, self.partition).0..broker.end(topic, self.partition))
-    }
-
-    fn input_ends(&mut self) -> Option<[i64; 3]> {
-        let mut broker = self.broker.borrow_mut();
-        broker.random.random_bool(0.9).then(|| Topic::INPUTS.map(|topic| broker.end(topic, self.partition)))
-    }
-
-    fn read_from(&mut self, starts: &[(Topic, i64)]) -> Result<(), Failure> {
-        self.reading = starts.to_vec();
-        Ok(())
-    }
-
-    fn poll(&mut self, _: Duration, most: usize, sink: &mut Sink<'_>) -> Result<usize, Failure> {
-        let mut broker = self.broker.borrow_mut();
-        let (at, most) =
-            (broker.random.random_range(0..self.reading.len()), most.min(broker.random.random_range(0..24)));
-        let (topic, next) = &mut self.reading[at];
-        let ((start, entries), mut count) = (broker.log(*topic, self.partition), 0);
-        if next < start {
-            return Err(Failure::Restart("the offset is out of range".into()));
-        }
-        while let Some(entry) =
-            entries.get(*next as usize).filter(|entry| count < most && !matches!(entry.fate, Fate::Open(_)))
-        {
-            let record = Record {
-                topic: *topic,
-                offset: *next,
-                timestamp: *next,
-                key: Some(&entry.key),
-                value: entry.value.as_deref(),
-            };
-            *next += 1;
-            count += usize::from(entry.fate == Fate::Visible);
-            if entry.fate == Fate::Visible && sink(record)?.is_break() {
-                break;
-            }
-        }
-        Ok(count)
-    }
-
-    fn positions(&mut self) -> Vec<(Topic, i64)> {
-        self.reading.clone()
-    }
-
-    fn peers_have_forwarded(&mut self) -> bool {
-        let mut broker = self.broker.borrow_mut();
-        let all = 0..broker.owners.len() as i32;
-        let ends = self.peer_ends.take().unwrap_or_else(|| {
-            all.map(|peer| [Topic::Readings, Topic::Facts].map(|topic| broker.end(topic, peer))).collect()
-        });
-        let is_done = |(ends, peer): (&[i64; 2], i32)| {
-            peer == self.partition || ends.iter().zip(broker.progress(peer).offsets).all(|(end, next)| next >= *end)
-        };
-        self.peer_ends = (!ends.iter().zip(0..).all(is_done)).then_some(ends);
-        self.peer_ends.is_none()
-    }
-
-    fn commit(&mut self, transaction: Transaction) -> Result<(), Failure> {
-        let (mut broker, open, changelog) =
-            (self.broker.borrow_mut(), Fate::Open(self.partition), (Topic::Changelog, self.partition));
-        if broker.sabotage == Some(Sabotage::StoreBeforeTheCommit) {
-            self.disk.write(&transaction.batch.writes)?;
-        }
-        if broker.owners[self.partition as usize].epoch != self.epoch {
-            self.outcome.replace(Some(Err(Failure::Restart("fenced".into()))));
-            return Ok(());
-        }
-        for (key, value) in transaction.batch.writes.iter() {
-            broker.append(changelog, key, value.clone(), open);
-        }
-        let of_offsets =
-            if broker.sabotage == Some(Sabotage::OffsetsOutsideTheTransaction) { Fate::Visible } else { open };
-        let offset = broker.append(changelog, POSITION_KEY, Some(transaction.position.clone()), of_offsets);
-        for forward in &transaction.forwards {
-            broker.append(
-                (forward.topic, forward.partition),
-                forward.point.as_bytes(),
-                Some(forward.value.clone()),
-                open,
-            );
-        }
-        broker.owners[self.partition as usize].open = Some((transaction, offset, self.outcome.clone()));
-        Ok(())
-    }
-
-    fn committed(&mut self, _: Duration) -> Result<Option<Committed>, Failure> {
-        self.outcome.take().transpose()
+    pub fn billed(&self) -> Vec<BillingEvent> {
+        self.visible(Topic::Billing)
+            .map(|record| serde_json::from_slice(record.value.as_ref().unwrap()).unwrap())
+            .collect()
     }
 }

@@ -1,10 +1,12 @@
-//! The real task, restore and engine on a simulated log, store and clock. A seed replays a run:
+//! The real task, restore, repair and engine on a simulated log, store and clock. A seed replays a run:
 //!
 //!     SEEDS=417..418 cargo test --workspace --test simulation
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod broker;
+mod connection;
 mod disk;
+mod losses;
 mod story;
 mod world;
 
@@ -25,7 +27,9 @@ fn any_crash_gives_the_same_money() {
 
 #[test]
 fn the_checks_catch_a_worker_that_breaks_the_protocol() {
-    for sabotage in [Sabotage::OffsetsOutsideTheTransaction, Sabotage::StoreBeforeTheCommit] {
+    for sabotage in
+        [Sabotage::OffsetsOutsideTheTransaction, Sabotage::StoreBeforeTheCommit, Sabotage::RepairOnlyWhatHangs]
+    {
         let failures = (0..300).filter_map(|seed| world::run(seed, Some(sabotage), &mut Default::default()).err());
         let caught =
             failures.inspect(|failure| println!("{sabotage:?}: {failure}")).any(|failure| failure.starts_with("wrong"));

@@ -1,12 +1,14 @@
 //! Workers, their disks and the broker, stepped and broken at random.
 
-use crate::broker::{Broker, Connection, Fate, Sabotage};
+use crate::broker::{Broker, Fate, Mishap, Sabotage};
+use crate::connection::Connection;
 use crate::disk::Disk;
 use crate::story;
 use meterflow_engine::{Options, StoreError};
 use meterflow_model::Money;
 use meterflow_worker::Place;
 use meterflow_worker::log::Failure;
+use meterflow_worker::repair::{self, Ending};
 use meterflow_worker::task::{Restore, Task, TaskSettings};
 use meterflow_worker::topics::{Topic, home};
 use rand::{Rng, SeedableRng};
@@ -16,7 +18,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub const KINDS_OF_FAULT: usize = 10;
+/// Those of `break_something`, and the three that strike a repair.
+pub const KINDS_OF_FAULT: usize = 14;
 const WORKERS: usize = 2;
 
 #[derive(Default)]
@@ -43,18 +46,20 @@ struct World {
     /// By partition and worker.
     runners: Vec<[Runner; WORKERS]>,
     garbage: usize,
+    /// The chance of a fault at each step.
+    hardship: f64,
 }
 
 pub fn run(seed: u64, sabotage: Option<Sabotage>, faults: &mut BTreeMap<&'static str, u64>) -> Result<(), String> {
     let mut world = World::new(seed, sabotage);
     let mut inputs = story::inputs(&mut world.random);
-    let hardship = world.random.random_range(0.0..0.12);
+    world.hardship = world.random.random_range(0.0..0.12);
     for input in &inputs {
         world.send(input);
         for _ in 0..world.random.random_range(0..24) {
             world.step()?;
-            if let Some(fault) = world.random.random_bool(hardship).then(|| world.break_something()).flatten() {
-                *faults.entry(fault).or_default() += 1;
+            if let Some(fault) = world.random.random_bool(world.hardship).then(|| world.break_something()).flatten() {
+                world.broker.borrow_mut().count(fault);
             }
         }
     }
@@ -65,14 +70,18 @@ pub fn run(seed: u64, sabotage: Option<Sabotage>, faults: &mut BTreeMap<&'static
             break;
         } else if count > 20_000 {
             return Err("the last close is never settled".into());
-        } else if count < 100 && world.random.random_bool(hardship) {
+        } else if count < 100 && world.random.random_bool(world.hardship) {
             world.break_something();
         } else if count == 100 {
+            world.hardship = 0.0;
             world.runners.iter_mut().for_each(|[first, second]| {
                 (first.believes_it_owns, second.believes_it_owns, second.stage) = (true, false, Stage::Down)
             });
         }
         world.step()?;
+    }
+    for (fault, count) in &world.broker.borrow().faults {
+        *faults.entry(fault).or_default() += count;
     }
     world.check(&story::right_amounts(&inputs))
 }
@@ -103,7 +112,7 @@ impl World {
             })
         });
         let broker = Broker::new(partitions, ChaCha8Rng::seed_from_u64(!seed), story::NOW, sabotage);
-        Self { broker: Rc::new(broker.into()), random, settings, runners: runners.collect(), garbage: 0 }
+        Self { broker: Rc::new(broker.into()), random, settings, runners: runners.collect(), garbage: 0, hardship: 0.0 }
     }
 
     fn partitions(&self) -> i32 {
@@ -125,7 +134,7 @@ impl World {
                     place,
                     b"",
                     Some(br#"{"point":"A","time":"2017-01-02T00:00:00Z","energy":149,"energy_unit":"GJ"}"#.to_vec()),
-                    Fate::Unseen,
+                    Fate::Aborted,
                 )
             }
             _ => {}
@@ -138,7 +147,10 @@ impl World {
         let now = self.broker.borrow().now + self.random.random_range(0..400);
         self.broker.borrow_mut().now = now;
         if self.random.random_bool(0.5) {
-            self.broker.borrow_mut().end_transaction(partition, true, true);
+            // Few transactions bill, and theirs are the markers whose loss can cost money.
+            let is_struck = self.broker.borrow().is_billing(partition) && self.random.random_bool(6.0 * self.hardship);
+            let mishap = if is_struck { Mishap::LostMarkers } else { Mishap::None };
+            self.broker.borrow_mut().answer_request(partition, Ending::Commit, mishap);
         }
         let place = Place { cluster: "simulated".into(), prefix: "p".into(), partition, partitions: self.partitions() };
         for runner in self.runners[partition as usize].iter_mut().filter(|runner| runner.believes_it_owns) {
@@ -165,7 +177,7 @@ impl World {
         let is_restoring = runners.iter().any(|runner| matches!(runner.stage, Stage::Restoring(_)));
         let is_shared = runners.iter().all(|runner| runner.believes_it_owns);
         let runner = &mut runners[worker];
-        Some(match self.random.random_range(0..KINDS_OF_FAULT + 2) {
+        Some(match self.random.random_range(0..15) {
             0 => {
                 (runner.stage, runner.disk) =
                     (Stage::Down, runner.disk.after_losing(self.random.random_range(0..8)).into());
@@ -183,8 +195,8 @@ impl World {
                 *runner.disk.fault.lock().unwrap() = Some(StoreError::Corrupt("damaged".into()));
                 "damaged disk"
             }
-            4 if broker.end_transaction(partition, false, false) => "aborted commit",
-            5 if broker.end_transaction(partition, true, false) => "commit of unknown outcome",
+            4 if broker.answer_request(partition, Ending::Abort, Mishap::None) => "aborted commit",
+            5 if broker.answer_request(partition, Ending::Commit, Mishap::LostAnswer) => "commit of unknown outcome",
             6 if !std::mem::replace(&mut runner.believes_it_owns, true) => "rebalance that leaves a zombie",
             7 if !is_restoring => {
                 broker.compact(partition);
@@ -195,7 +207,8 @@ impl World {
                 broker.expire_readings(partition);
                 "expiry"
             }
-            9.. if is_shared => {
+            9..12 if broker.answer_request(partition, Ending::Commit, Mishap::LostMarkers) => "lost markers",
+            12.. if is_shared => {
                 (runner.believes_it_owns, runner.stage) = (false, Stage::Down);
                 "revocation"
             }
@@ -205,7 +218,7 @@ impl World {
 
     fn check(&self, right: &BTreeMap<String, Money>) -> Result<(), String> {
         let (broker, mut lines) = (self.broker.borrow(), BTreeMap::new());
-        for event in &broker.billed {
+        for event in &broker.billed() {
             let (revision, amount) =
                 lines.insert(event.line.clone(), (event.revision, event.amount)).unwrap_or_default();
             if (event.revision, event.amount) != (revision + 1, amount + event.delta) {
@@ -217,10 +230,11 @@ impl World {
             .map(|(line, (_, amount))| (line, amount))
             .filter(|(_, amount)| !amount.is_zero())
             .collect();
+        let rejected = broker.visible(Topic::Rejected).count();
         match () {
             () if net != *right || net.is_empty() => Err(format!("wrong amounts: {net:?}, not {right:?}")),
-            () if broker.rejected != self.garbage => {
-                Err(format!("wrong count of rejections: {}, not {}", broker.rejected, self.garbage))
+            () if rejected != self.garbage => {
+                Err(format!("wrong count of rejections: {}, not {}", rejected, self.garbage))
             }
             () => Ok(()),
         }
@@ -243,9 +257,11 @@ impl Runner {
                 Stage::Restoring((connection, restore).into())
             }
             Stage::Restoring(mut both) => match both.1.step(&mut both.0, &*self.disk)? {
-                true => Stage::Running(
-                    Task::open(both.0, self.disk.clone(), both.1, place.clone(), settings.clone(), now)?.into(),
-                ),
+                true => {
+                    repair::send_owed(&mut both.0, &*self.disk)?;
+                    let task = Task::open(both.0, self.disk.clone(), both.1, place.clone(), settings.clone(), now)?;
+                    Stage::Running(task.into())
+                }
                 false => Stage::Restoring(both),
             },
             Stage::Running(mut task) => task.step(&|| now, &mut ()).map(|()| Stage::Running(task))?,

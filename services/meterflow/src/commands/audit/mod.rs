@@ -1,19 +1,23 @@
 //! Settles the input topics afresh, with no state of the workers', and compares the billing topic with that.
 
+mod basis;
+mod replay;
+
 use crate::cli::{KafkaArgs, one_of};
 use crate::local::Local;
-use crate::output::{Columns, Format, Printer, progress};
+use crate::output::{Columns, Format, Printer};
 use crate::source::read_billing;
 use crate::{Ending, note};
-use anyhow::{Context, Result, bail};
-use meterflow_codec::{DecodeError, rejected_from_json};
+use anyhow::{Result, bail};
+use basis::Basis;
 use meterflow_engine::Output;
 use meterflow_model::events::BillingEvent;
-use meterflow_model::{Date, Input, Money};
-use meterflow_worker::kafka::{Probe, Span};
-use meterflow_worker::topics::{Topic, home};
-use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow;
+use meterflow_model::{Date, Money, Period};
+use meterflow_worker::kafka::Probe;
+use meterflow_worker::topics::Topic;
+use replay::replay;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
@@ -22,6 +26,9 @@ pub struct Args {
     /// How long to wait for the workers to settle what has been sent
     #[arg(long, value_name = "SECONDS", default_value = "120")]
     timeout: u64,
+    /// A backup that has the input from before a restore, or the input that has expired
+    #[arg(long, value_name = "DIR")]
+    backup: Option<PathBuf>,
     /// How to print the differences
     #[arg(long, default_value = "table", value_parser = one_of!(Format))]
     format: Format,
@@ -33,6 +40,7 @@ pub struct Args {
 struct Cut {
     ends: [Vec<i64>; 3],
     closed_until: Option<Date>,
+    restored_from: Option<String>,
 }
 
 #[derive(Default)]
@@ -40,9 +48,30 @@ struct Line {
     published: Money,
     revision: i32,
     afresh: Money,
+    /// Some of its point's readings are in no topic and no backup, so a difference proves nothing.
+    lacks_readings: bool,
     /// A revision is missing or repeated, or its delta is not the change in the amount.
     is_broken: bool,
-    about: Option<(String, meterflow_model::Period, String, String)>,
+    /// `None` if it was never published.
+    about: Option<About>,
+}
+
+struct About {
+    point: String,
+    period: Period,
+    customer: String,
+    code: String,
+}
+
+impl Line {
+    /// Whether it keeps its published amount as the input that would revise it is incomplete.
+    fn is_held(&self, local: &Local) -> Result<bool> {
+        let Some(about) = &self.about else { return Ok(false) };
+        let covers = |hold: &meterflow_settlement::Hold| {
+            hold.period.days().contains(about.period.days().from) && hold.covers(&about.customer, &about.code)
+        };
+        Ok(self.afresh.is_zero() && local.engine.holds(&about.point)?.iter().any(covers))
+    }
 }
 
 /// A line in a second currency has it at the end of its id, which one that is settled afresh cannot know.
@@ -56,48 +85,63 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     probe.connect()?;
     // The first wait lets misplaced records be forwarded, and the second lets them be settled.
     let cut = settled(&probe, args.timeout).and_then(|_| settled(&probe, args.timeout))?;
+    let mut local = Local::open(None, false)?;
+    let basis = Basis::load(&probe, cut.restored_from.as_deref(), args.backup.as_deref(), &mut local)?;
     let mut lines: BTreeMap<_, Line> = BTreeMap::new();
     read_billing(&args.kafka, |event| {
         let line = lines.entry(key(&event)).or_default();
         line.is_broken |= event.revision != line.revision + 1 || event.amount != line.published + event.delta;
         (line.published, line.revision) = (line.published + event.delta, event.revision);
-        line.about = Some((event.point, event.period, event.customer, event.code));
+        line.lacks_readings = basis.lacks_readings_of(&event.point);
+        line.about =
+            Some(About { point: event.point, period: event.period, customer: event.customer, code: event.code });
     })?;
     let has_closed = probe.progress(cut.ends[0].len() as i32)?.iter().any(|done| done.closed_until != cut.closed_until);
     let has_moved = has_closed || ends(&probe)? != cut.ends;
 
-    let mut local = replay(&probe, &args.kafka, &cut)?;
+    replay(&probe, &args.kafka, &cut.ends, &mut local)?;
     local.settle(cut.closed_until.unwrap_or(Date::MIN), |output| {
         if let Output::Billing(event) = output {
-            lines.entry(key(&event)).or_default().afresh = event.amount;
+            let line = lines.entry(key(&event)).or_default();
+            line.afresh = event.amount;
+            line.lacks_readings = basis.lacks_readings_of(&event.point);
         }
         Ok(())
     })?;
     let mut printer =
         Printer::new(args.format, &Columns(&["line", "published", "afresh", "currency", "finding"], &[]))?;
-    let (count, mut held) = (lines.len(), 0);
-    for ((id, currency), line) in lines.into_iter().filter(|(_, line)| line.is_broken || line.published != line.afresh)
-    {
-        let finding =
-            match &line.about {
-                _ if line.is_broken => "a revision is missing or repeated",
-                None => "it was never published",
-                Some((point, period, customer, code))
-                    if line.afresh.is_zero()
-                        && local.engine.holds(point)?.iter().any(|hold| {
-                            hold.period.days().contains(period.days().from) && hold.covers(customer, code)
-                        }) =>
-                {
-                    held += 1;
-                    continue;
-                }
-                Some(_) => "the amounts differ",
-            };
+    lines.retain(|_, line| line.about.is_some() || !line.lacks_readings);
+    let count = lines.len();
+    let mut held = 0;
+    let mut unchecked = 0;
+    for ((id, currency), line) in lines {
+        let finding = if line.is_broken {
+            "a revision is missing or repeated"
+        } else if line.published == line.afresh {
+            continue;
+        } else if line.lacks_readings {
+            unchecked += 1;
+            continue;
+        } else if line.about.is_none() {
+            "it was never published"
+        } else if line.is_held(&local)? {
+            held += 1;
+            continue;
+        } else {
+            "the amounts differ"
+        };
         printer.print(&serde_json::json!({"line": id, "published": line.published, "afresh": line.afresh, "currency": currency, "finding": finding}))?;
     }
     printer.flush()?;
     let until = cut.closed_until.map_or("no period is closed".into(), |date| format!("closed until {date}"));
     note(format_args!("{until}; lines: {count}, different: {}, held at their published amount: {held}", printer.count));
+    if let Some(limit) = basis.limit() {
+        note(format_args!("{limit}"));
+        note(format_args!(
+            "every line's revisions and deltas were checked, and the amounts of {}; those of {unchecked} cannot be",
+            count - unchecked
+        ));
+    }
     if printer.count > 0 {
         note(
             "after an upgrade, `meterflow resettle` revises the amounts that differ, as far as their readings are kept",
@@ -129,60 +173,11 @@ fn settled(probe: &Probe, timeout: u64) -> Result<Cut> {
         };
         let behind: Vec<usize> = (0..progress.len()).filter(is_behind).collect();
         if behind.is_empty() {
-            return Ok(Cut { ends, closed_until });
+            let restored_from = progress.iter().find_map(|done| done.restored_from.clone());
+            return Ok(Cut { ends, closed_until, restored_from });
         } else if asked.elapsed().as_secs() >= timeout {
             bail!("partitions {behind:?} have not settled all that was sent; is a worker running?");
         }
         std::thread::sleep(Duration::from_millis(100));
     }
-}
-
-fn replay(probe: &Probe, kafka: &KafkaArgs, cut: &Cut) -> Result<Local> {
-    let (mut local, mut decoder, mut rejected) =
-        (Local::open(None, false)?, kafka.decoder()?, BTreeMap::<Vec<u8>, BTreeSet<_>>::new());
-    // What was too early or too old when it came would be taken now.
-    probe.read(Topic::Rejected, &Span::ToTheEnd, |message| {
-        if let Some(message) = message {
-            let record =
-                rejected_from_json(&decoder.json(message.value)?).context("the rejected topic holds something else")?;
-            rejected.entry(record.original).or_default().insert((record.partition, record.offset));
-        }
-        Ok(ControlFlow::Continue(()))
-    })?;
-    let bar = progress("reading the input", cut.ends.iter().flatten().sum::<i64>().unsigned_abs());
-    for (topic, ends) in Topic::INPUTS.into_iter().zip(&cut.ends).rev() {
-        if probe.bounds(topic)?.iter().any(|held| held.start > 0) {
-            bail!("the start of {} has expired, so it cannot be settled afresh", probe.kafka.topic(topic));
-        }
-        // Of two values with one key, the later at the point's home stands. So if any were misplaced, the homes are read again.
-        let mut any_misplaced = false;
-        for homes_only in [false, true] {
-            if homes_only && !any_misplaced {
-                break;
-            }
-            probe.read(topic, &Span::Below(ends.clone()), |message| {
-                let Some(message) = message else { return Ok(ControlFlow::Continue(())) };
-                bar.inc(1);
-                let mut apply = |input: &Input<'_>, bytes: &[u8]| {
-                    let is_home = input.point().is_none_or(|point| home(point, ends.len() as i32) == message.partition);
-                    any_misplaced |= !is_home;
-                    let was_rejected = rejected
-                        .get(bytes)
-                        .is_some_and(|places| !is_home || places.contains(&(message.partition, message.offset)));
-                    if was_rejected || (homes_only && !is_home) { Ok(()) } else { local.apply(input).map(drop) }
-                };
-                let applied = decoder.inputs(message.value, |parts| {
-                    parts.iter().try_for_each(|(input, own)| {
-                        input.as_ref().map_or(Ok(()), |input| apply(input, own.as_deref().unwrap_or(message.value)))
-                    })
-                });
-                match applied {
-                    Err(DecodeError::Invalid(_)) => {}
-                    other => other??,
-                }
-                Ok(ControlFlow::Continue(()))
-            })?;
-        }
-    }
-    Ok(local)
 }
