@@ -2,11 +2,12 @@
 SCRIPTS := deploy/scripts
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 METERFLOW := $(TARGET)/release/meterflow
+RELEASE := 89ad7a5
 PYTHON := $(SCRIPTS)/python.sh
 export ROCKSDB_LIB_DIR := $(shell $(SCRIPTS)/rocksdb.sh dir)
 export ROCKSDB_STATIC := 1
 
-.PHONY: demo up down test bench chaos simulation fuzz lint dist build rocksdb
+.PHONY: demo up down test upgrade bench chaos simulation fuzz lint dist build rocksdb
 
 demo: build ## Settle the built-in example year, with no broker
 	@$(METERFLOW) demo
@@ -23,6 +24,11 @@ test: rocksdb ## Run every test, those on a real broker included
 	cargo test --locked --workspace
 	METERFLOW_BINARY=$(abspath $(TARGET))/debug/meterflow $(PYTHON) pytest -q load-tests/acceptance
 	$(PYTHON) python load-tests/chaos/run.py --binary $(TARGET)/debug/meterflow --short
+
+upgrade: build ## Upgrade from the last release, which it builds from git's history, by the manual's steps
+	@$(SCRIPTS)/need.sh broker
+	released=$$($(SCRIPTS)/released.sh $(RELEASE)) && RELEASED_BINARY=$$released METERFLOW_BINARY=$(abspath $(METERFLOW)) \
+		$(PYTHON) pytest -q load-tests/acceptance/test_upgrade.py load-tests/acceptance/released.py
 
 chaos: build ## Three brokers and three workers through 100 faults and 5 million readings
 	@$(SCRIPTS)/need.sh broker
@@ -48,6 +54,7 @@ lint: rocksdb ## Check formatting, and lint everything
 	$(SCRIPTS)/lint-web.sh
 	deploy/ledger/run.sh lint
 	load-tests/bench/streams/run.sh lint
+	load-tests/policy/run.sh lint
 	$(PYTHON) ruff check --quiet .
 	$(PYTHON) ruff format --quiet --check .
 	$(PYTHON) mypy --strict --ignore-missing-imports --explicit-package-bases $(shell find deploy load-tests -name '*.py' -not -path '*/acceptance/*' -not -path '*/node_modules/*')

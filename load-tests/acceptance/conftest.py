@@ -8,6 +8,7 @@ import time
 import urllib.error
 import urllib.request
 import uuid
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -76,7 +77,7 @@ class Site:
         self.folder = home / "work"
         self.folder.mkdir()
         (home / "bin").mkdir()
-        (home / "bin/meterflow").symlink_to(binary)
+        self.install(binary)
         # Any flag has a variable, so one of the developer's own could point a test at something real.
         self.environment = {
             name: value
@@ -84,6 +85,15 @@ class Site:
             if not name.startswith("METERFLOW_") or name == "METERFLOW_CACHE"
         } | {"METERFLOW_BROKERS": brokers, "METERFLOW_PREFIX": self.prefix, "PATH": f"{home}/bin:{os.environ['PATH']}"}
         self.processes = []
+
+    def install(self, binary):
+        (self.home / "bin/meterflow").unlink(missing_ok=True)
+        (self.home / "bin/meterflow").symlink_to(binary)
+
+    def kill_all(self):
+        for process in self.processes:
+            process.kill()
+            print(f"--- {process.child.args}\n{process.log[-4000:]}")
 
     def run(self, *command, stdin="", status=0):
         done = subprocess.run(
@@ -99,9 +109,9 @@ class Site:
         self.processes.append(kind(command, self.home / f"{len(self.processes)}.log", self.environment))
         return self.processes[-1]
 
-    def worker(self, *arguments):
-        """Each call uses the same state folder, so a second one is a restart."""
-        fixed = ["--state", self.home / "state", "--close", "manual", "--listen", "127.0.0.1:0"]
+    def worker(self, *arguments, state="state"):
+        """A second call with the same state folder is a restart."""
+        fixed = ["--state", self.home / state, "--close", "manual", "--listen", "127.0.0.1:0"]
         return self.start("meterflow", "worker", *fixed, *arguments, kind=Worker)
 
     def publish(self, records, *arguments):
@@ -144,12 +154,21 @@ def binary():
     return Path(path).resolve()
 
 
+@contextmanager
+def broker(folder, **variables):
+    """Gives its address. The variables are those of kafka.sh."""
+    script = ROOT / "deploy/scripts/kafka.sh"
+    owned = os.environ | {"KAFKA_OWNER": str(os.getpid())} | variables
+    try:
+        yield subprocess.check_output([script, "start", folder], env=owned, text=True).strip()
+    finally:
+        subprocess.run([script, "stop", folder], check=True)
+
+
 @pytest.fixture(scope="session")
 def brokers(tmp_path_factory):
-    script, folder = ROOT / "deploy/scripts/kafka.sh", tmp_path_factory.mktemp("kafka")
-    owned = os.environ | {"KAFKA_OWNER": str(os.getpid())}
-    yield subprocess.check_output([script, "start", folder], env=owned, text=True).strip()
-    subprocess.run([script, "stop", folder], check=True)
+    with broker(tmp_path_factory.mktemp("kafka")) as address:
+        yield address
 
 
 @pytest.fixture
@@ -158,6 +177,4 @@ def site(binary, brokers, tmp_path):
     site = Site(binary, brokers, tmp_path)
     site.meterflow("topics", "create", "--partitions", "2")
     yield site
-    for process in site.processes:
-        process.kill()
-        print(f"--- {process.child.args}\n{process.log[-4000:]}")
+    site.kill_all()

@@ -13,6 +13,7 @@ SHOWN = {
     "files": ["2017-10-29", "prague"],
     "invoicing": [r"2017-01/substitute +1 +substitute", r"2017-01/substitute +2 +substitute +0\.00"],
     "operating": ["settled until 2017-02-01"],
+    "topics": ["errors: 0, warnings: 0"],
     "statements": ["town-hall"],
 }
 
