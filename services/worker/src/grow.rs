@@ -86,6 +86,7 @@ impl Partition {
             inputs,
             revised: [0; 3],
             whole_from: 0,
+            least_offset: 0,
             ..position.clone()
         };
         let split = Position { place: child.place.clone(), ..position.clone() };

@@ -31,6 +31,9 @@ pub struct Position {
     /// The changelog holds the whole state from this offset on, so only what lies before it may be deleted.
     #[serde(default)]
     pub whole_from: i64,
+    /// Its own offset in the changelog is no lower. If it is, the topic was recreated or cut short under its writer.
+    #[serde(default)]
+    pub least_offset: i64,
     /// The id of the backup that the installation began with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub restored_from: Option<String>,
@@ -61,6 +64,7 @@ impl Position {
             revised: [0; 3],
             closed_until: Date::MIN,
             whole_from: 0,
+            least_offset: 0,
             restored_from: None,
         }
     }

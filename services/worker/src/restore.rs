@@ -35,9 +35,9 @@ pub fn position_writes(position: Vec<u8>, offset: i64) -> Writes {
     [(POSITION_KEY.to_vec(), Some(position)), (OFFSET_KEY.to_vec(), Some(offset.to_be_bytes().to_vec()))].into()
 }
 
-fn recreated(place: &Place) -> Failure {
+pub fn recreated(place: &Place) -> Failure {
     Failure::Fatal(format!(
-        "{}.changelog is not the topic that this state was built from: it was deleted and recreated. \
+        "{}.changelog is not the topic that this state was built from: it was recreated or cut short. \
          See \"A topic was recreated\" in docs/operating.md",
         place.prefix
     ))
@@ -208,7 +208,8 @@ impl Restore {
         let value = value.unwrap_or_default();
         let position = Position::decode(&value)
             .map_err(|failure| Failure::Fatal(format!("in {}.changelog, {failure}", self.place.prefix)))?;
-        if self.position.as_ref().is_some_and(|known| known.lineage != position.lineage) {
+        let is_of_another_lineage = self.position.as_ref().is_some_and(|known| known.lineage != position.lineage);
+        if is_of_another_lineage || record.offset < position.least_offset {
             return Err(recreated(&self.place));
         }
         self.place.check(&position.place)?;

@@ -78,6 +78,7 @@ enum Phase {
 struct InFlight {
     writes: Arc<Writes>,
     position: Vec<u8>,
+    least_offset: i64,
     counts: Counts,
     since: Time,
 }
@@ -89,6 +90,8 @@ pub struct Task<L> {
     settings: TaskSettings,
     position: Position,
     sent_position: Option<Position>,
+    /// The changelog has all the offsets below this.
+    changelog_end: i64,
     /// For each input, the last record of the previous owner, until it has been read again.
     unconfirmed: [Option<(i64, i64)>; 3],
     outbox: Outbox,
@@ -178,6 +181,7 @@ impl<L: Log> Task<L> {
             settings,
             position,
             sent_position: None,
+            changelog_end: restored.end,
             unconfirmed,
             outbox: Outbox::default(),
             in_flight: None,
@@ -358,11 +362,14 @@ impl<L: Log> Task<L> {
         if self.in_flight.is_some() || !is_needed {
             return Ok(());
         }
-        let (batch, outbox, position) =
-            (self.engine.take_batch()?, std::mem::take(&mut self.outbox), self.position.encode());
+        let batch = self.engine.take_batch()?;
+        let outbox = std::mem::take(&mut self.outbox);
+        self.position.least_offset = self.changelog_end + batch.writes.len() as i64;
+        let position = self.position.encode();
         self.in_flight = Some(InFlight {
             writes: batch.writes.clone(),
             position: position.clone(),
+            least_offset: self.position.least_offset,
             counts: outbox.counts,
             since: now,
         });
@@ -386,6 +393,10 @@ impl<L: Log> Task<L> {
         else {
             return Ok(());
         };
+        if changelog_offset < sent.least_offset {
+            return Err(crate::restore::recreated(&self.position.place));
+        }
+        self.changelog_end = changelog_offset + 1;
         let now = clock();
         observer.committed(&sent.counts, now - sent.since);
         self.clock_lead = Some(broker_time.map_or(0, |broker| sent.since - broker));

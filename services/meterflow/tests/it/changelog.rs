@@ -50,3 +50,22 @@ fn a_changelog_that_lost_its_start_stops_every_worker_until_a_folder_refills_it(
     installation.worker("another", &ONLY).refuses("has lost its start");
     repair(&state, 1, "the folder ends before the changelog starts");
 }
+
+/// The new changelog starts at 0 and has the right settings, and holds only what the worker wrote since.
+#[test]
+fn a_changelog_that_is_recreated_under_a_running_worker_is_not_restored_from() {
+    let installation = Installation::new(1);
+    let mut worker = installation.worker("state", &ONLY);
+    installation.publish(january("P"));
+    installation.close("2017-02-01");
+    // Paused, it cannot notice that the topic was gone for a while.
+    worker.signal("STOP");
+    installation.recreate("changelog");
+    installation.publish((0..40).map(|number| contract(&format!("Q{number}"), "") + "\n").collect::<String>());
+    worker.signal("CONT");
+    assert_eq!(worker.exit(), Some(1));
+    assert!(worker.log().contains("changelog is not the topic that this state was built from"));
+    for folder in ["state", "empty"] {
+        installation.worker(folder, &ONLY).refuses("changelog is not the topic that this state was built from");
+    }
+}

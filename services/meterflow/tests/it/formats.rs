@@ -116,7 +116,7 @@ fn restored_from(folder: &Path) -> Installation {
     // The position is moved to this cluster and its empty topics.
     let (_, position) = records.iter_mut().find(|(key, _)| key == b"~").unwrap();
     let mut moved: Value = serde_json::from_slice(position).unwrap();
-    for field in ["place", "lineage", "inputs", "close_read", "close_settled", "revised"] {
+    for field in ["place", "lineage", "least_offset", "inputs", "close_read", "close_settled", "revised"] {
         moved[field] = fresh[field].clone();
     }
     *position = moved.to_string().into_bytes();

@@ -9,7 +9,7 @@ use crate::kafka::{Kafka, PATIENCE, Probe, Reader};
 use crate::log::{POSITION_KEY, is_workers_own};
 use crate::position::{Place, Position};
 use crate::repair::Isolation;
-use crate::restore::{RESTORING_KEY, lost_start};
+use crate::restore::{RESTORING_KEY, lost_start, recreated};
 use crate::topics::Topic;
 use anyhow::{Context, Result, bail, ensure};
 use meterflow_codec::{DecodeError, Decoder};
@@ -152,6 +152,9 @@ impl Taker<'_> {
             let key = record.key.unwrap_or_default();
             if key == POSITION_KEY || !is_workers_own(key) {
                 is_at_a_commit = key == POSITION_KEY;
+            }
+            if key == POSITION_KEY && record.offset < Position::decode(record.value)?.least_offset {
+                return Err(recreated(place).into());
             }
             bytes += key.len() + record.value.len();
             writes.insert(key.to_vec(), record.stored_value());

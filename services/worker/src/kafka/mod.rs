@@ -80,6 +80,8 @@ impl Kafka {
             ("reconnect.backoff.max.ms", "2000"),
             ("retry.backoff.ms", "20"),
             ("enable.metrics.push", "false"),
+            // A topic that a broker makes unasked has the cluster's defaults.
+            ("allow.auto.create.topics", "false"),
         ];
         let users = self.settings.iter().map(|(key, value)| (key.as_str(), value.as_str()));
         let mut config = ClientConfig::new();
