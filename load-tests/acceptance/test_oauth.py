@@ -34,7 +34,7 @@ def encoded(data):
 class Issuer(ThreadingHTTPServer):
     def __init__(self, key):
         super().__init__(("127.0.0.1", 0), TokenRequest)
-        self.key, self.issued = key, 0
+        self.key, self.issued, self.is_down = key, 0, False
         subprocess.run(["openssl", "genrsa", "-out", key, "2048"], check=True, capture_output=True)
 
     def public_keys(self):
@@ -54,6 +54,8 @@ class Issuer(ThreadingHTTPServer):
 class TokenRequest(BaseHTTPRequestHandler):
     def do_POST(self):
         form = self.rfile.read(int(self.headers["Content-Length"]))
+        if self.server.is_down:
+            return
         credentials = base64.b64decode(self.headers["Authorization"].removeprefix("Basic ")).decode()
         is_known = credentials == f"worker:{SECRET}" and b"grant_type=client_credentials" in form
         body = json.dumps({"access_token": self.server.token()} if is_known else {"error": "invalid_client"}).encode()
@@ -112,3 +114,16 @@ def test_a_worker_bills_with_tokens_that_it_renews(oauth_site, issuer):
     assert "invalid_client" in refused.stderr.splitlines()[-1]
     shown = published.stderr + refused.stderr + worker.log
     assert SECRET not in shown and encoded(b'{"alg": "RS256"') not in shown
+
+
+def test_a_pipe_waits_for_a_token_endpoint_that_is_down(oauth_site, issuer):
+    site = oauth_site
+    site.meterflow("topics", "create", "--partitions", "1")
+    issuer.is_down = True
+    reading = json.dumps({"point": "P", "time": "2017-01-01T00:00:00Z", "volume": 1})
+    gateway = f"(echo '{reading}'; while [ ! -e ended ] && [ -d /proc/$$ ]; do sleep 0.1; done) | meterflow publish -"
+    publish = site.start("bash", "-c", gateway)
+    publish.wait_for("it waits", lambda: "waiting, with the input held in memory" in publish.log)
+    issuer.is_down = False
+    (site.home / "ended").touch()
+    assert publish.child.wait() == 0 and "published 1 records" in publish.log

@@ -76,15 +76,17 @@ fn stranger(command: &Command, table: &Map<String, Value>, path: &str) -> Option
 fn with_defaults(command: Command, tables: &[&Map<String, Value>]) -> Command {
     let command = command.mut_args(|arg| {
         let names = arg.get_long().map(|long| [long.to_owned(), long.replace('-', "_")]).unwrap_or_default();
+        // A value from the file may be a secret. A flag that is only on or off shows none.
+        let hides_default = arg.get_action().takes_values();
         match tables
             .iter()
             .rev()
             .find_map(|table| names.iter().find_map(|name| table.get(name).filter(|value| !value.is_object())))
         {
             Some(Value::Array(values)) => {
-                arg.default_values(values.iter().map(text)).required(false).hide_default_value(true)
+                arg.default_values(values.iter().map(text)).required(false).hide_default_value(hides_default)
             }
-            Some(value) => arg.default_value(text(value)).required(false).hide_default_value(true),
+            Some(value) => arg.default_value(text(value)).required(false).hide_default_value(hides_default),
             None => arg,
         }
     });

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -28,6 +28,7 @@ impl Buffer {
 struct Shared {
     buffer: Mutex<Buffer>,
     changed: Condvar,
+    lines: AtomicU64,
 }
 
 impl Shared {
@@ -36,6 +37,7 @@ impl Shared {
     }
 }
 
+#[derive(Clone)]
 pub struct Pipe {
     shared: Arc<Shared>,
     stop: Arc<AtomicBool>,
@@ -67,6 +69,11 @@ impl Pipe {
         Ok(pipe)
     }
 
+    /// How many whole lines it has taken from its writer.
+    pub fn lines(&self) -> u64 {
+        self.shared.lines.load(Ordering::Relaxed)
+    }
+
     /// Whether its writer sends as things happen. One that copies a file soon ends, or fills the buffer.
     pub fn is_live(&self) -> bool {
         let buffer = self.shared.lock();
@@ -86,6 +93,8 @@ fn fill(mut source: impl Read, shared: &Shared, stop: &AtomicBool) -> io::Result
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             other => other?,
         };
+        let lines = chunk[..count].iter().filter(|byte| **byte == b'\n').count();
+        shared.lines.fetch_add(lines as u64, Ordering::Relaxed);
         let mut buffer = shared.lock();
         buffer.bytes.extend(&chunk[..count]);
         shared.changed.notify_all();

@@ -1,6 +1,6 @@
 //! Reads a fact by its writer's schema.
 
-use super::read::{Reader, Scalar, malformed};
+use super::read::{NO_NUMBER, Reader, Scalar, malformed};
 use super::{Shape, built_in};
 use chrono_tz::Tz;
 use meterflow_model::{Input, Invalid};
@@ -20,6 +20,8 @@ pub(super) fn read(
         if bad_time.is_none() && is_time(kind, name) {
             bad_time = check_time(reader.clone(), name, shape).err();
         }
+        // A name in bytes, such as a UUID, is its hex digits alone.
+        reader.bytes_prefix = if ["id", "point", "customer"].contains(&name.as_str()) { "" } else { NO_NUMBER };
         fact.insert(name.clone(), reader.json(shape, 1).ok_or_else(malformed)?);
     }
     if !reader.bytes.is_empty() {

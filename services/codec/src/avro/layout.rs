@@ -1,7 +1,7 @@
 //! Which input a writer's schema holds: a reading, a fact, or one of a union of them.
 
 use super::compile::{Root, Type};
-use super::read::{Reader, malformed};
+use super::read::{NO_NUMBER, Reader, malformed};
 use super::schema::kind_of;
 use super::{ReadingPlan, Schema, Shape, fact};
 use chrono_tz::Tz;
@@ -89,6 +89,11 @@ impl Record {
     }
 
     pub fn json(&self, bytes: &[u8]) -> Result<Value, Invalid> {
-        Reader::in_zone(bytes, self.zone).all_as_json(&Shape::Record(self.fields.clone()))
+        let mut reader = Reader::in_zone(bytes, self.zone);
+        // Of meterflow's own records, only a rejection has bytes. An input is shown so that it can be sent again.
+        if self.kind != "rejected" {
+            reader.bytes_prefix = NO_NUMBER;
+        }
+        reader.all_as_json(&Shape::Record(self.fields.clone()))
     }
 }

@@ -10,12 +10,16 @@ use serde_json::{Map, Value};
 /// Nulls take no bytes, so the record's size alone would not bound the work.
 const MOST_VALUES: usize = 1 << 18;
 
+pub(super) const NO_NUMBER: &str = "0x";
+
 #[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub bytes: &'a [u8],
     values_left: usize,
     /// Of local timestamps.
     zone: Option<Tz>,
+    /// Goes before the hex digits of bytes. Without one, those of an unmarked decimal could pass for a number.
+    pub bytes_prefix: &'static str,
 }
 
 /// A value that holds no others.
@@ -45,7 +49,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn in_zone(bytes: &'a [u8], zone: Option<Tz>) -> Self {
-        Self { bytes, values_left: MOST_VALUES, zone }
+        Self { bytes, values_left: MOST_VALUES, zone, bytes_prefix: "" }
     }
 
     pub fn all_as_json(mut self, shape: &'a Shape) -> Result<Value, Invalid> {
@@ -163,7 +167,7 @@ impl<'a> Reader<'a> {
             Scalar::Other(Shape::Date) => {
                 Date(self.long()?.clamp((Date::MIN.0 - 1).into(), (Date::MAX.0 + 1).into()) as i32).to_string().into()
             }
-            Scalar::Other(Shape::Bytes(size)) => to_hex(self.take(*size)?).into(),
+            Scalar::Other(Shape::Bytes(size)) => (self.bytes_prefix.to_owned() + &to_hex(self.take(*size)?)).into(),
             Scalar::Other(Shape::Array(item)) => self.blocks(|reader| reader.json(item, depth + 1))?.into(),
             Scalar::Other(Shape::Map(item)) => {
                 Map::from_iter(self.blocks(|reader| Some((reader.text()?.to_owned(), reader.json(item, depth + 1)?)))?)

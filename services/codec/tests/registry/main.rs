@@ -62,3 +62,23 @@ fn assert_rejected(decoder: &mut Decoder, bytes: &[u8], words: &str) {
     let outcome = decode(decoder, bytes);
     assert!(matches!(&outcome, Err(DecodeError::Invalid(cause)) if cause.to_string().contains(words)), "{outcome:?}");
 }
+
+/// The bytes 31 32 are 125.94 as a decimal, and 3132 if their hex digits are read as a number.
+#[test]
+fn bytes_with_no_decimal_type_never_pass_for_a_number() {
+    let tariff = json!({"id": "string", "from": "string", "currency": "string", "vat_percent": "bytes"});
+    let reading = json!({"point": "string", "time": "string", "volume": "bytes"});
+    for (schema, datum, field) in [
+        (
+            record("Tariff", tariff),
+            framed(&[text("T"), text("2017-01-01"), text("CZK"), text("\u{15}")]),
+            "vat_percent",
+        ),
+        (record("Reading", reading), framed(&[text("P"), text(NEW_YEAR), text("12")]), "volume"),
+    ] {
+        let mock = Mock::start();
+        mock.answer("*", 200, json!({"schema": schema.to_string()}));
+        assert_rejected(&mut mock.decoder(), &datum, field);
+        assert!(mock.decoder().json(&datum).unwrap()[field].as_str().unwrap().starts_with("0x"));
+    }
+}

@@ -52,7 +52,14 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     }
     patience.limit = args.timeout.map(Duration::from_secs).or(patience.limit);
 
-    let outcome = publish(&args, pipes, patience);
+    let mut delivered = 0;
+    let outcome = publish(&args, pipes.clone(), patience, &mut delivered);
+    let piped_lines: u64 = pipes.values().map(Pipe::lines).sum();
+    if outcome.is_err() && piped_lines > 0 {
+        note(format_args!("the pipe gave {piped_lines} lines, and Kafka has confirmed {delivered} records"));
+    } else if outcome.is_err() && delivered > 0 {
+        note(format_args!("Kafka has confirmed {delivered} records; sending them again does no harm"));
+    }
     // Whoever sent the signal expects it to be the cause of death.
     if let signal @ 1.. = caught.load(Ordering::Relaxed) {
         if let Err(error) = &outcome {
@@ -63,22 +70,20 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     outcome
 }
 
-fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience) -> Result<Ending> {
+fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience, delivered: &mut u64) -> Result<Ending> {
     let options = args.reading.options()?;
     let probe = args.kafka.probe()?;
     let encoder = args.kafka.encoder(args.encoding)?;
     await_first_contact(&probe, &encoder, &patience, || args.timeout.is_some() || pipes.values().any(Pipe::is_live))?;
     let mut publisher = Publisher::with_patience(&probe, encoder, patience)?;
-    let mut sent = 0u64;
     let open = |path: &_| pipes.remove(path).map_or_else(|| open(path), |pipe| Ok(Source::Stream(Box::new(pipe))));
-    let tally = read_all_from(&args.files, &options, open, |input, _| {
-        publisher.send(input)?;
-        sent += 1;
-        Ok(Ok(()))
-    });
-    publisher.flush()?;
-    note(format_args!("published {sent} records"));
-    Ok(tally?.ending())
+    let tally = read_all_from(&args.files, &options, open, |input, _| publisher.send(input).map(Ok));
+    let flushed = publisher.flush();
+    *delivered = publisher.delivered();
+    flushed?;
+    let tally = tally?;
+    note(format_args!("published {} records", tally.taken));
+    Ok(tally.ending())
 }
 
 /// Servers that have never answered may be a mistyped address, so they are waited for only if `is_worth_waiting`.

@@ -38,7 +38,7 @@ pub struct SettingArgs {
     #[arg(long, value_name = "DAYS", value_parser = clap::value_parser!(i64).range(1..))]
     readings_days: Option<i64>,
     /// A setting for all topics or for one, such as changelog:segment.ms=14400000, even if they exist. No VALUE leaves it to the cluster
-    #[arg(long = "topic-config", value_name = "[TOPIC:]KEY=VALUE")]
+    #[arg(long = "topic-config", value_name = "[TOPIC:]KEY=VALUE", value_delimiter = ';')]
     pub overrides: Vec<Override>,
 }
 

@@ -76,6 +76,7 @@ fn a_pipe_is_held_through_an_outage_and_nothing_of_it_is_lost_in_silence() {
     assert!(text(&copied_file.join().unwrap().stderr).contains("nothing was published: no answer from Kafka"));
     run(Command::new("sh").args(["-c", &format!("kill -TERM {}", stopped.publish.id())]));
     stopped.await_words("3 records that were read have not reached it");
+    stopped.await_words("the pipe gave 4 lines, and Kafka has confirmed 1 records");
     assert_eq!(stopped.end().signal(), Some(15));
 
     run(kafka_script().arg("node").arg(cluster.path()).arg("0"));

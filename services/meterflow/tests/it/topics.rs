@@ -82,7 +82,27 @@ fn readings_days_and_overrides_change_a_topic_that_exists_and_nothing_else_of_it
     assert_eq!(installation.setting("changelog", "min.cleanable.dirty.ratio").unwrap(), "0.1");
     run(&mut installation.command(&["topics", "check", "--strict"]));
     let mut mistyped = installation.command(&["topics", "create", "--topic-config", "retension.ms=1"]);
-    assert_ends(&mut mistyped, 1, "the cluster refuses retension.ms=1");
+    assert_ends(&mut mistyped, 1, "did you mean `retention.ms`?");
+}
+
+#[test]
+fn an_override_that_would_delete_records_unasked_changes_nothing() {
+    let installation = Installation::new(1);
+    for (setting, words) in [
+        ("changelog:cleanup.policy=delete;changelog:retention.ms=1", "a worker that lost its disk would bill again"),
+        ("changelog:cleanup.policy=;changelog:retention.ms=", "a worker that lost its disk would bill again"),
+        ("retention.ms=1", "as in readings:retention.ms=VALUE"),
+        ("cleanup.policy=compact", "as in readings:cleanup.policy=VALUE"),
+    ] {
+        assert_ends(&mut installation.command(&["topics", "create", "--topic-config", setting]), 1, words);
+    }
+    let config = installation.folder.path().join("meterflow.toml");
+    std::fs::write(&config, "strict = true").unwrap();
+    run(installation.command(&["topics", "check"]).arg("--config").arg(&config));
+
+    run(&mut installation.command(&["topics", "create", "--topic-config", "readings:cleanup.policy=compact"]));
+    assert_ends(installation.command(&["topics", "check"]).arg("--config").arg(&config), 3, "bills wrongly");
+    assert_ends(&mut installation.command(&["audit"]), 1, "readings is compacted");
 }
 
 #[test]

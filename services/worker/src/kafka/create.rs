@@ -1,10 +1,12 @@
 //! Creates the topics, with as many of meterflow's settings as the cluster allows and all of the user's.
 
 use super::admin::Admin;
+use super::harm::refuse_harm;
 use super::topic_config::{Override, TopicSettings, Wish, demands, wishes};
 use super::{PATIENCE, Probe};
 use crate::topics::Topic;
 use anyhow::{Result, bail};
+use meterflow_model::invalid::unknown;
 use rdkafka::admin::{AdminOptions, AlterConfig, NewTopic, ResourceSpecifier, TopicReplication};
 use rdkafka::error::RDKafkaErrorCode;
 use std::collections::BTreeMap;
@@ -49,6 +51,7 @@ impl Probe {
             );
         }
         let admin = Admin::new(self)?;
+        refuse_harm(&admin, &before, settings, overrides)?;
         let mut created = Vec::new();
         for &topic in Topic::ALL {
             let name = self.kafka.topic(topic);
@@ -202,6 +205,10 @@ fn alter(admin: &Admin<'_>, topic: Topic, name: &str, demands: &Demands) -> Resu
     let asked = Instant::now();
     while !unmet(&own_config()?).is_empty() {
         if asked.elapsed() > PATIENCE / 2 {
+            let known = admin.describe(&[topic])?.remove(&topic).unwrap_or_default();
+            if let Some(key) = demands.keys().find(|key| !known.contains_key(*key)) {
+                bail!("cannot change {name}: {}", unknown("setting", key, known.keys().map(String::as_str)));
+            }
             bail!("cannot change {name}: the cluster refuses {}, or AlterConfigs is denied", changes.join(", "));
         }
         std::thread::sleep(Duration::from_millis(100));

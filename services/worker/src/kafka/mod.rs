@@ -5,6 +5,7 @@ mod backlog;
 mod commit;
 mod commit_thread;
 mod create;
+mod harm;
 mod outage;
 mod own;
 mod partition_log;
@@ -271,10 +272,14 @@ impl Probe {
     fn explain(&self, error: &KafkaError) -> anyhow::Error {
         self.tend();
         let brokers = &self.kafka.brokers;
+        let uses_tokens = self.kafka.settings.iter().any(|(key, _)| key == "sasl.oauthbearer.token.endpoint.url");
         let is_denied_the_group = self.of_the_group.get().is_some_and(|client| client.context().is_denied_the_group());
         match (self.quiet().trouble(), error) {
             (Some(Trouble::Refused(cause)), _) => anyhow!("no secure connection to Kafka at {brokers}: {cause}"),
             (Some(Trouble::Other(cause)), _) => anyhow!("no answer from Kafka at {brokers}: {cause}"),
+            (None, KafkaError::MetadataFetch(RDKafkaErrorCode::BrokerTransportFailure)) if uses_tokens => {
+                anyhow!("no answer from Kafka at {brokers}: {error}; does the token endpoint answer?")
+            }
             // A listener that expects TLS or SASL hangs up on a client without it, and gives no reason.
             (None, KafkaError::MetadataFetch(RDKafkaErrorCode::BrokerTransportFailure)) => {
                 anyhow!("no answer from Kafka at {brokers}: {error}; does security.protocol match the listener?")

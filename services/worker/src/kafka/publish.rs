@@ -75,6 +75,11 @@ impl Publisher {
         self.sender.send((topic, Some(partition)), Some(key.as_bytes()), Some(&self.value), marked)
     }
 
+    /// How many records the brokers have confirmed.
+    pub fn delivered(&self) -> u64 {
+        self.sender.delivered()
+    }
+
     /// Waits until the brokers have everything.
     pub fn flush(&mut self) -> Result<()> {
         self.sender.flush().map(drop)

@@ -8,6 +8,22 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+/// How librdkafka begins to tell of any failure of the token endpoint.
+const NO_TOKEN: &str = "Failed to acquire SASL OAUTHBEARER token";
+
+/// It passes on the endpoint's answer and not its status. These are the errors that RFC 6749 gives a client that is at fault.
+fn is_oauth_refusal(reason: &str) -> bool {
+    let codes = [
+        "invalid_request",
+        "invalid_client",
+        "invalid_grant",
+        "unauthorized_client",
+        "unsupported_grant_type",
+        "invalid_scope",
+    ];
+    codes.iter().any(|code| reason.contains(code))
+}
+
 #[derive(Clone)]
 pub(super) enum Trouble {
     /// One side does not accept the other's certificate or password, so trying again will not help.
@@ -65,6 +81,7 @@ impl ClientContext for Quiet {
             Some(AllBrokersDown | PartitionEOF) => return,
             Some(GroupAuthorizationFailed) => return self.is_denied_the_group.store(true, Ordering::Relaxed),
             _ if self.is_outside_the_group && reason.starts_with("GroupCoordinator") => return,
+            Some(Authentication) if reason.contains(NO_TOKEN) && !is_oauth_refusal(reason) => Trouble::Other,
             Some(Authentication | SSL) => Trouble::Refused,
             // Under TLS 1.3 the broker objects to a client's certificate after the handshake.
             _ if reason.contains("SSL alert") => Trouble::Refused,

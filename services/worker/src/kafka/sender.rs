@@ -62,11 +62,14 @@ impl ProducerContext for Deliveries {
                 }
             }
             Err((error, message)) => {
-                let mut advice = "";
-                if error.rdkafka_error_code() == Some(RDKafkaErrorCode::MessageSizeTooLarge) {
-                    self.too_large.fetch_max(message.payload_len().max(1), Ordering::Relaxed);
-                    advice = "; `meterflow topics check` says how to raise the limit";
-                }
+                let advice = match error.rdkafka_error_code() {
+                    Some(RDKafkaErrorCode::MessageSizeTooLarge) => {
+                        self.too_large.fetch_max(message.payload_len().max(1), Ordering::Relaxed);
+                        "; `meterflow topics check` says how to raise the limit, and -X batch.size=BYTES keeps batches under it"
+                    }
+                    Some(RDKafkaErrorCode::InvalidRecord) => "; is it compacted? See `meterflow topics check`",
+                    _ => "",
+                };
                 self.failure.get_or_init(|| format!("cannot write to {}: {error}{advice}", message.topic()));
             }
         }

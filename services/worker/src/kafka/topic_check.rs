@@ -36,11 +36,11 @@ impl std::fmt::Display for Finding {
 
 /// A setting whose value will not do.
 #[derive(Debug)]
-struct Mismatch {
-    severity: Severity,
-    key: &'static str,
+pub(super) struct Mismatch {
+    pub severity: Severity,
+    pub key: &'static str,
     wanted: &'static str,
-    consequence: &'static str,
+    pub consequence: &'static str,
 }
 
 impl Probe {
@@ -94,6 +94,15 @@ impl Probe {
     /// Logs the warnings, and fails on an error.
     pub fn require_sound_topics(&self) -> Result<()> {
         Finding::enforce(&self.check_topics()?)
+    }
+
+    /// The name of a topic of points' inputs that is compacted, as far as this client may see. No offset shows that.
+    pub fn compacted_input(&self) -> Result<Option<String>> {
+        let described = Admin::new(self)?.describe(&[Topic::Readings, Topic::Facts])?;
+        let compacts = |settings: &Described| {
+            settings.get("cleanup.policy").is_some_and(|policy| policy.value.contains("compact"))
+        };
+        Ok(described.iter().find(|(_, settings)| compacts(settings)).map(|(topic, _)| self.kafka.topic(*topic)))
     }
 
     fn own_command(&self, arguments: &str) -> String {
@@ -159,7 +168,7 @@ impl Finding {
 }
 
 /// A setting that the cluster does not show is taken to be in order.
-fn mismatches(topic: Topic, settings: &Described, replicas: i32) -> Vec<Mismatch> {
+pub(super) fn mismatches(topic: Topic, settings: &Described, replicas: i32) -> Vec<Mismatch> {
     let text = |key: &str| settings.get(key).map_or("", |setting| &setting.value);
     let number = |key: &str| text(key).parse::<i64>().ok();
     let deletes = text("cleanup.policy").contains("delete");
@@ -184,7 +193,14 @@ fn mismatches(topic: Topic, settings: &Described, replicas: i32) -> Vec<Mismatch
         warn_if(has_senders_times, "message.timestamp.type", "LogAppendTime", consequence);
     } else {
         let compacts = text("cleanup.policy").contains("compact");
-        warn_if(compacts, "cleanup.policy", "delete", "only the last record with each key is kept");
+        let consequence = match topic {
+            Topic::Readings | Topic::Facts => {
+                "only a point's last record is kept, and a worker that is behind bills wrongly"
+            }
+            Topic::Rejected => "it refuses a rejection with no key, which holds up its partition",
+            _ => "only the last record with each key is kept",
+        };
+        warn_if(compacts, "cleanup.policy", "delete", consequence);
     }
     if is_kept_for_ever(topic) && topic != Topic::Changelog {
         let consequence = "its oldest records are deleted, and `audit` needs them all";

@@ -42,6 +42,9 @@ impl std::str::FromStr for Override {
         if key.is_empty() {
             return Err(expected());
         }
+        if value.contains('=') {
+            return Err("it looks like several settings; repeat the flag, or put a semicolon between them".into());
+        }
         let value = Some(value.trim().to_owned()).filter(|value| !value.is_empty());
         Ok(Self { topic, key: key.to_owned(), value })
     }
@@ -110,5 +113,7 @@ fn the_narrower_demand_stands_whatever_the_order() {
     let retention = |topic| demands(topic, settings, &given)["retention.ms"].clone().unwrap();
     assert_eq!([Topic::Signals, Topic::Facts, Topic::Readings].map(retention), ["5", "7", "86400000"]);
     assert_eq!(demands(Topic::Changelog, settings, &given)["segment.ms"], None);
-    assert!(["retention.ms", "=1", "bills:retention.ms=1"].iter().all(|text| text.parse::<Override>().is_err()));
+    assert!(
+        ["retention.ms", "=1", "bills:retention.ms=1", "a=1,b=2"].iter().all(|text| text.parse::<Override>().is_err())
+    );
 }

@@ -20,6 +20,9 @@ pub enum Basis {
 impl Basis {
     /// Gives `local` the facts and readings of the backup, if there is one.
     pub fn load(probe: &Probe, restored_from: Option<&str>, folder: Option<&Path>, local: &mut Local) -> Result<Self> {
+        if let Some(topic) = probe.compacted_input()? {
+            bail!("{topic} is compacted, so it may lack input that was never billed; see `meterflow topics check`");
+        }
         let Some(folder) = folder else {
             if let Some(topic) = first_expired(probe, |_, _| 0)? {
                 bail!("the start of {topic} has expired, so it cannot be settled afresh without --backup");
