@@ -23,11 +23,25 @@ def test_an_old_worker_stops_at_a_newer_format_and_the_backup_is_the_way_back(ol
     (tmp_path / "back").mkdir()
     back = Site(binary, brokers, tmp_path / "back")
     try:
-        back.meterflow("restore", old_site.folder / "before-upgrade")
+        backup = old_site.folder / "before-upgrade"
+        back.meterflow("restore", backup, "--topic-config", "billing:max.message.bytes=100", status=1)
         back.install(RELEASED)
-        Service(back).start()
+        too_early = back.worker("--instance-id", "first", state="first")
+        wait_for("the old worker to stop", lambda: too_early.child.poll() is not None)
+        back.install(binary)
+        back.meterflow("restore", backup, "--topic-config", "billing:max.message.bytes=8388608")
+
+        back.install(RELEASED)
+        service = Service(back)
+        service.start()
         back.meterflow("publish", "-", stdin="".join(rest))
         back.settle("2017-04-01")
         assert net(back.events("billing")) == unbroken_run(back, lines, "2017-04-01")
+
+        service.stop()
+        back.install(binary)
+        service.start()
+        back.meterflow("resettle")
+        back.meterflow("audit", "--backup", backup)
     finally:
         back.kill_all()

@@ -4,15 +4,17 @@
 //! its own. A partition's position takes the new count only when its part is done. Until all have it, workers refuse to
 //! start, and running this again finishes the job.
 
-use crate::kafka::{Kafka, Probe};
+use crate::kafka::{Kafka, Probe, Reader};
 use crate::log::is_workers_own;
 use crate::position::{Cursor, Place, Position};
+use crate::repair::Isolation;
 use crate::restore::Restore;
 use crate::stopped::{Changelog, require_no_workers};
 use crate::topics::{Topic, home};
 use anyhow::{Context, Result, bail};
 use meterflow_engine::{Engine, Options, Store, point_of_key};
 use meterflow_store::{Memory, Mode, RocksStore};
+use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -32,6 +34,7 @@ pub fn grow(kafka: &Kafka, partitions: i32, scratch: &Path) -> Result<()> {
     probe.add_partitions(partitions)?;
     for partition in (0..before).rev() {
         let mut parent = open(partition)?;
+        parent.warn_of_unread_facts(&probe)?;
         let Some(position) = parent.position.clone().filter(|position| position.place.partitions != partitions) else {
             continue;
         };
@@ -63,6 +66,24 @@ impl Partition {
         let restore = Restore::begin(&mut changelog.log, &*store, &place)?;
         let position = changelog.finish(restore, &*store)?;
         Ok(Self { changelog, store, position, place, _folder: folder })
+    }
+
+    /// One whose point moves is forwarded, and may then arrive after a newer one that was sent to the new home.
+    fn warn_of_unread_facts(&self, probe: &Probe) -> Result<()> {
+        let partition = self.place.partition;
+        let next = self.position.as_ref().map_or(0, |position| position.inputs[Topic::Facts as usize].next);
+        let mut unread = 0;
+        Reader::new(probe, Isolation::Committed)?.catch_up(Topic::Facts, partition, next, |_| {
+            unread += 1;
+            Ok(ControlFlow::Continue(()))
+        })?;
+        if unread > 0 {
+            tracing::warn!(
+                "partition {partition} has {unread} facts that no worker has read. Publish no change to them until \
+                 `meterflow audit` has passed, or give it a higher revision: the older fact could override it"
+            );
+        }
+        Ok(())
     }
 
     /// The journal holds readings of all points together; blocks can be told apart by their keys.

@@ -34,9 +34,6 @@ pub struct Position {
     /// Its own offset in the changelog is no lower. If it is, the topic was recreated or cut short under its writer.
     #[serde(default)]
     pub least_offset: i64,
-    /// The id of the backup that the installation began with.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub restored_from: Option<String>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,7 +62,6 @@ impl Position {
             closed_until: Date::MIN,
             whole_from: 0,
             least_offset: 0,
-            restored_from: None,
         }
     }
 
@@ -93,7 +89,7 @@ impl Position {
             partitions: self.place.partitions,
             points_waiting,
             address: String::new(),
-            restored_from: self.restored_from.clone(),
+            restored_from: None,
         }
     }
 

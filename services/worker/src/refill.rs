@@ -3,7 +3,7 @@
 use crate::kafka::{Kafka, Probe};
 use crate::log::{Failure, Log, is_workers_own};
 use crate::position::{Place, Position};
-use crate::restore::Restore;
+use crate::restore::{RESTORED_KEY, Restore};
 use crate::stopped::{Changelog, require_no_workers};
 use crate::topics::Topic;
 use anyhow::{Context, Result};
@@ -60,6 +60,7 @@ fn refill_partition(probe: &Arc<Probe>, place: &Place, state: &Path) -> Result<b
     };
     let Some(before) = changelog.finish(restore, &store)? else { return Ok(false) };
     let after = Position { whole_from: changelog.log.bounds(Topic::Changelog)?.end, ..before.clone() };
-    changelog.send(&store, &before, &after, |key, value| (!is_workers_own(key)).then(|| Some(value.to_vec())))?;
+    let is_copied = |key: &[u8]| !is_workers_own(key) || key == RESTORED_KEY;
+    changelog.send(&store, &before, &after, |key, value| is_copied(key).then(|| Some(value.to_vec())))?;
     Ok(true)
 }

@@ -18,6 +18,8 @@ use std::time::Duration;
 const OFFSET_KEY: &[u8] = b"~offset";
 /// Holds the id of a backup while `meterflow restore` writes it, and is empty once it is all there.
 pub const RESTORING_KEY: &[u8] = b"~restoring";
+/// Holds the id of the backup that the installation began with. In the position, format 1 would drop it.
+pub const RESTORED_KEY: &[u8] = b"~restored";
 const WRITE_BYTES: usize = 8 << 20;
 
 pub struct Restore {
@@ -46,7 +48,7 @@ pub fn recreated(place: &Place) -> Failure {
 pub fn lost_start(place: &Place, start: i64) -> Failure {
     Failure::Fatal(format!(
         "{}.changelog [{}] has lost its start: the offsets below {start} were deleted, and with them points and \
-         revisions that would be billed again. Run `meterflow topics check` and correct the cause. Then, with the \
+         revisions that would be billed again. Run `meterflow topics check`, in case a setting is the cause. With the \
          workers stopped, `meterflow topics repair --state DIR` writes the state again from a worker's folder. If no \
          folder is left, `meterflow restore` a backup under a new prefix. See \"The changelog has lost records\" in \
          docs/operating.md",

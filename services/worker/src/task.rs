@@ -6,6 +6,7 @@
 use crate::log::{Committed, Failure, Log, Record, Transaction};
 use crate::position::{Cursor, Place, Position, mark};
 use crate::replica::Replica;
+use crate::restore::RESTORED_KEY;
 use crate::route::{Outbox, Routed, Router};
 use crate::topics::Topic;
 use meterflow_codec::Decoder;
@@ -92,6 +93,7 @@ pub struct Task<L> {
     sent_position: Option<Position>,
     /// The changelog has all the offsets below this.
     changelog_end: i64,
+    restored_from: Option<String>,
     /// For each input, the last record of the previous owner, until it has been read again.
     unconfirmed: [Option<(i64, i64)>; 3],
     outbox: Outbox,
@@ -173,6 +175,7 @@ impl<L: Log> Task<L> {
         if is_settled_upgrade {
             engine.take_replayed_as_settled()?;
         }
+        let restored_from = store.get(RESTORED_KEY)?.map(|id| String::from_utf8_lossy(&id).into_owned());
         log.read_from(&starts)?;
         Ok(Self {
             log,
@@ -182,6 +185,7 @@ impl<L: Log> Task<L> {
             position,
             sent_position: None,
             changelog_end: restored.end,
+            restored_from,
             unconfirmed,
             outbox: Outbox::default(),
             in_flight: None,
@@ -373,7 +377,8 @@ impl<L: Log> Task<L> {
             counts: outbox.counts,
             since: now,
         });
-        let progress = self.position.progress(self.engine.points_waiting());
+        let mut progress = self.position.progress(self.engine.points_waiting());
+        progress.restored_from.clone_from(&self.restored_from);
         let transaction =
             Transaction { batch, rejected: outbox.rejected, forwards: outbox.forwards, position, progress };
         (self.sent_position, self.last_commit) = (Some(self.position.clone()), now);

@@ -143,6 +143,6 @@ fn repair(args: RepairArgs) -> Result<Ending> {
             "run this with the other workers' folders too; if none has these partitions, `meterflow restore` a backup"
         );
     }
-    note("the changelog is whole; start the workers, and run `meterflow audit`");
+    note("the changelog is whole: no partition lacks its start");
     Ok(Ending::Done)
 }

@@ -108,7 +108,7 @@ fn a_restore_that_was_cut_short_keeps_workers_out_and_is_finished_by_the_next() 
     let _worker = second.worker("state", &[]);
     second.publish(corrected());
     second.assert_bills_as_files_do(&[january("P"), corrected()].join("\n"));
-    assert_ends(&mut restore("8388608"), 1, "is not empty, so nothing was changed");
+    assert_ends(&mut restore("8388608"), 1, "is restored here already");
 }
 
 #[test]
@@ -134,4 +134,5 @@ fn a_damaged_backup_and_topics_in_use_are_refused_before_anything_is_written() {
         std::fs::write(backup.join(name), sound).unwrap();
     }
     assert_ends(&mut second.command(&["topics", "check"]), 3, "errors: 8");
+    assert_ends(Installation::new(2).command(&["restore"]).arg(&backup), 1, "has 2 partitions, and the backup needs 1");
 }

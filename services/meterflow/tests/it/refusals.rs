@@ -29,6 +29,7 @@ fn partitions_are_added_only_with_their_state() {
     let (feed, parts) = feed_in_parts();
     let installation = billed(2, &parts[..2].join("\n"));
     installation.publish(&parts[2]);
+    installation.publish(feed.lines().find(|line| line.contains(r#""contract""#)).unwrap());
     installation.add_partitions(&ALL_OF_POINTS[..1], 4);
     assert_refused(&installation, "partition counts differ");
     installation.add_partitions(&ALL_OF_POINTS[1..], 4);
@@ -36,7 +37,12 @@ fn partitions_are_added_only_with_their_state() {
 
     let grow = |count: &str| installation.command(&["topics", "grow", "--partitions", count]).output().unwrap();
     assert!(text(&grow("5").stderr).contains("a multiple of 2"));
-    ["6", "6"].into_iter().for_each(|count| drop(succeeded(grow(count))));
+    assert_ends(
+        &mut installation.command(&["topics", "grow", "--partitions", "6"]),
+        0,
+        "facts that no worker has read",
+    );
+    succeeded(grow("6"));
     let worker = installation.worker("state", &[]);
     installation.publish(&parts[3]);
     installation.assert_bills_as_files_do(&feed);

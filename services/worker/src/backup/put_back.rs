@@ -6,20 +6,31 @@
 use super::file::Record;
 use super::{Backup, Content, Part};
 use crate::kafka::{Override, PATIENCE, Probe, Reader, Sender, TopicSettings};
+use crate::log::POSITION_KEY;
 use crate::position::{Cursor, Place, Position};
 use crate::repair::{Ending, Isolation, OwnRecord};
-use crate::restore::RESTORING_KEY;
+use crate::restore::{RESTORED_KEY, RESTORING_KEY};
 use crate::stopped::require_no_workers;
 use crate::topics::Topic;
 use anyhow::{Context, Result, bail, ensure};
 use meterflow_codec::Encoder;
 use meterflow_engine::{FORMAT, is_billing_event};
+use meterflow_model::Time;
 use meterflow_model::events::BillingEvent;
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
 pub struct Restored {
     /// For each partition of the billing topic, the offset at which events that are not of the backup will start.
     pub new_events_from: Vec<i64>,
+}
+
+/// What an earlier restore of the same backup has left.
+enum Earlier {
+    Nothing,
+    /// With the lineage that it gave the changelog, if it got so far.
+    CutShort(Option<i64>),
+    Finished,
 }
 
 struct Restorer<'a> {
@@ -45,10 +56,17 @@ pub fn restore(
         reader: Reader::new(probe, Isolation::Committed)?,
         sender: Sender::new(&probe.kafka, &[("linger.ms", "10")], &[])?,
     };
+    let new_events_from: Vec<i64> = backup.parts().map(|(_, part)| part.billing_events as i64).collect();
     // This comes first, so that a mistyped prefix changes nothing of an installation that is in use.
-    if !(existing.contains_key(&Topic::Changelog) && restorer.was_begun()?) {
-        restorer.require_unused(existing.keys().copied())?;
-    }
+    let earlier = if existing.contains_key(&Topic::Changelog) { restorer.earlier()? } else { Earlier::Nothing };
+    let lineage = match earlier {
+        Earlier::Nothing => restorer.require_unused(&existing).map(|()| None)?,
+        Earlier::CutShort(lineage) => lineage,
+        Earlier::Finished => bail!(
+            "this backup is restored here already, so nothing was changed; \
+             the events that came after it start at the offsets {new_events_from:?}, by partition"
+        ),
+    };
     require_no_workers(probe)?;
     encoder.prepare_outputs()?;
     probe.create_topics_with(TopicSettings { partitions: Some(partitions), ..settings }, overrides)?;
@@ -57,11 +75,8 @@ pub fn restore(
     let finisher = Sender::fence(&probe.kafka, &format!("{}.restore", probe.kafka.group()), usize::MAX)
         .context("cannot begin a transaction")?;
 
-    for partition in 0..partitions {
-        restorer.send(Topic::Changelog, partition, Some(RESTORING_KEY), Some(backup.id().as_bytes()))?;
-        // Partition 0's mark is the one that a second try looks for.
-        restorer.sender.flush()?;
-    }
+    let positions = restorer.positions(lineage.map_or(crate::now(), Time))?;
+    positions.iter().try_for_each(|position| restorer.mark(position))?;
     let mut reference = backup.records(Content::Reference)?;
     restorer.fill(Topic::Reference, 0, || reference.next())?;
     for partition in 0..partitions {
@@ -73,26 +88,41 @@ pub fn restore(
         restorer.append(Topic::Changelog, partition, Content::State(partition))?;
         tracing::info!("partition {partition} is written");
     }
-    restorer.finish(&finisher)?;
-    Ok(Restored { new_events_from: backup.parts().map(|(_, part)| part.billing_events as i64).collect() })
+    restorer.finish(&finisher, &positions)?;
+    Ok(Restored { new_events_from })
 }
 
 impl Restorer<'_> {
-    /// Whether an earlier restore of this backup was cut short.
-    fn was_begun(&self) -> Result<bool> {
-        let mut is_marked = false;
+    /// Partition 0 is the first to be marked.
+    fn earlier(&self) -> Result<Earlier> {
+        let mut earlier = Earlier::Nothing;
         self.reader.catch_up(Topic::Changelog, 0, 0, |record| {
-            if record.key == Some(RESTORING_KEY) {
-                is_marked = record.value == self.backup.id().as_bytes();
+            let is_this_backup = record.value == self.backup.id().as_bytes();
+            match (&earlier, record.key.unwrap_or_default()) {
+                (Earlier::Nothing, RESTORING_KEY) if is_this_backup => earlier = Earlier::CutShort(None),
+                (_, RESTORED_KEY) if is_this_backup => earlier = Earlier::Finished,
+                (Earlier::CutShort(_), POSITION_KEY) => {
+                    earlier = Earlier::CutShort(Some(Position::decode(record.value)?.lineage));
+                }
+                _ => {}
             }
-            Ok(if is_marked { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+            Ok(if matches!(earlier, Earlier::CutShort(_)) { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })?;
-        Ok(is_marked)
+        Ok(earlier)
     }
 
-    fn require_unused(&self, existing: impl Iterator<Item = Topic>) -> Result<()> {
+    /// Format 1 does not know the mark. It stops at a position that lies beyond the end of its inputs.
+    fn mark(&self, position: &Position) -> Result<()> {
+        let partition = position.place.partition;
+        let beyond = Position { inputs: [Cursor { next: i64::MAX, last: None }; 3], ..position.clone() };
+        self.send(Topic::Changelog, partition, Some(RESTORING_KEY), Some(self.backup.id().as_bytes()))?;
+        self.send(Topic::Changelog, partition, Some(POSITION_KEY), Some(&beyond.encode()))?;
+        self.sender.flush().map(drop)
+    }
+
+    fn require_unused(&self, existing: &BTreeMap<Topic, i32>) -> Result<()> {
         // SCADA may have been pointed at the new cluster already.
-        for topic in existing.filter(|topic| *topic != Topic::Readings) {
+        for topic in existing.keys().copied().filter(|topic| *topic != Topic::Readings) {
             if self.probe.bounds(topic)?.iter().any(|held| held.end > 0) {
                 bail!(
                     "{} is not empty, so nothing was changed. Restore under a new --prefix, before any worker starts there",
@@ -100,7 +130,13 @@ impl Restorer<'_> {
                 );
             }
         }
-        Ok(())
+        let needed = self.backup.partitions();
+        match existing.iter().find(|(topic, count)| **topic != Topic::Reference && **count != needed) {
+            Some((topic, count)) => {
+                bail!("{} has {count} partitions, and the backup needs {needed}", self.probe.kafka.topic(*topic))
+            }
+            None => Ok(()),
+        }
     }
 
     fn send(&self, topic: Topic, partition: i32, key: Option<&[u8]>, value: Option<&[u8]>) -> Result<()> {
@@ -156,13 +192,16 @@ impl Restorer<'_> {
         })
     }
 
-    fn finish(&self, finisher: &Sender) -> Result<()> {
-        let first = self.probe.first_place()?;
+    fn finish(&self, finisher: &Sender, positions: &[Position]) -> Result<()> {
         finisher.transact(Ending::Commit, || {
-            for (partition, part) in self.backup.parts() {
-                let position = self.moved_position(part, Place { partition, ..first.clone() });
-                for record in [OwnRecord::new(RESTORING_KEY, b""), OwnRecord::position(&position.encode(), 1)] {
-                    finisher.send_own((Topic::Changelog, partition), &record, false)?;
+            for position in positions {
+                let records = [
+                    OwnRecord::new(RESTORED_KEY, self.backup.id().as_bytes()),
+                    OwnRecord::new(RESTORING_KEY, b""),
+                    OwnRecord::position(&position.encode(), 2),
+                ];
+                for record in records {
+                    finisher.send_own((Topic::Changelog, position.place.partition), &record, false)?;
                 }
             }
             Ok(())
@@ -171,18 +210,23 @@ impl Restorer<'_> {
         self.probe.await_stable(&changelogs).map(drop)
     }
 
-    /// In the new topics, a record's offset is its number in the backup's file.
-    fn moved_position(&self, part: &Part, place: Place) -> Position {
-        let at = |next| Cursor { next, last: None };
-        Position {
-            // An older format with nothing left to settle stays, so that the upgrade revises no bill by itself.
-            format: if part.position.is_settled_upgrade() { part.position.format } else { FORMAT },
-            inputs: [at(0), at(part.counted.facts), at(part.counted.reference)],
-            close_read: part.counted.close_read,
-            close_settled: part.counted.close_settled,
-            closed_until: part.position.closed_until,
-            restored_from: Some(self.backup.id().to_owned()),
-            ..Position::blank(place, crate::now())
-        }
+    fn positions(&self, begun: Time) -> Result<Vec<Position>> {
+        let first = self.probe.first_place()?;
+        let blank = |partition| Position::blank(Place { partition, ..first.clone() }, begun);
+        Ok(self.backup.parts().map(|(partition, part)| moved_position(part, blank(partition))).collect())
+    }
+}
+
+/// In the new topics, a record's offset is its number in the backup's file.
+fn moved_position(part: &Part, blank: Position) -> Position {
+    let at = |next| Cursor { next, last: None };
+    Position {
+        // An older format with nothing left to settle stays, so that the upgrade revises no bill by itself.
+        format: if part.position.is_settled_upgrade() { part.position.format } else { FORMAT },
+        inputs: [at(0), at(part.counted.facts), at(part.counted.reference)],
+        close_read: part.counted.close_read,
+        close_settled: part.counted.close_settled,
+        closed_until: part.position.closed_until,
+        ..blank
     }
 }

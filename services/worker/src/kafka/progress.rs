@@ -4,10 +4,11 @@ use super::{PATIENCE, Probe};
 use crate::log::Progress;
 use crate::topics::Topic;
 use anyhow::Result;
-use rdkafka::Offset;
 use rdkafka::consumer::Consumer;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::{Offset, TopicPartitionList};
 use std::ops::Range;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 impl Probe {
     /// One for each partition.
@@ -18,14 +19,28 @@ impl Probe {
                 break;
             }
             let asked = self.kafka.list((0..partitions).map(|partition| (topic, partition, Offset::Invalid)));
-            let answer = self.group_client()?.committed_offsets(asked, PATIENCE / 4);
-            let answer = answer.map_err(|error| self.explain(&error))?;
+            let answer = self.committed_offsets(&asked)?;
             for (partition, progress) in (0..).zip(&mut known).filter(|(_, progress)| progress.is_none()) {
                 let offset = answer.find_partition(&self.kafka.topic(topic), partition);
                 *progress = offset.and_then(|offset| serde_json::from_str(offset.metadata()).ok());
             }
         }
         Ok(known.into_iter().map(Option::unwrap_or_default).collect())
+    }
+
+    /// librdkafka passes it on when the coordinator has moved, or is still loading, as on a new cluster.
+    fn committed_offsets(&self, asked: &TopicPartitionList) -> Result<TopicPartitionList> {
+        use RDKafkaErrorCode::{CoordinatorLoadInProgress, CoordinatorNotAvailable, NotCoordinator};
+        let since = Instant::now();
+        loop {
+            let answer = self.group_client()?.committed_offsets(asked.clone(), PATIENCE / 4);
+            let code = answer.as_ref().err().and_then(KafkaError::rdkafka_error_code);
+            let passes = matches!(code, Some(NotCoordinator | CoordinatorNotAvailable | CoordinatorLoadInProgress));
+            if !passes || since.elapsed() > PATIENCE / 2 {
+                return answer.map_err(|error| self.explain(&error));
+            }
+            std::thread::sleep(Duration::from_millis(100));
+        }
     }
 
     /// The offsets that each partition of a topic holds.

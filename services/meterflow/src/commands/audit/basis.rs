@@ -81,7 +81,7 @@ fn require_no_hole(probe: &Probe, backup: &Backup, restored_from: Option<&str>) 
         _ => 0,
     };
     match first_expired(probe, needed_from)? {
-        Some(topic) => bail!("{topic} has lost records that came after this backup; take a new one"),
+        Some(topic) => bail!("{topic} has lost records that the workers had not read at this backup; take a new one"),
         None => Ok(()),
     }
 }

@@ -142,7 +142,11 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
             count - unchecked
         ));
     }
-    if printer.count > 0 {
+    if printer.count > 0 && probe.bounds(Topic::Billing)?.iter().any(|held| held.start > 0) {
+        note(
+            "the billing topic has lost its start, so it lacks revisions that were published; see `meterflow topics check`",
+        );
+    } else if printer.count > 0 {
         note(
             "after an upgrade, `meterflow resettle` revises the amounts that differ, as far as their readings are kept",
         );
