@@ -159,6 +159,7 @@ fn output_ahead_of_changelog(own: &mut impl OwnTopics) -> Result<Option<i64>, Fa
             newest = newest.max(follows);
         } else if topic == Topic::Billing {
             // Other outputs that outlived their changelog cost no money when they are published again.
+            require_ownership(own)?;
             return Err(Failure::Fatal(format!(
                 "{} holds events that {} knows nothing of: the changelog is not the topic that this state was built \
                  from, or has lost its end. See \"A topic was recreated\" in docs/operating.md",
@@ -192,8 +193,7 @@ fn write_changelog_again(own: &mut impl OwnTopics, follows: i64) -> Result<(), F
     let later = follows + 1..own.extent(Topic::Changelog)?.end;
     let aborted = records(own, Topic::Changelog, later.clone(), Isolation::Uncommitted)?;
     let Some(copy) = first_transaction(&aborted, follows) else {
-        // A worker that has been fenced meanwhile has read its successor's unfinished work. It fails here instead.
-        own.transact(&[(Topic::Changelog, OwnRecord::new(FILLER_KEY, b""))], Ending::Abort)?;
+        require_ownership(own)?;
         return Err(Failure::Fatal(format!(
             "{} has lost the transaction after offset {follows}, whose events are published. \
              See \"The changelog has lost records\" in docs/operating.md",
@@ -202,6 +202,11 @@ fn write_changelog_again(own: &mut impl OwnTopics, follows: i64) -> Result<(), F
     };
     tracing::warn!("{} were aborted, though published; writing them again", describe(own, Topic::Changelog, &later));
     own.transact(&copy, Ending::Commit).map(drop)
+}
+
+/// A worker that has been fenced meanwhile may have seen its successor's unfinished work, and must not stop over that.
+fn require_ownership(own: &mut impl OwnTopics) -> Result<(), Failure> {
+    own.transact(&[(Topic::Changelog, OwnRecord::new(FILLER_KEY, b""))], Ending::Abort).map(drop)
 }
 
 /// The records up to the first position. `None` if compaction, which drops aborted records, has taken any of them.

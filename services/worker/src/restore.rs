@@ -91,7 +91,7 @@ impl Mark {
 fn take_over(log: &mut impl Log, mark: Option<&Mark>, place: &Place) -> Result<Range<i64>, Failure> {
     log.fence()?;
     let held = log.bounds(Topic::Changelog)?;
-    if mark.is_some_and(|mark| mark.offset >= held.end) || (held.end == 0 && log.bounds(Topic::Billing)?.end > 0) {
+    if mark.is_some_and(|mark| mark.offset >= held.end) {
         return Err(recreated(place));
     }
     Ok(held)
@@ -195,6 +195,10 @@ impl Restore {
                 "`meterflow restore` has not finished writing the topics of `{}`; let it end, or run it again",
                 self.place.prefix
             )));
+        }
+        // A partition commits a position before any output.
+        if is_level && self.position.is_none() && log.bounds(Topic::Billing)?.end > 0 {
+            return Err(recreated(&self.place));
         }
         Ok(is_level)
     }

@@ -5,7 +5,7 @@ use crate::cli::{KafkaArgs, one_of};
 use crate::inputs::{open, read_all_from};
 use crate::pipe::{Pipe, is_pipe};
 use crate::{Ending, note};
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use meterflow_codec::files::Source;
 use meterflow_codec::{DecodeError, Encoder, Encoding};
 use meterflow_worker::kafka::{Patience, Probe, Publisher};
@@ -74,8 +74,8 @@ fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience, 
     let options = args.reading.options()?;
     let probe = args.kafka.probe()?;
     let encoder = args.kafka.encoder(args.encoding)?;
-    await_first_contact(&probe, &encoder, &patience, || args.timeout.is_some() || pipes.values().any(Pipe::is_live))?;
-    let mut publisher = Publisher::with_patience(&probe, encoder, patience)?;
+    let is_worth_waiting = || args.timeout.is_some() || pipes.values().any(Pipe::is_live);
+    let mut publisher = await_first_contact(&probe, &encoder, &patience, is_worth_waiting)?;
     let open = |path: &_| pipes.remove(path).map_or_else(|| open(path), |pipe| Ok(Source::Stream(Box::new(pipe))));
     let tally = read_all_from(&args.files, &options, open, |input, _| publisher.send(input).map(Ok));
     let flushed = publisher.flush();
@@ -92,13 +92,16 @@ fn await_first_contact(
     encoder: &Encoder,
     patience: &Patience,
     is_worth_waiting: impl FnOnce() -> bool,
-) -> Result<()> {
-    let reach = || -> Result<()> {
-        probe.connect()?;
-        Ok(encoder.reach_registry()?)
+) -> Result<Publisher> {
+    let reach = || {
+        encoder.reach_registry()?;
+        Publisher::with_patience(probe, encoder.clone(), patience.clone())
     };
     let since = Instant::now();
-    let Err(mut error) = reach() else { return Ok(()) };
+    let mut error = match reach() {
+        Ok(publisher) => return Ok(publisher),
+        Err(error) => error,
+    };
     // A writer that copies a file needs a moment to show itself.
     std::thread::sleep(Duration::from_millis(500).saturating_sub(since.elapsed()));
     let is_worth_waiting = is_worth_waiting();
@@ -111,7 +114,9 @@ fn await_first_contact(
         tracing::warn!("waiting, with the input held in memory: {error:#}");
         std::thread::sleep((since.elapsed() / 2).min(Duration::from_secs(3)));
         match reach() {
-            Ok(()) => return Ok(()),
+            Ok(publisher) if publisher.has_topics() => return Ok(publisher),
+            // A broker that has just started may not know them yet.
+            Ok(_) => error = anyhow!("Kafka shows no topic of `{}`; run `meterflow topics create`", probe.kafka.prefix),
             Err(next) => error = next,
         }
     }

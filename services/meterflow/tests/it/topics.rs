@@ -92,6 +92,7 @@ fn an_override_that_would_delete_records_unasked_changes_nothing() {
         ("changelog:cleanup.policy=delete;changelog:retention.ms=1", "a worker that lost its disk would bill again"),
         ("changelog:cleanup.policy=;changelog:retention.ms=", "a worker that lost its disk would bill again"),
         ("retention.ms=1", "as in readings:retention.ms=VALUE"),
+        ("retention.bytes=", "as in readings:retention.bytes=VALUE"),
         ("cleanup.policy=compact", "as in readings:cleanup.policy=VALUE"),
     ] {
         assert_ends(&mut installation.command(&["topics", "create", "--topic-config", setting]), 1, words);

@@ -207,7 +207,8 @@ impl Restorer<'_> {
             Ok(())
         })?;
         let changelogs: Vec<_> = self.backup.parts().map(|(partition, _)| (Topic::Changelog, partition)).collect();
-        self.probe.await_stable(&changelogs).map(drop)
+        let ended = self.probe.await_stable(&changelogs);
+        ended.map(drop).context("the brokers have not ended the last step; restore again under a new --prefix")
     }
 
     fn positions(&self, begun: Time) -> Result<Vec<Position>> {

@@ -1,7 +1,7 @@
 //! Sends one partition's transactions: outputs, changelog and offsets, together.
 
 use super::own::{OWN_TOPICS, Own};
-use super::sender::{BATCH_BYTES, Sender, TRANSACTION_TIMEOUT};
+use super::sender::{Sender, TRANSACTION_TIMEOUT};
 use crate::log::{Committed, Progress, Transaction};
 use crate::repair::{Ending, OwnRecord};
 use crate::route::ONLY_ITS_START;
@@ -15,9 +15,6 @@ use rdkafka::consumer::ConsumerGroupMetadata;
 use rdkafka::producer::Producer;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-
-/// No topic that allows less is of any use.
-const LEAST_MESSAGE_ROOM: usize = 32 << 10;
 
 pub(super) struct Committer {
     pub sender: Arc<Sender>,
@@ -41,21 +38,11 @@ impl Committer {
 
     pub fn commit(&mut self, transaction: Transaction) -> Result<Committed> {
         let committed = self.sender.clone().transact(Ending::Commit, || self.send(&transaction));
-        let committed = committed.inspect_err(|_| self.learn_message_room())?;
+        let committed = committed.inspect_err(|_| self.own.learn_message_room(&self.sender))?;
         let committed = committed.context("the position was not delivered")?;
         self.own.await_markers(&OWN_TOPICS)?;
         self.follows = committed.changelog_offset;
         Ok(committed)
-    }
-
-    /// A cluster may allow less than meterflow asks for, and need not let a worker see how much. So the next try
-    /// makes do with half of what was refused.
-    fn learn_message_room(&self) {
-        if let Some(refused) = self.sender.refused_as_too_large() {
-            let room = &self.own.probe.message_room;
-            let tried = room.load(Ordering::Relaxed).min(refused.max(BATCH_BYTES));
-            room.fetch_min((tried / 2).max(LEAST_MESSAGE_ROOM), Ordering::Relaxed);
-        }
     }
 
     fn send(&mut self, transaction: &Transaction) -> Result<()> {

@@ -2,13 +2,14 @@
 
 use super::admin::{Admin, Described, Layout, Setting};
 use super::topic_check::{Severity, mismatches};
-use super::topic_config::{Override, TopicSettings, UNLIMITED, demands, wishes};
+use super::topic_config::{Override, TopicSettings, demands, wishes};
 use crate::topics::Topic;
 use anyhow::{Result, bail};
 
-/// The settings that decide which records a topic keeps, with what Kafka makes of one that is left to it.
+/// The settings that decide which records a topic keeps. The cluster's own value is hidden while the topic has one, so
+/// a setting that is left to the cluster is judged as this.
 const KEEPING: [(&str, &str); 3] =
-    [("cleanup.policy", "delete"), ("retention.ms", "604800000"), ("retention.bytes", UNLIMITED)];
+    [("cleanup.policy", "compact,delete"), ("retention.ms", "0"), ("retention.bytes", "0")];
 
 pub(super) fn refuse_harm(
     admin: &Admin<'_>,
@@ -29,9 +30,12 @@ pub(super) fn refuse_harm(
     for &topic in Topic::ALL {
         let mut outcome = described.remove(&topic).unwrap_or_else(|| as_wished(topic));
         let demands = demands(topic, settings, overrides);
-        for (key, kafkas_default) in KEEPING {
-            if let Some(value) = demands.get(key) {
-                let value = value.as_deref().unwrap_or(kafkas_default).to_owned();
+        for (key, worst) in KEEPING {
+            let is_the_clusters = outcome.get(key).is_some_and(|setting| !setting.is_own);
+            if let Some(value) = demands.get(key)
+                && (value.is_some() || !is_the_clusters)
+            {
+                let value = value.as_deref().unwrap_or(worst).to_owned();
                 // A limit is judged as the cluster's would be, unless it names its topic.
                 outcome.insert(key.to_owned(), Setting { value, is_own: false });
             }
@@ -44,15 +48,14 @@ pub(super) fn refuse_harm(
         for found in mismatches(topic, &outcome, 1) {
             let is_of_keeping = KEEPING.iter().any(|(key, _)| *key == found.key);
             let is_unmeant = is_of_keeping && demands.contains_key(found.key) && !is_named(found.key);
-            let consequence = found.consequence;
+            let refusal = format!(
+                "nothing was changed: this --topic-config could harm the {topic} topic ({})",
+                found.consequence
+            );
             if found.severity == Severity::Error && is_demanded {
-                bail!("nothing was changed: with this --topic-config for the {topic} topic, {consequence}");
+                bail!("{refusal}");
             } else if is_unmeant && existing.contains(&topic) {
-                bail!(
-                    "nothing was changed: with this --topic-config for the {topic} topic, {consequence}. \
-                     Name each topic that it is meant for, as in {topic}:{}=VALUE",
-                    found.key
-                );
+                bail!("{refusal}. Name each topic that it is meant for, as in {topic}:{}=VALUE", found.key);
             }
         }
     }

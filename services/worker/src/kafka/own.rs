@@ -1,7 +1,7 @@
 //! The partitions that only one transactional id writes to: its changelog and its outputs.
 
 use super::read::Reader;
-use super::sender::Sender;
+use super::sender::{BATCH_BYTES, Sender};
 use super::{PATIENCE, Probe, restart};
 use crate::log::Failure;
 use crate::repair::{Ending, Extent, Isolation, OwnRecord, OwnTopics};
@@ -11,10 +11,13 @@ use rdkafka::Offset;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// Longer than a cluster takes to replace a dead leader.
 const MARKER_PATIENCE: Duration = Duration::from_secs(20);
+/// No topic that allows less is of any use.
+const LEAST_MESSAGE_ROOM: usize = 32 << 10;
 pub(super) const OWN_TOPICS: [Topic; 5] =
     [Topic::Changelog, Topic::Billing, Topic::Measurements, Topic::Signals, Topic::Rejected];
 
@@ -33,6 +36,16 @@ impl Own {
     /// own marker would end both, and an abort would undo a commit.
     pub fn await_markers(&self, topics: &[Topic]) -> Result<()> {
         self.probe.await_stable(&self.partitions(topics)).map(drop)
+    }
+
+    /// After a failed transaction. A cluster may allow less than meterflow asks for, and need not let a worker see how
+    /// much. So the next try makes do with half of what was refused.
+    pub fn learn_message_room(&self, sender: &Sender) {
+        if let Some(refused) = sender.refused_as_too_large() {
+            let room = &self.probe.message_room;
+            let tried = room.load(Ordering::Relaxed).min(refused.max(BATCH_BYTES));
+            room.fetch_min((tried / 2).max(LEAST_MESSAGE_ROOM), Ordering::Relaxed);
+        }
     }
 
     pub fn for_repair<'a>(&'a self, sender: &'a Sender) -> Repairing<'a> {
@@ -127,6 +140,6 @@ impl OwnTopics for Repairing<'_> {
 
     fn transact(&mut self, records: &[(Topic, OwnRecord)], ending: Ending) -> Result<i64, Failure> {
         self.extents.clear();
-        self.send(records, ending).map_err(restart)
+        self.send(records, ending).inspect_err(|_| self.own.learn_message_room(self.sender)).map_err(restart)
     }
 }

@@ -75,6 +75,11 @@ impl Publisher {
         self.sender.send((topic, Some(partition)), Some(key.as_bytes()), Some(&self.value), marked)
     }
 
+    /// Whether the brokers showed it any of the topics.
+    pub fn has_topics(&self) -> bool {
+        !self.layout.partitions.is_empty()
+    }
+
     /// How many records the brokers have confirmed.
     pub fn delivered(&self) -> u64 {
         self.sender.delivered()

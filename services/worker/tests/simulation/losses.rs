@@ -97,3 +97,13 @@ fn a_changelog_with_no_start_gives_the_store_nothing() {
         assert_eq!(disk.get(POSITION_KEY).unwrap(), None);
     }
 }
+
+#[test]
+fn a_new_changelog_with_only_aborted_records_is_no_fresh_start() {
+    let mut broker = Broker::new(1, ChaCha8Rng::seed_from_u64(1), story::NOW, None);
+    // As `restore` writes it, with no header.
+    broker.append((Topic::Billing, 0), b"P", None, Fate::Visible);
+    broker.append_record(CHANGELOG, position(Some(0)), Fate::Aborted);
+    broker.append(CHANGELOG, b"", None, Fate::Gone);
+    assert!(restore(broker).0.unwrap().contains("recreated"));
+}
