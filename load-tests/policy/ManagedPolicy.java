@@ -18,7 +18,8 @@ public final class ManagedPolicy implements CreateTopicPolicy {
         }
         for (Map.Entry<String, String> setting : request.configs().entrySet()) {
             String key = setting.getKey();
-            boolean isTooLarge = "max.message.bytes".equals(key) && Long.parseLong(setting.getValue()) > MOST_MESSAGE_BYTES;
+            boolean isTooLarge =
+                    "max.message.bytes".equals(key) && Long.parseLong(setting.getValue()) > MOST_MESSAGE_BYTES;
             if (isTooLarge || FIXED.contains(key)) {
                 throw new PolicyViolationException("this cluster does not allow " + setting);
             }
