@@ -3,10 +3,10 @@
 # shellcheck source=deploy/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-cd "$ROOT/services/worker/web"
+cd "$ROOT/services/console/web"
 command -v npm >/dev/null || die "npm is missing, and the page's linters need it"
 if ! cmp -s package-lock.json node_modules/installed-lock.json; then
-  say "Installing the packages of services/worker/web/package-lock.json."
+  say "Installing the packages of services/console/web/package-lock.json."
   npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >&2
   cp package-lock.json node_modules/installed-lock.json
 fi

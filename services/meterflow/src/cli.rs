@@ -4,7 +4,7 @@ use crate::commands::*;
 use anyhow::{Context, Result};
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use meterflow_codec::{Decoder, Encoder, Encoding, Registry};
-use meterflow_worker::api::Access;
+use meterflow_console::Access;
 use meterflow_worker::kafka::{Kafka, Probe};
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::PathBuf;

@@ -5,6 +5,7 @@
 mod built_in;
 mod calc;
 mod check;
+mod compat;
 mod doubt;
 mod explain;
 mod facts;
@@ -20,12 +21,13 @@ mod settle;
 mod setup;
 mod shares;
 mod site;
-pub mod statement;
 mod terms;
 mod watch;
 mod weather;
 
 pub use check::{Checker, Finding};
+#[doc(hidden)]
+pub use compat::*;
 pub use facts::PointFacts;
 pub use line::{Hold, Line, Settlement};
 pub use reference::{Reference, Subject};

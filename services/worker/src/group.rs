@@ -3,7 +3,6 @@
 //! The member subscribes to the readings alone and fetches nothing. Whoever has a partition of the readings has that
 //! partition of every topic, so the three can never part, whatever the assignor.
 
-use crate::api::Access;
 use crate::kafka::{Kafka, Probe, Quiet};
 use crate::metrics::{Metrics, Watched};
 use crate::partition::{self, Handle};
@@ -13,6 +12,7 @@ use crate::topic_watch::{CHECK_EVERY, TopicWatch};
 use crate::topics::Topic;
 use anyhow::{Context, Result, bail};
 use meterflow_codec::Encoder;
+use meterflow_console::Access;
 use meterflow_store::Memory;
 use rdkafka::config::RDKafkaLogLevel;
 use rdkafka::consumer::{BaseConsumer, Consumer, ConsumerContext};

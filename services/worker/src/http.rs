@@ -1,12 +1,12 @@
 //! A worker's own routes: metrics, probes, and the questions that other workers pass on.
 
-use crate::api::{self, Access, Backend, Query, Refusal, blocking};
 use crate::group::Shared;
 use crate::partition::Status;
 use axum::extract::{Path, State};
 use axum::http::{StatusCode, header};
 use axum::routing::{get, post};
 use axum::{Json, Router};
+use meterflow_console::{Access, Backend, Query, Refusal, blocking};
 use serde_json::Value;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -28,7 +28,7 @@ pub fn serve(listener: std::net::TcpListener, shared: Arc<Shared>) -> std::io::R
     let guarded =
         Router::new().route("/metrics", get(metrics)).route("/internal/partitions/{partition}", post(passed_on));
     let open = Router::new().route("/healthz", get("ok\n")).route("/readyz", get(ready));
-    api::serve(
+    meterflow_console::serve(
         listener,
         shared.clone(),
         &shared.settings.access,

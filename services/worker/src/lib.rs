@@ -3,8 +3,8 @@
 //! The group hands out partitions; each runs as a [`task::Task`] on its own thread, with its own store and its own
 //! transactional producer. The task sees Kafka only as a [`log::Log`], so a simulation can stand in for it.
 
-pub mod api;
 pub mod backup;
+mod compat;
 mod group;
 mod grow;
 mod http;
@@ -23,6 +23,8 @@ pub mod task;
 mod topic_watch;
 pub mod topics;
 
+#[doc(hidden)]
+pub use compat::*;
 pub use group::{Settings, run};
 pub use grow::grow;
 pub use metrics::Watched;

@@ -1,6 +1,5 @@
 //! Keeps one partition's task running on its own thread, through any failure, until the partition is taken away.
 
-use crate::api::Query;
 use crate::group::Shared;
 use crate::kafka::PartitionLog;
 use crate::log::Failure;
@@ -9,6 +8,7 @@ use crate::now;
 use crate::position::Place;
 use crate::refill::partition_folder;
 use crate::task::{Restore, Task, TaskSettings};
+use meterflow_console::Query;
 use meterflow_engine::StoreError;
 use meterflow_store::{Mode, RocksStore};
 use serde_json::Value;

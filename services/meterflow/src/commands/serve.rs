@@ -23,13 +23,7 @@ pub(crate) fn until_stopped(engine: Engine, http: &HttpArgs) -> Result<Ending> {
     let (access, stop) = (http.access()?, super::worker::stop_flag()?);
     let listener = access.bind(http.address()?)?;
     let address = listener.local_addr()?;
-    meterflow_worker::api::serve(
-        listener,
-        Arc::new(Mutex::new(engine)),
-        &access,
-        Default::default(),
-        Default::default(),
-    )?;
+    meterflow_console::serve(listener, Arc::new(Mutex::new(engine)), &access, Default::default(), Default::default())?;
     note(format_args!("listening on http://{address}"));
     while !stop.load(Ordering::Relaxed) {
         std::thread::sleep(std::time::Duration::from_millis(50));

@@ -5,7 +5,7 @@ use crate::source::Source;
 use anyhow::{Result, bail};
 use meterflow_model::invalid::unknown;
 use meterflow_model::{Money, Period, words};
-use meterflow_settlement::statement::{Entry, Statement};
+use meterflow_statement::{Entry, Statement};
 use std::collections::BTreeSet;
 use std::io::Write;
 

@@ -3,8 +3,9 @@
 
 mod api;
 mod backup;
-#[path = "../../../engine/tests/it/calculator.rs"]
-mod calculator;
+#[allow(dead_code, reason = "the engine's tests read the other fields")]
+#[path = "../../../engine/tests/golden/case.rs"]
+mod case;
 mod cases;
 mod changelog;
 mod cluster;

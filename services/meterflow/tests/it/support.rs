@@ -1,9 +1,8 @@
 //! Runs the binary, one shared broker, and workers.
 
-use meterflow_model::Money;
+pub use crate::case::net;
 use meterflow_model::events::BillingEvent;
 use serde_json::Value;
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
@@ -64,19 +63,6 @@ pub fn parse<T: serde::de::DeserializeOwned>(lines: &str) -> Vec<T> {
 
 pub fn settle(input: impl AsRef<[u8]>, until: &str) -> Vec<BillingEvent> {
     parse(&succeeded(feed(meterflow().args(["settle", "-", "--format", "json", "--until", until]), input)))
-}
-
-/// The net amounts by `point,customer,period,code`. No revision may be missing or repeated.
-pub fn net(events: &[BillingEvent]) -> BTreeMap<String, Money> {
-    let (mut newest, mut net) = (BTreeMap::new(), BTreeMap::<String, Money>::new());
-    for event in events {
-        let (revision, amount) = newest.insert(&event.line, (event.revision, event.amount)).unwrap_or_default();
-        assert_eq!((event.revision, event.amount), (revision + 1, amount + event.delta), "{}", event.id);
-        let sum = net.entry(format!("{},{},{},{}", event.point, event.customer, event.period, event.code)).or_default();
-        *sum = *sum + event.delta;
-    }
-    net.retain(|_, amount| !amount.is_zero());
-    net
 }
 
 #[track_caller]

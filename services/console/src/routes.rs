@@ -1,16 +1,16 @@
 //! The routes of `/api/v1/`. A list is `{"items", "next"}`, and `next` is the `after` of its next page.
 
 use super::{Backend, Query, Refusal, blocking};
-use crate::topics::home;
 use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::extract::{self, Path, State};
 use axum::routing::{MethodRouter, get};
 use axum::{Json, Router};
 use meterflow_model::events::BillingEvent;
+use meterflow_model::home;
 use meterflow_model::invalid::quoted;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Month, Period};
-use meterflow_settlement::statement::Statement;
+use meterflow_statement::Statement;
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::str::FromStr;

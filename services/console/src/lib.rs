@@ -28,7 +28,8 @@ impl Backend for Mutex<Engine> {
     }
 
     fn ask(&self, _: i32, query: &Query) -> Result<Value, Refusal> {
-        query.answer(&self.lock().unwrap_or_else(PoisonError::into_inner), crate::now()).map_err(Refusal::unavailable)
+        let now = meterflow_model::Time(chrono::Utc::now().timestamp_millis());
+        query.answer(&self.lock().unwrap_or_else(PoisonError::into_inner), now).map_err(Refusal::unavailable)
     }
 }
 
@@ -82,7 +83,7 @@ pub fn serve(
 }
 
 /// Runs a call that may block away from the server's one thread.
-pub(crate) async fn blocking(
+pub async fn blocking(
     call: impl FnOnce() -> Result<Value, Refusal> + Send + 'static,
 ) -> Result<axum::Json<Value>, Refusal> {
     tokio::task::spawn_blocking(call).await.map_err(Refusal::unavailable)?.map(axum::Json)
