@@ -16,6 +16,9 @@ pub struct Case {
     #[serde(skip)]
     pub name: String,
     pub about: String,
+    /// How the amounts were worked out.
+    #[serde(default)]
+    pub working: Vec<String>,
     pub steps: Vec<Step>,
 }
 

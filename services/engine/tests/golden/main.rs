@@ -27,11 +27,12 @@ fn main() {
 
 fn check(case: &Case) {
     let store = Arc::new(MemoryStore::default());
+    let story = format!("{}\n{}", case.about, case.working.join("\n"));
     let mut events = Vec::new();
     for step in &case.steps {
         let published = settle(&store, step);
         events.extend(published.events);
-        assert_eq!(net(&events), step.expected_amounts(), "until {}: {}", step.until, case.about);
+        assert_eq!(net(&events), step.expected_amounts(), "until {}: {story}", step.until);
         check_lines(step, &events);
         check_signals(step, &published.signals);
         assert_eq!(settle(&store, step).events, [], "the same input again");
