@@ -1,45 +1,35 @@
-//! Gives every flag a place in a TOML file. A flag stands over its variable, and that over the file.
+//! Gives every flag a place in a TOML file. A flag overrides its variable, and that overrides the file.
 //!
 //! A key at the top is for every command that has the flag; one under `[worker]` is for that command alone.
 
-use crate::cli::{Cli, command};
-use anyhow::{Result, anyhow, bail};
-use clap::{Command, FromArgMatches};
+use crate::input::read_text;
+use anyhow::{Result, anyhow};
+use clap::{Arg, Command};
 use meterflow_codec::Gateway;
 use meterflow_model::Invalid;
 use meterflow_model::invalid::unknown;
 use meterflow_model::toml_text::Document;
 use serde_json::{Map, Value};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-/// Tables that are not commands.
-const SECTIONS: [&str; 2] = ["kafka", "gateway"];
+type Table = Map<String, Value>;
 
-static FILE: OnceLock<Map<String, Value>> = OnceLock::new();
+/// The tables that are not commands.
+const KAFKA: &str = "kafka";
+const GATEWAY: &str = "gateway";
+const SECTIONS: [&str; 2] = [KAFKA, GATEWAY];
 
-pub fn parse() -> Result<Cli> {
-    let mut command = command();
-    if let Some(path) = config_path() {
-        let text = crate::inputs::read_text(&path)?;
-        let document =
-            Document::parse(&text).map_err(|(line, invalid)| anyhow!("{}:{line}: {invalid}", path.display()))?;
-        if let Some((key, cause)) = stranger(&command, &document.root, "") {
-            bail!("{}:{}: {cause}", path.display(), document.line(&key));
-        }
-        if let Some(Err(invalid)) = document.root.get("gateway").map(Invalid::parse::<Gateway>) {
-            bail!(
-                "{}:{}: {invalid}",
-                path.display(),
-                document.line(&format!("gateway.{}", invalid.field.as_deref().unwrap_or_default()))
-            );
-        }
-        command = with_defaults(command, &[&document.root]);
-        FILE.get_or_init(|| document.root);
-    }
-    Ok(Cli::from_arg_matches(&command.get_matches())?)
+static FILE: OnceLock<Table> = OnceLock::new();
+
+/// Reads the file, if one is named, and makes its values the defaults of their flags.
+pub fn with_file_values(command: Command) -> Result<Command> {
+    let Some(path) = config_path() else { return Ok(command) };
+    let root = read_checked(&path, &command)?;
+    Ok(with_defaults(command, &[FILE.get_or_init(|| root)]))
 }
 
+/// The file is needed before clap can parse the arguments, so its flag is found here.
 fn config_path() -> Option<PathBuf> {
     let mut arguments = std::env::args_os().take_while(|argument| argument != "--");
     while let Some(argument) = arguments.next() {
@@ -52,60 +42,93 @@ fn config_path() -> Option<PathBuf> {
     std::env::var_os("METERFLOW_CONFIG").map(PathBuf::from)
 }
 
-fn flags(command: &Command) -> Vec<String> {
-    let own = command.get_arguments().filter_map(|arg| Some(arg.get_long()?.replace('-', "_")));
-    own.chain(command.get_subcommands().flat_map(flags)).collect()
+fn read_checked(path: &Path, command: &Command) -> Result<Table> {
+    let error_at = |line: usize, cause: String| anyhow!("{}:{line}: {cause}", path.display());
+    let text = read_text(path)?;
+    let document = Document::parse(&text).map_err(|(line, invalid)| error_at(line, invalid.to_string()))?;
+    if let Err(UnknownKey { dotted, cause }) = check_keys(command, &document.root, "") {
+        return Err(error_at(document.line(&dotted), cause));
+    }
+    if let Some(Err(invalid)) = document.root.get(GATEWAY).map(Invalid::parse::<Gateway>) {
+        let dotted = format!("{GATEWAY}.{}", invalid.field.as_deref().unwrap_or_default());
+        return Err(error_at(document.line(&dotted), invalid.to_string()));
+    }
+    Ok(document.root)
 }
 
-/// The first key that means nothing, with its path.
-fn stranger(command: &Command, table: &Map<String, Value>, path: &str) -> Option<(String, String)> {
-    let known = flags(command);
-    table.iter().find_map(|(key, value)| match (value.as_object(), command.find_subcommand(key)) {
-        (Some(_), _) if path.is_empty() && SECTIONS.contains(&key.as_str()) => None,
-        (Some(inner), Some(subcommand)) => stranger(subcommand, inner, &format!("{path}{key}.")),
-        (Some(_), None) => Some((
-            format!("{path}{key}"),
-            unknown("section", key, command.get_subcommands().map(Command::get_name).chain(SECTIONS)),
-        )),
-        (None, _) if known.contains(&key.replace('-', "_")) => None,
-        (None, _) => Some((format!("{path}{key}"), unknown("setting", key, known.iter().map(String::as_str)))),
-    })
+struct UnknownKey {
+    dotted: String,
+    cause: String,
+}
+
+/// `parents` are the names of the tables around this one, each with its dot.
+fn check_keys(command: &Command, table: &Table, parents: &str) -> Result<(), UnknownKey> {
+    let flags = flag_keys(command);
+    for (key, value) in table {
+        let dotted = format!("{parents}{key}");
+        let Some(inner) = value.as_object() else {
+            if flags.contains(&key.replace('-', "_")) {
+                continue;
+            }
+            return Err(UnknownKey { dotted, cause: unknown("setting", key, flags.iter().map(String::as_str)) });
+        };
+        if parents.is_empty() && SECTIONS.contains(&key.as_str()) {
+            continue;
+        }
+        let Some(subcommand) = command.find_subcommand(key) else {
+            let sections = command.get_subcommands().map(Command::get_name).chain(SECTIONS);
+            return Err(UnknownKey { dotted, cause: unknown("section", key, sections) });
+        };
+        check_keys(subcommand, inner, &format!("{dotted}."))?;
+    }
+    Ok(())
+}
+
+/// The keys of a command's flags, and of those of the commands below it.
+fn flag_keys(command: &Command) -> Vec<String> {
+    let own = command.get_arguments().filter_map(Arg::get_long).map(|long| long.replace('-', "_"));
+    own.chain(command.get_subcommands().flat_map(flag_keys)).collect()
 }
 
 /// `tables` run from the top of the file to the command's own.
-fn with_defaults(command: Command, tables: &[&Map<String, Value>]) -> Command {
-    let command = command.mut_args(|arg| {
-        let names = arg.get_long().map(|long| [long.to_owned(), long.replace('-', "_")]).unwrap_or_default();
-        // A value from the file may be a secret. A flag that is only on or off shows none.
-        let hides_default = arg.get_action().takes_values();
-        match tables
-            .iter()
-            .rev()
-            .find_map(|table| names.iter().find_map(|name| table.get(name).filter(|value| !value.is_object())))
-        {
-            Some(Value::Array(values)) => {
-                arg.default_values(values.iter().map(text)).required(false).hide_default_value(hides_default)
-            }
-            Some(value) => arg.default_value(text(value)).required(false).hide_default_value(hides_default),
-            None => arg,
-        }
-    });
-    command.mut_subcommands(|subcommand| {
+fn with_defaults(command: Command, tables: &[&Table]) -> Command {
+    command.mut_args(|arg| with_default(arg, tables)).mut_subcommands(|subcommand| {
         let own = tables.last().and_then(|table| table.get(subcommand.get_name())?.as_object());
         with_defaults(subcommand, &[tables, own.as_slice()].concat())
     })
+}
+
+fn with_default(arg: Arg, tables: &[&Table]) -> Arg {
+    let Some(value) = arg.get_long().and_then(|long| value_of_flag(long, tables)) else { return arg };
+    // A value from the file may be a secret. A flag that is only on or off shows none.
+    let hides_default = arg.get_action().takes_values();
+    let arg = match value {
+        Value::Array(values) => arg.default_values(values.iter().map(text)),
+        value => arg.default_value(text(value)),
+    };
+    arg.required(false).hide_default_value(hides_default)
+}
+
+/// The innermost table that has the flag decides.
+fn value_of_flag<'a>(long: &str, tables: &[&'a Table]) -> Option<&'a Value> {
+    let keys = [long.to_owned(), long.replace('-', "_")];
+    let mut values = tables.iter().rev().flat_map(|table| keys.iter().filter_map(|key| table.get(key)));
+    values.find(|value| !value.is_object())
 }
 
 fn text(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
-pub fn gateway() -> Result<Gateway> {
-    Ok(section("gateway").map(Invalid::parse).transpose()?.unwrap_or_default())
-}
-
 fn section(name: &str) -> Option<&'static Value> {
     FILE.get()?.get(name)
+}
+
+pub fn gateway() -> Result<Gateway> {
+    match section(GATEWAY) {
+        Some(table) => Ok(Invalid::parse(table)?),
+        None => Ok(Gateway::default()),
+    }
 }
 
 /// The `[kafka]` table. TOML reads `sasl.username` as nested tables, so they are joined again.
@@ -116,5 +139,5 @@ pub fn kafka_settings() -> Vec<(String, String)> {
             None => vec![(key.trim_start_matches('.').to_owned(), text(value))],
         }
     }
-    section("kafka").map(|table| flatten(String::new(), table)).unwrap_or_default()
+    section(KAFKA).map(|table| flatten(String::new(), table)).unwrap_or_default()
 }

@@ -1,39 +1,33 @@
-//! The command line. Data goes to standard output; logs and progress go to standard error.
+//! The command line: arguments in, a call, a table out. Data goes to standard output; logs and progress go to standard
+//! error.
+//!
+//! `cli` picks one of the `commands`. They share the flags of `args`, read files through `input`, and print through
+//! `output`. `local` is the engine on files, and `cluster` is what they ask of Kafka.
 
+mod args;
 mod cli;
+mod cluster;
 mod commands;
+mod compat;
 mod config;
-mod faults;
-pub mod feed;
-mod inputs;
+mod ending;
+mod input;
 mod local;
 mod output;
-mod pipe;
-mod read_ahead;
-mod render;
-mod source;
-
-use std::io::{ErrorKind, IsTerminal, Write};
+mod serving;
+mod stop;
 
 pub use cli::command;
+#[doc(hidden)]
+pub use compat::*;
 
-/// How a command ended, short of an error.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Ending {
-    Done = 0,
-    /// Some input was rejected or found wanting, and the rest was dealt with.
-    Partly = 3,
-}
+use output::note;
+use std::io::{ErrorKind, IsTerminal};
 
 /// Returns the exit status.
 pub fn main() -> i32 {
-    let logs = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
-    if std::io::stderr().is_terminal() {
-        logs.without_time().init()
-    } else {
-        logs.init()
-    }
-    match config::parse().and_then(commands::run) {
+    start_logging();
+    match cli::run() {
         Ok(ending) => ending as i32,
         // The reader has what it wanted.
         Err(error) if is_closed_pipe(&error) => 0,
@@ -44,11 +38,11 @@ pub fn main() -> i32 {
     }
 }
 
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
+fn start_logging() {
+    let logs = tracing_subscriber::fmt().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
+    if std::io::stderr().is_terminal() { logs.without_time().init() } else { logs.init() }
 }
 
-/// A line on standard error. Users' text cannot steer the terminal, and a closed stream is no reason to stop.
-fn note(message: impl std::fmt::Display) {
-    writeln!(std::io::stderr(), "{}", meterflow_model::invalid::printable(&message.to_string())).unwrap_or_default();
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe)
 }

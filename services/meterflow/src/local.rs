@@ -1,9 +1,9 @@
 //! The engine on files: the same one that the worker runs, with one partition and no broker.
 
-use crate::inputs::{FileArgs, Tally};
+use crate::input::{RowCounts, read_ahead};
 use crate::output::progress;
-use crate::read_ahead::read_ahead;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use meterflow_codec::files;
 use meterflow_engine::{Engine, Fault, MemoryStore, Options, Output, Round, Store};
 use meterflow_model::{Date, Fact, Input, Invalid, Time};
 use meterflow_store::{Memory, Mode, RocksStore};
@@ -13,35 +13,49 @@ use std::sync::Arc;
 /// Within a state folder.
 pub const DATABASE: &str = "settle";
 
+/// What the engine works out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Outputs {
+    /// Billing events, and the signals about them.
+    Billing,
+    /// Measurements and the signals of gaps and load too, which take longer.
+    All,
+}
+
+impl Outputs {
+    /// Everything is saved in one write at the end, so there is no need for a journal.
+    fn engine_options(self) -> Options {
+        Options { live: self == Self::All, journal: false, ..Options::default() }
+    }
+}
+
 pub struct Local {
     pub engine: Engine,
     store: Arc<dyn Store>,
+    /// One run has one time, so that it issues all its events at once.
     pub now: Time,
 }
 
 impl Local {
-    /// `live` adds measurements and the signals of load.
-    pub fn open(state: Option<&Path>, live: bool) -> Result<Self> {
-        Self::with_options(state, Options { live, ..Options::default() })
+    pub fn in_folder(folder: &Path, outputs: Outputs) -> Result<Self> {
+        Self::open(open_store(folder, Mode::Durable)?, outputs.engine_options())
+    }
+
+    pub fn in_memory(outputs: Outputs) -> Result<Self> {
+        Self::open(Arc::new(MemoryStore::default()), outputs.engine_options())
     }
 
     /// For one `settle`, after which the engine is neither asked anything nor saved.
-    pub fn for_one_round(live: bool) -> Result<Self> {
-        Self::with_options(None, Options { live, one_round: true, ..Options::default() })
+    pub fn for_one_round(outputs: Outputs) -> Result<Self> {
+        Self::open(Arc::new(MemoryStore::default()), Options { one_round: true, ..outputs.engine_options() })
     }
 
-    fn with_options(state: Option<&Path>, options: Options) -> Result<Self> {
-        let store: Arc<dyn Store> = match state {
-            Some(folder) => {
-                let store = RocksStore::open(&folder.join(DATABASE), Mode::Durable, &Memory::default());
-                Arc::new(store.with_context(|| folder.display().to_string())?)
-            }
-            None => Arc::new(MemoryStore::default()),
-        };
-        let (options, now) = (Options { journal: false, ..options }, meterflow_worker::now());
+    fn open(store: Arc<dyn Store>, options: Options) -> Result<Self> {
+        let now = meterflow_worker::now();
         Ok(Self { engine: Engine::open(store.clone(), options, now)?, store, now })
     }
 
+    /// The inner error is the input's fault, and the run can go on.
     #[inline]
     pub fn apply(&mut self, input: &Input<'_>) -> Result<Result<(), Invalid>> {
         match self.engine.apply(input, self.now) {
@@ -51,32 +65,34 @@ impl Local {
         }
     }
 
-    pub fn read(&mut self, files: &[PathBuf], how: &FileArgs) -> Result<Tally> {
-        read_ahead(files, &how.options()?, |input| self.apply(input))
+    pub fn read(&mut self, paths: &[PathBuf], options: &files::Options) -> Result<RowCounts> {
+        read_ahead(paths, options, |input| self.apply(input))
     }
 
     /// Closes, and settles all that is stale.
     pub fn settle(&mut self, until: Date, mut emit: impl FnMut(Output) -> Result<()>) -> Result<()> {
         self.engine.apply_fact(&Fact::close(until), self.now)?;
-        self.engine.begin_round(Round {
-            caught_up_at: self.now,
-            close_until: self.engine.close_requested(),
-            at_once: true,
-        });
-        let (all, threads) =
-            (self.engine.points_waiting(), std::thread::available_parallelism().map_or(1, usize::from));
-        let bar = progress("settling", all as u64);
+        let close_until = self.engine.close_requested();
+        self.engine.begin_round(Round { caught_up_at: self.now, close_until, at_once: true });
+        let points = self.engine.points_waiting();
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let bar = progress("settling", points as u64);
         // The next points are settled while the last ones' outputs are emitted.
         let (send, outputs) = std::sync::mpsc::sync_channel(1);
         std::thread::scope(|scope| {
             let settling = scope.spawn(move || {
-                while send.send(self.engine.take_outputs()).is_ok() && self.engine.points_waiting() > 0 {
+                loop {
+                    let is_heard = send.send(self.engine.take_outputs()).is_ok();
+                    if !is_heard || self.engine.points_waiting() == 0 {
+                        return Ok(());
+                    }
                     self.engine.work_together(threads, self.now)?;
-                    bar.set_position((all - self.engine.points_waiting()) as u64);
+                    bar.set_position((points - self.engine.points_waiting()) as u64);
                 }
-                Ok(())
             });
-            outputs.into_iter().flatten().try_for_each(&mut emit)?;
+            for output in outputs.into_iter().flatten() {
+                emit(output)?;
+            }
             settling.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
     }
@@ -88,4 +104,24 @@ impl Local {
         self.engine.batch_is_stored();
         Ok(())
     }
+}
+
+pub fn require_state(folder: &Path) -> Result<()> {
+    ensure!(
+        RocksStore::exists(&folder.join(DATABASE)),
+        "{} holds no state of `meterflow settle`; for what a worker has billed, give --brokers instead",
+        folder.display()
+    );
+    Ok(())
+}
+
+/// Opens what `settle --state` wrote, to read it.
+pub fn read_state(folder: &Path) -> Result<Engine> {
+    require_state(folder)?;
+    Ok(Engine::open(open_store(folder, Mode::ReadOnly)?, Options::default(), meterflow_worker::now())?)
+}
+
+fn open_store(folder: &Path, mode: Mode) -> Result<Arc<dyn Store>> {
+    let store = RocksStore::open(&folder.join(DATABASE), mode, &Memory::default());
+    Ok(Arc::new(store.with_context(|| folder.display().to_string())?))
 }

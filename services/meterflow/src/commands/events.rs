@@ -1,20 +1,33 @@
-use crate::cli::{KafkaArgs, one_of};
-use crate::output::{self, Format, Printer};
-use crate::{Ending, note};
+//! `meterflow events`: prints the committed events of a topic.
+
+use crate::args::{KafkaArgs, one_of};
+use crate::ending::Ending;
+use crate::output::{Format, Printer, columns, note};
 use anyhow::{Context, Result};
 use meterflow_codec::{Decoder, rejected_from_json, rejected_to_json};
+use meterflow_model::events::Rejected;
 use meterflow_model::words;
-use meterflow_worker::kafka::Span;
+use meterflow_worker::kafka::{Message, Span};
 use meterflow_worker::topics::Topic;
+use serde_json::Value;
 use std::ops::ControlFlow;
 
-words! { Stream { Billing = "billing", Signals = "signals", Measurements = "measurements", Rejected = "rejected" } }
+words! { OutputTopic { Billing = "billing", Signals = "signals", Measurements = "measurements", Rejected = "rejected" } }
+
+/// With --follow, so that a busy topic is shown too.
+const EVENTS_BETWEEN_FLUSHES: usize = 200;
+
+const AFTER_HELP: &str = "\
+Examples:
+  meterflow events billing --point P1 --brokers kafka:9092
+  meterflow events signals --follow --brokers kafka:9092";
 
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// Which topic
-    #[arg(value_parser = one_of!(Stream))]
-    topic: Stream,
+    #[arg(value_parser = one_of!(OutputTopic))]
+    topic: OutputTopic,
     /// How to print the events
     #[arg(long, default_value = "table", value_parser = one_of!(Format))]
     format: Format,
@@ -28,46 +41,65 @@ pub struct Args {
     kafka: KafkaArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Ending> {
+pub fn run(args: Args) -> Result<Ending> {
     let (topic, columns) = match args.topic {
-        Stream::Billing => (Topic::Billing, output::BILLING),
-        Stream::Signals => (Topic::Signals, output::SIGNALS),
-        Stream::Measurements => (Topic::Measurements, output::MEASUREMENTS),
-        Stream::Rejected => (Topic::Rejected, output::REJECTED),
+        OutputTopic::Billing => (Topic::Billing, columns::BILLING),
+        OutputTopic::Signals => (Topic::Signals, columns::SIGNALS),
+        OutputTopic::Measurements => (Topic::Measurements, columns::MEASUREMENTS),
+        OutputTopic::Rejected => (Topic::Rejected, columns::REJECTED),
     };
-    let (mut printer, mut decoder) = (Printer::new(args.format, &columns)?, args.kafka.decoder()?);
-    args.kafka.probe()?.read(topic, if args.follow { &Span::Follow } else { &Span::ToTheEnd }, |message| {
+    let mut printer = Printer::new(args.format, &columns)?;
+    let mut decoder = args.kafka.decoder()?;
+    let span = if args.follow { Span::Follow } else { Span::ToTheEnd };
+    let is_wanted = |message: &Message<'_>| args.point.as_ref().is_none_or(|id| message.key == Some(id.as_bytes()));
+    args.kafka.probe()?.read(topic, &span, |message| {
         match message {
-            Some(message) if args.point.as_ref().is_none_or(|point| message.key == Some(point.as_bytes())) => {
-                let event = decoder
-                    .json(message.value)
-                    .with_context(|| format!("offset {} of partition {}", message.offset, message.partition))?;
-                let rejected = (topic == Topic::Rejected).then(|| rejected_from_json(&event)).flatten();
-                printer.print(&rejected.map_or(event, |rejected| readable(&rejected, &mut decoder)))?;
-                if args.follow && printer.count % 200 == 0 {
+            Some(message) if is_wanted(&message) => {
+                printer.print(&event(topic, &message, &mut decoder)?)?;
+                if args.follow && printer.count() % EVENTS_BETWEEN_FLUSHES == 0 {
                     printer.flush()?;
                 }
             }
+            // The topic is quiet for the moment.
             None if args.follow => printer.flush()?,
             _ => {}
         }
         Ok(ControlFlow::Continue(()))
     })?;
     printer.flush()?;
-    if printer.count == 0 && args.format == Format::Table {
+    if printer.count() == 0 && args.format == Format::Table {
         note(format_args!("there are no {} events", args.topic));
     }
     Ok(Ending::Done)
 }
 
-/// An original in Avro is also given as JSON, which can be mended and put in its place.
-fn readable(rejected: &meterflow_model::events::Rejected, decoder: &mut Decoder) -> serde_json::Value {
+fn event(topic: Topic, message: &Message<'_>, decoder: &mut Decoder) -> Result<Value> {
+    let place = || format!("offset {} of partition {}", message.offset, message.partition);
+    let event = decoder.json(message.value).with_context(place)?;
+    if topic == Topic::Rejected
+        && let Some(rejected) = rejected_from_json(&event)
+    {
+        return Ok(readable(&rejected, decoder));
+    }
+    Ok(event)
+}
+
+/// An original in Avro is also given as JSON, which can be corrected and put in its place.
+fn readable(rejected: &Rejected, decoder: &mut Decoder) -> Value {
     let mut shown = rejected_to_json(rejected);
-    let first = decoder.inputs(&rejected.original, |parts| Some(parts.first()?.0.as_ref().ok()?.to_json()));
-    let decoded =
-        first.ok().flatten().and_then(|json| json.parse().ok()).or_else(|| decoder.json(&rejected.original).ok());
-    if let Some(decoded) = decoded.filter(|_| shown["encoding"] == "hex") {
+    if shown["encoding"] == "hex"
+        && let Some(decoded) = as_input(&rejected.original, decoder).or_else(|| decoder.json(&rejected.original).ok())
+    {
         shown["decoded"] = decoded;
     }
     shown
+}
+
+/// The record's first input as a file would give it, if that is valid on its face.
+fn as_input(record: &[u8], decoder: &mut Decoder) -> Option<Value> {
+    let json = decoder.inputs(record, |parts| {
+        let (input, _) = parts.first()?;
+        Some(input.as_ref().ok()?.to_json())
+    });
+    json.ok()??.parse().ok()
 }

@@ -1,14 +1,23 @@
-use crate::cli::one_of;
-use crate::inputs::{FileArgs, read_all};
-use crate::output::stdout;
-use crate::{Ending, note};
+//! `meterflow import`: turns a foreign export, or weather, into JSON Lines.
+
+use crate::args::{FileArgs, one_of};
+use crate::ending::Ending;
+use crate::input::read_all;
+use crate::output::{note, stdout};
 use meterflow_codec::files::{Options, Stamped};
 use meterflow_model::Input;
 use std::io::Write;
 use std::path::PathBuf;
 
+const AFTER_HELP: &str = "\
+What each column was taken for is said on standard error.
+
+Examples:
+  meterflow import export.xlsx --point P1 --column energy=Teplo --energy-unit GJ > readings.jsonl
+  meterflow import temperatures.csv --station prague > weather.jsonl";
+
 #[derive(clap::Args)]
-#[command(after_help = "What each column was taken for is said on standard error.")]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// A table as text or a workbook, or a gateway's JSON; - is standard input
     file: PathBuf,
@@ -35,23 +44,25 @@ pub struct Args {
 }
 
 fn pair(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("it has no `=`")
+    let (name, value) = text.split_once('=').ok_or("it has no `=`")?;
+    Ok((name.trim().into(), value.into()))
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<Ending> {
+pub fn run(args: Args) -> anyhow::Result<Ending> {
     let Args { file, point, channel, station, columns, filters, intervals, reading } = args;
     let options =
         Options { point, channel, station, columns, filters, intervals, importing: true, ..reading.options()? };
-    let (mut out, mut days) = (stdout(), 0);
-    let tally = read_all(&[file], &options, |input, _| {
-        days += u64::from(matches!(input, Input::Fact(_)));
-        Ok(Ok(writeln!(out, "{}", input.to_json())?))
+    let mut out = stdout();
+    let mut has_facts = false;
+    let read = read_all(&[file], &options, |input, _| {
+        has_facts |= matches!(input, Input::Fact(_));
+        writeln!(out, "{}", input.to_json())?;
+        Ok(Ok(()))
     });
+    // The rows before an error are printed too.
     out.flush()?;
-    let tally = tally?;
-    note(match days {
-        0 => format!("imported {} readings", tally.taken),
-        _ => format!("imported {} records", tally.taken),
-    });
-    Ok(tally.ending())
+    let counts = read?;
+    let what = if has_facts { "records" } else { "readings" };
+    note(format_args!("imported {} {what}", counts.taken));
+    Ok(counts.ending())
 }

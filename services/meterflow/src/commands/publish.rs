@@ -1,10 +1,12 @@
-//! Sends files or a pipe to the topics. A file can be sent again, so an outage may end that. What a pipe has given
-//! exists nowhere else, so it is held until Kafka has it.
+//! `meterflow publish`: sends files or a pipe to the topics.
+//!
+//! A file can be sent again, so an outage may end the command. What a pipe has given exists nowhere else, so it is
+//! kept until Kafka has it.
 
-use crate::cli::{KafkaArgs, one_of};
-use crate::inputs::{open, read_all_from};
-use crate::pipe::{Pipe, is_pipe};
-use crate::{Ending, note};
+use crate::args::{FileArgs, KafkaArgs, one_of};
+use crate::ending::Ending;
+use crate::input::{Pipe, is_pipe, open, read_all_from};
+use crate::output::note;
 use anyhow::{Result, anyhow};
 use meterflow_codec::files::Source;
 use meterflow_codec::{DecodeError, Encoder, Encoding};
@@ -16,7 +18,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
+const AFTER_HELP: &str = "\
+Examples:
+  meterflow publish facts.jsonl readings.csv --brokers kafka:9092
+  wmbusmeters --format=json auto:t1 | meterflow publish - --brokers kafka:9092";
+
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// Readings and facts; - is standard input
     #[arg(value_name = "FILE", required = true)]
@@ -30,10 +38,10 @@ pub struct Args {
     #[command(flatten)]
     kafka: KafkaArgs,
     #[command(flatten)]
-    reading: crate::inputs::FileArgs,
+    reading: FileArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Ending> {
+pub fn run(args: Args) -> Result<Ending> {
     let mut patience = Patience::default();
     let mut pipes = BTreeMap::new();
     for path in args.files.iter().filter(|path| is_pipe(path)) {
@@ -41,16 +49,18 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
             pipes.insert(path.clone(), Pipe::open(path.clone(), patience.stop.clone())?);
         }
     }
-    let caught = Arc::new(AtomicUsize::new(0));
+    let caught_signal = Arc::new(AtomicUsize::new(0));
     if !pipes.is_empty() {
         patience.limit = None;
         for signal in [SIGTERM, SIGINT] {
             signal_hook::flag::register_conditional_default(signal, patience.stop.clone())?;
-            signal_hook::flag::register_usize(signal, caught.clone(), signal as usize)?;
+            signal_hook::flag::register_usize(signal, caught_signal.clone(), signal as usize)?;
             signal_hook::flag::register(signal, patience.stop.clone())?;
         }
     }
-    patience.limit = args.timeout.map(Duration::from_secs).or(patience.limit);
+    if let Some(seconds) = args.timeout {
+        patience.limit = Some(Duration::from_secs(seconds));
+    }
 
     let mut delivered = 0;
     let outcome = publish(&args, pipes.clone(), patience, &mut delivered);
@@ -61,7 +71,7 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
         note(format_args!("Kafka has confirmed {delivered} records; sending them again does no harm"));
     }
     // Whoever sent the signal expects it to be the cause of death.
-    if let signal @ 1.. = caught.load(Ordering::Relaxed) {
+    if let signal @ 1.. = caught_signal.load(Ordering::Relaxed) {
         if let Err(error) = &outcome {
             note(format_args!("{error:#}"));
         }
@@ -76,14 +86,17 @@ fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience, 
     let encoder = args.kafka.encoder(args.encoding)?;
     let is_worth_waiting = || args.timeout.is_some() || pipes.values().any(Pipe::is_live);
     let mut publisher = await_first_contact(&probe, &encoder, &patience, is_worth_waiting)?;
-    let open = |path: &_| pipes.remove(path).map_or_else(|| open(path), |pipe| Ok(Source::Stream(Box::new(pipe))));
-    let tally = read_all_from(&args.files, &options, open, |input, _| publisher.send(input).map(Ok));
+    let open = |path: &_| match pipes.remove(path) {
+        Some(pipe) => Ok(Source::Stream(Box::new(pipe))),
+        None => open(path),
+    };
+    let counts = read_all_from(&args.files, &options, open, |input, _| publisher.send(input).map(Ok));
     let flushed = publisher.flush();
     *delivered = publisher.delivered();
     flushed?;
-    let tally = tally?;
-    note(format_args!("published {} records", tally.taken));
-    Ok(tally.ending())
+    let counts = counts?;
+    note(format_args!("published {} records", counts.taken));
+    Ok(counts.ending())
 }
 
 /// Servers that have never answered may be a mistyped address, so they are waited for only if `is_worth_waiting`.

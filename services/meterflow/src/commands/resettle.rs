@@ -1,22 +1,28 @@
-//! Settles every closed period again. An upgrade changes no bill by itself, so this is how its corrections go out.
+//! `meterflow resettle`: settles every closed period again. An upgrade changes no bill by itself, so this is how its
+//! corrections go out.
 
-use super::close::wait_until_settled;
-use super::settle::{Events, print_round};
-use crate::cli::{KafkaArgs, one_of};
-use crate::local::Local;
-use crate::output::{self, Format, Printer};
-use crate::source::{read_billing_since, require_state};
-use crate::{Ending, note};
+use crate::args::{KafkaArgs, one_of};
+use crate::cluster::{end_offsets, read_billing_since, wait_until_settled};
+use crate::ending::Ending;
+use crate::local::{Local, Outputs, require_state};
+use crate::output::{EventKind, Format, Printer, RoundPrinter, columns, note};
 use anyhow::Result;
 use meterflow_codec::Encoding;
 use meterflow_model::{Date, Fact, Input};
-use meterflow_worker::kafka::{Probe, Publisher};
+use meterflow_worker::kafka::Publisher;
 use meterflow_worker::topics::Topic;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+const AFTER_HELP: &str = "\
+It prints the revisions. On Kafka, `audit` lists them beforehand and changes nothing.
+
+Examples:
+  meterflow resettle --state books
+  meterflow resettle --brokers kafka:9092";
+
 #[derive(clap::Args)]
-#[command(after_help = "It prints the revisions. On Kafka, `audit` lists them beforehand and changes nothing.")]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// A folder that `settle --state` wrote. Without it, the workers are asked
     #[arg(long, value_name = "DIR")]
@@ -37,7 +43,7 @@ pub struct Args {
     kafka: KafkaArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Ending> {
+pub fn run(args: Args) -> Result<Ending> {
     match &args.state {
         Some(folder) => in_state(folder, args.format)?,
         None => on_kafka(&args)?,
@@ -47,42 +53,42 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
 
 fn in_state(folder: &Path, format: Format) -> Result<()> {
     require_state(folder)?;
-    let mut local = Local::open(Some(folder), false)?;
+    let mut local = Local::in_folder(folder, Outputs::Billing)?;
     local.engine.apply_fact(&Fact::resettle(local.now)?, local.now)?;
     let until = local.engine.closed_until().unwrap_or(Date::MIN);
-    let round = print_round(&mut local, until, Events::Billing, format)?;
+    let mut printer = RoundPrinter::new(EventKind::Billing, format)?;
+    local.settle(until, |output| Ok(printer.take(output)?))?;
+    printer.flush()?;
     local.save()?;
-    round.other_signals.tell();
-    tell_count(round.printed);
+    printer.note_other_signals();
+    note_count(printer.printed());
     Ok(())
 }
 
 fn on_kafka(args: &Args) -> Result<()> {
     let probe = args.kafka.probe()?;
     let mut publisher = Publisher::new(&probe, args.kafka.encoder(Encoding::Avro)?)?;
-    let before = billing_ends(&probe)?;
-    let offset = publisher.send_and_wait(&Input::Fact(Box::new(Fact::resettle(meterflow_worker::now())?)))?;
+    let ends_before = end_offsets(&probe, Topic::Billing)?;
+    let request = Input::Fact(Box::new(Fact::resettle(meterflow_worker::now())?));
+    let offset = publisher.send_and_wait(&request)?;
     if args.no_wait {
         note("asked the workers to settle every closed period again");
         return Ok(());
     }
     wait_until_settled(&probe, "request", offset, Duration::from_secs(args.timeout))?;
-    let mut printer = Printer::new(args.format, &output::BILLING)?;
+    let mut printer = Printer::new(args.format, &columns::BILLING)?;
     let mut printed = Ok(());
-    read_billing_since(&args.kafka, &before, |event| {
+    read_billing_since(&mut args.kafka.decoder()?, &probe, &ends_before, |event| {
         if printed.is_ok() {
             printed = printer.print(&event);
         }
     })?;
-    printed.and_then(|()| printer.flush())?;
-    tell_count(printer.count);
+    printed?;
+    printer.flush()?;
+    note_count(printer.count());
     Ok(())
 }
 
-fn billing_ends(probe: &Probe) -> Result<Vec<i64>> {
-    Ok(probe.bounds(Topic::Billing)?.iter().map(|held| held.end).collect())
-}
-
-fn tell_count(revisions: usize) {
+fn note_count(revisions: usize) {
     note(format_args!("every closed period is settled again; revisions: {revisions}"));
 }

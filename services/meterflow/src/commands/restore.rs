@@ -1,14 +1,20 @@
-use super::topics::SettingArgs;
-use crate::cli::{KafkaArgs, one_of};
-use crate::{Ending, note};
+//! `meterflow restore`: makes topics from a backup.
+
+use crate::args::{KafkaArgs, TopicArgs, one_of};
+use crate::ending::Ending;
+use crate::output::note;
 use meterflow_codec::Encoding;
 use meterflow_worker::backup::{Backup, restore};
 use std::path::PathBuf;
 
+const AFTER_HELP: &str = "\
+It creates the topics, or takes ones that hold nothing but readings. If it is cut short, run it again.
+
+Example:
+  meterflow restore backups/2017-02-04 --brokers new-kafka:9092";
+
 #[derive(clap::Args)]
-#[command(
-    after_help = "It creates the topics, or takes ones that hold nothing but readings. If it is cut short, run it again."
-)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// What `meterflow backup` wrote
     #[arg(value_name = "DIR")]
@@ -17,12 +23,12 @@ pub struct Args {
     #[arg(long, default_value = "avro", value_parser = one_of!(Encoding))]
     encoding: Encoding,
     #[command(flatten)]
-    settings: SettingArgs,
+    settings: TopicArgs,
     #[command(flatten)]
     kafka: KafkaArgs,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<Ending> {
+pub fn run(args: Args) -> anyhow::Result<Ending> {
     let backup = Backup::open(&args.folder)?;
     let probe = args.kafka.probe()?;
     let encoder = args.kafka.encoder(args.encoding)?;

@@ -1,12 +1,17 @@
-use crate::cli::HttpArgs;
-use crate::{Ending, note};
-use anyhow::Result;
-use meterflow_engine::Engine;
+//! `meterflow serve`: the evidence page of a state folder.
+
+use crate::args::HttpArgs;
+use crate::ending::Ending;
+use crate::local::read_state;
+use crate::serving::serve_until_stopped;
 use std::path::PathBuf;
-use std::sync::atomic::Ordering;
-use std::sync::{Arc, Mutex};
+
+const AFTER_HELP: &str = "\
+Example:
+  meterflow serve --state books";
 
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// It is shown as it is now; a later `settle` needs a restart
     #[arg(long, value_name = "DIR")]
@@ -15,18 +20,6 @@ pub struct Args {
     http: HttpArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Ending> {
-    until_stopped(crate::source::open_state(&args.state)?, &args.http)
-}
-
-pub(crate) fn until_stopped(engine: Engine, http: &HttpArgs) -> Result<Ending> {
-    let (access, stop) = (http.access()?, super::worker::stop_flag()?);
-    let listener = access.bind(http.address()?)?;
-    let address = listener.local_addr()?;
-    meterflow_console::serve(listener, Arc::new(Mutex::new(engine)), &access, Default::default(), Default::default())?;
-    note(format_args!("listening on http://{address}"));
-    while !stop.load(Ordering::Relaxed) {
-        std::thread::sleep(std::time::Duration::from_millis(50));
-    }
-    Ok(Ending::Done)
+pub fn run(args: Args) -> anyhow::Result<Ending> {
+    serve_until_stopped(read_state(&args.state)?, &args.http)
 }

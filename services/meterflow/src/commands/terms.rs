@@ -1,19 +1,26 @@
-use crate::inputs::read_all;
-use crate::output::{Table, stdout};
-use crate::render::paragraph;
-use crate::{Ending, commands::explain::Style};
-use anyhow::{Context, Result, bail};
-use meterflow_model::contract::Constant;
+//! `meterflow terms`: lists the sets of terms, or prints one, the catalogue of rules or the built-in price lists.
+
+use crate::args::one_of;
+use crate::ending::Ending;
+use crate::input::read_all;
+use crate::output::{TextOrJson, stdout};
+use anyhow::{Result, ensure};
 use meterflow_model::invalid::unknown;
 use meterflow_model::{Date, Input};
 use meterflow_settlement::rules::CATALOGUE;
-use meterflow_settlement::{Reference, Rule, Subject, Terms};
+use meterflow_settlement::{Reference, Rule, RuleUse, Subject, Terms};
+use meterflow_text::{Table, or_blank, write_paragraph};
 use serde_json::json;
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
+const AFTER_HELP: &str = "\
+Examples:
+  meterflow terms veolia-2016
+  meterflow terms veolia-2016 --toml > our-terms.toml";
+
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// A built-in set, or a file of terms [default: list the sets]
     #[arg(value_name = "ID|FILE")]
@@ -28,29 +35,35 @@ pub struct Args {
     #[arg(long, conflicts_with_all = ["set", "rules"])]
     tariffs: bool,
     /// How to print a set, or the list of them
-    #[arg(long, default_value = "text", value_parser = crate::cli::one_of!(Style))]
-    format: Style,
+    #[arg(long, default_value = "text", value_parser = one_of!(TextOrJson))]
+    format: TextOrJson,
 }
 
-pub(crate) fn run(args: Args) -> Result<Ending> {
-    let (mut reference, out) = (Reference::default(), &mut stdout());
-    let ids = match &args.set {
-        Some(set) => find(set, &mut reference)?,
-        None => reference.names(Subject::Terms).map(str::to_owned).collect(),
-    };
-    let mut sets = ids.iter().flat_map(|id| reference.terms_versions(id));
-    match args.set {
-        None if args.rules => CATALOGUE.iter().try_for_each(|rule| write_rule(out, rule, None))?,
-        None if args.tariffs => tariffs(&reference).write(out, "")?,
-        _ if args.toml => sets.try_for_each(|terms| write!(out, "{}", terms.text))?,
-        _ if args.format == Style::Json => sets.try_for_each(|terms| writeln!(out, "{}", to_json(terms)))?,
-        Some(_) => sets.try_for_each(|terms| write_set(out, terms))?,
-        None => {
-            let mut table = Table::new(&["terms", "currency", "rules", "title"]);
-            sets.for_each(|terms| {
-                table.row([&*terms.id, &terms.currency, &terms.rules.len().to_string(), &terms.title])
-            });
-            table.write(out, "")?;
+pub fn run(args: Args) -> Result<Ending> {
+    let mut reference = Reference::default();
+    let out = &mut stdout();
+    if args.rules {
+        for rule in CATALOGUE.iter() {
+            write_rule(out, rule, None)?;
+        }
+    } else if args.tariffs {
+        tariffs(&reference).write(out, "")?;
+    } else {
+        let ids = match &args.set {
+            Some(set) => find(set, &mut reference)?,
+            None => reference.names(Subject::Terms).map(str::to_owned).collect(),
+        };
+        let sets = ids.iter().flat_map(|id| reference.terms_versions(id));
+        if args.set.is_none() && !args.toml && args.format == TextOrJson::Text {
+            list(sets).write(out, "")?;
+        } else {
+            for terms in sets {
+                match args.format {
+                    _ if args.toml => write!(out, "{}", terms.text)?,
+                    TextOrJson::Json => writeln!(out, "{}", to_json(terms))?,
+                    TextOrJson::Text => write_set(out, terms)?,
+                }
+            }
         }
     }
     out.flush()?;
@@ -61,9 +74,12 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
 fn find(set: &str, reference: &mut Reference) -> Result<Vec<String>> {
     if reference.names(Subject::Terms).any(|id| id == set) {
         return Ok(vec![set.to_owned()]);
-    } else if set != "-" && !Path::new(set).exists() {
-        bail!("there is no such file, and it is an {}", unknown("set of terms", set, reference.names(Subject::Terms)));
     }
+    ensure!(
+        set == "-" || Path::new(set).exists(),
+        "there is no such file, and it is an {}",
+        unknown("set of terms", set, reference.names(Subject::Terms))
+    );
     let mut ids = Vec::new();
     read_all(&[set.into()], &Default::default(), |input, _| match input {
         Input::Fact(fact) if fact.key.kind == "terms" => {
@@ -73,54 +89,83 @@ fn find(set: &str, reference: &mut Reference) -> Result<Vec<String>> {
         _ => Ok(Ok(())),
     })?;
     ids.dedup();
-    Some(ids).filter(|ids| !ids.is_empty()).with_context(|| format!("{set} holds no usable set of terms"))
+    ensure!(!ids.is_empty(), "{set} holds no usable set of terms");
+    Ok(ids)
+}
+
+fn list<'a>(sets: impl Iterator<Item = &'a Terms>) -> Table {
+    let mut table = Table::new(&["terms", "currency", "rules", "title"]);
+    for terms in sets {
+        table.row([&*terms.id, &terms.currency, &terms.rules.len().to_string(), &terms.title]);
+    }
+    table
 }
 
 fn write_set(out: &mut impl Write, terms: &Terms) -> std::io::Result<()> {
-    paragraph(out, "", &format!("{}: {}", terms.id, terms.title))?;
-    let from = if terms.from > Date::MIN { format!("From {}. ", terms.from) } else { String::new() };
-    let due =
-        terms.payment_days.map(|days| format!(" A line is due {days} days after it is issued.")).unwrap_or_default();
-    let (hour, zone) = (terms.calendar.day_starts_at, terms.calendar.zone);
-    paragraph(out, "", &format!("{from}In {}. A day starts at {hour:02}:00 in {zone}.{due}", terms.currency))?;
+    let mut sentences = Vec::new();
+    if terms.from > Date::MIN {
+        sentences.push(format!("From {}.", terms.from));
+    }
+    sentences.push(format!("In {}.", terms.currency));
+    sentences.push(format!("A day starts at {:02}:00 in {}.", terms.calendar.day_starts_at, terms.calendar.zone));
+    if let Some(days) = terms.payment_days {
+        sentences.push(format!("A line is due {days} days after it is issued."));
+    }
+    write_paragraph(out, "", &format!("{}: {}", terms.id, terms.title))?;
+    write_paragraph(out, "", &sentences.join(" "))?;
     writeln!(out)?;
-    terms.rules.iter().try_for_each(|picked| write_rule(out, picked.rule, Some((&picked.clause, &picked.constants))))
+    for picked in &terms.rules {
+        write_rule(out, picked.rule, Some(picked))?;
+    }
+    Ok(())
 }
 
-fn write_rule(
-    out: &mut impl Write,
-    rule: &Rule,
-    picked: Option<(&str, &BTreeMap<String, Constant>)>,
-) -> std::io::Result<()> {
-    paragraph(out, "", &picked.map_or(rule.name.to_owned(), |(clause, _)| format!("{} ({clause})", rule.name)))?;
+/// A set that has picked the rule gives its clause and the values of its constants.
+fn write_rule(out: &mut impl Write, rule: &Rule, picked: Option<&RuleUse>) -> std::io::Result<()> {
+    match picked {
+        Some(picked) => write_paragraph(out, "", &format!("{} ({})", rule.name, picked.clause))?,
+        None => write_paragraph(out, "", rule.name)?,
+    }
     if !rule.codes.is_empty() {
-        paragraph(out, "  Lines:    ", &rule.codes.join(", "))?;
+        write_paragraph(out, "  Lines:    ", &rule.codes.join(", "))?;
     }
-    paragraph(out, "  Formula:  ", rule.formula)?;
+    write_paragraph(out, "  Formula:  ", rule.formula)?;
     for spec in rule.constants {
-        let value = picked.and_then(|(_, constants)| constants.get(spec.name)).map(|value| format!(" = {value}"));
-        let constant = format!("{}{} {}", spec.name, value.unwrap_or_default(), spec.unit);
-        paragraph(out, "  Constant: ", &format!("{}: {}", constant.trim_end(), spec.about))?;
+        let constant = match picked.and_then(|picked| picked.constants.get(spec.name)) {
+            Some(value) => format!("{} = {value} {}", spec.name, spec.unit),
+            None => format!("{} {}", spec.name, spec.unit),
+        };
+        write_paragraph(out, "  Constant: ", &format!("{}: {}", constant.trim_end(), spec.about))?;
     }
-    rule.decisions.iter().try_for_each(|decision| paragraph(out, "  Decision: ", decision))?;
+    for decision in rule.decisions {
+        write_paragraph(out, "  Decision: ", decision)?;
+    }
     writeln!(out)
 }
 
 fn to_json(terms: &Terms) -> serde_json::Value {
-    let rules = terms.rules.iter().map(|picked| {
-        let Rule { name, codes, formula, decisions, .. } = picked.rule;
-        json!({"rule": name, "clause": picked.clause, "codes": codes, "formula": formula, "constants": picked.constants, "decisions": decisions})
-    });
-    json!({"id": terms.id, "from": terms.from, "title": terms.title, "currency": terms.currency, "rules": rules.collect::<Vec<_>>()})
+    let rule_to_json = |picked: &RuleUse| {
+        json!({
+            "rule": picked.rule.name,
+            "clause": picked.clause,
+            "codes": picked.rule.codes,
+            "formula": picked.rule.formula,
+            "constants": picked.constants,
+            "decisions": picked.rule.decisions,
+        })
+    };
+    let rules: Vec<_> = terms.rules.iter().map(rule_to_json).collect();
+    json!({"id": terms.id, "from": terms.from, "title": terms.title, "currency": terms.currency, "rules": rules})
 }
 
 fn tariffs(reference: &Reference) -> Table {
     let mut table = Table::new(&["tariff", "from", "price", "up to", "value", "currency"]);
     for tariff in reference.names(Subject::Tariff).filter_map(|id| reference.tariff(id, Date::MAX)) {
-        for (name, band) in tariff.prices.iter().flat_map(|(name, price)| price.0.iter().map(move |band| (name, band)))
-        {
-            let limit = band.up_to.map(|limit| limit.to_string()).unwrap_or_default();
-            table.row([&*tariff.id, &tariff.from.to_string(), name, &limit, &band.price.to_string(), &tariff.currency]);
+        let from = tariff.from.to_string();
+        for (name, price) in &tariff.prices {
+            for band in &price.0 {
+                table.row([&*tariff.id, &from, name, &or_blank(band.up_to), &band.price.to_string(), &tariff.currency]);
+            }
         }
     }
     table

@@ -1,15 +1,25 @@
-use crate::cli::{KafkaArgs, one_of};
-use crate::output::{Columns, Format, Printer, stdout};
-use crate::{Ending, note};
+//! `meterflow topics`: creates, checks, grows and repairs the topics.
+
+use crate::args::{KafkaArgs, TopicArgs, one_of};
+use crate::ending::Ending;
+use crate::output::columns::Columns;
+use crate::output::{Format, Printer, note, stdout};
 use anyhow::{Result, bail};
-use meterflow_worker::kafka::{Finding, Override, Severity, TopicSettings};
+use meterflow_worker::kafka::{Finding, Severity};
 use std::io::Write;
 use std::path::PathBuf;
 
+const FINDINGS: Columns = Columns { always: &["severity", "topic", "problem", "correction"], csv_only: &[] };
+
+const AFTER_HELP: &str = "\
+Example:
+  meterflow topics create --brokers kafka:9092";
+
 #[derive(clap::Subcommand)]
+#[command(after_help = AFTER_HELP)]
 pub enum Command {
     /// Create the topics with the right settings, and check those that exist; safe to repeat
-    Create(Args),
+    Create(CreateArgs),
     /// Compare the topics' settings with what meterflow needs
     Check(CheckArgs),
     /// Raise the number of partitions, and move each point's state with it. Stop the workers first; safe to repeat
@@ -18,38 +28,30 @@ pub enum Command {
     Repair(RepairArgs),
 }
 
+const CREATE_HELP: &str = "\
+Example:
+  meterflow topics create --partitions 8 --brokers kafka:9092";
+
 #[derive(clap::Args)]
-pub struct Args {
+#[command(after_help = CREATE_HELP)]
+pub struct CreateArgs {
     /// The most workers that can share the work. `topics grow` raises it [default: 4]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(1..=10_000))]
     partitions: Option<i32>,
     #[command(flatten)]
-    settings: SettingArgs,
+    settings: TopicArgs,
     #[command(flatten)]
     kafka: KafkaArgs,
 }
 
-#[derive(clap::Args)]
-pub struct SettingArgs {
-    /// Copies of each partition [default: 3, or as many as there are brokers]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(1..=100))]
-    replicas: Option<i32>,
-    /// Let the readings topic expire after so many days, even if it exists. `audit` then needs a backup [default: never]
-    #[arg(long, value_name = "DAYS", value_parser = clap::value_parser!(i64).range(1..))]
-    readings_days: Option<i64>,
-    /// A setting for all topics or for one, such as changelog:segment.ms=14400000, even if they exist. No VALUE leaves it to the cluster
-    #[arg(long = "topic-config", value_name = "[TOPIC:]KEY=VALUE", value_delimiter = ';')]
-    pub overrides: Vec<Override>,
-}
+const CHECK_HELP: &str = "\
+It changes nothing. The exit status is 3 if it finds an error, with which workers do not run.
 
-impl SettingArgs {
-    pub fn with_partitions(&self, partitions: Option<i32>) -> TopicSettings {
-        TopicSettings { partitions, replicas: self.replicas, readings_days: self.readings_days }
-    }
-}
+Example:
+  meterflow topics check --strict --brokers kafka:9092";
 
 #[derive(clap::Args)]
-#[command(after_help = "It changes nothing. The exit status is 3 if it finds an error, with which workers do not run.")]
+#[command(after_help = CHECK_HELP)]
 pub struct CheckArgs {
     /// Exit with 3 on a warning too
     #[arg(long)]
@@ -61,7 +63,12 @@ pub struct CheckArgs {
     kafka: KafkaArgs,
 }
 
+const GROW_HELP: &str = "\
+Example:
+  meterflow topics grow --partitions 16 --brokers kafka:9092";
+
 #[derive(clap::Args)]
+#[command(after_help = GROW_HELP)]
 pub struct GrowArgs {
     /// A multiple of the present number
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(i32).range(1..=10_000))]
@@ -73,7 +80,12 @@ pub struct GrowArgs {
     kafka: KafkaArgs,
 }
 
+const REPAIR_HELP: &str = "\
+Example:
+  meterflow topics repair --state /var/lib/meterflow --brokers kafka:9092";
+
 #[derive(clap::Args)]
+#[command(after_help = REPAIR_HELP)]
 pub struct RepairArgs {
     /// The folder of a worker that ran until the workers were stopped
     #[arg(long, value_name = "DIR")]
@@ -82,7 +94,7 @@ pub struct RepairArgs {
     kafka: KafkaArgs,
 }
 
-pub(crate) fn run(command: Command) -> Result<Ending> {
+pub fn run(command: Command) -> Result<Ending> {
     match command {
         Command::Create(args) => create(args),
         Command::Check(args) => check(args),
@@ -91,11 +103,15 @@ pub(crate) fn run(command: Command) -> Result<Ending> {
     }
 }
 
-fn create(args: Args) -> Result<Ending> {
+fn create(args: CreateArgs) -> Result<Ending> {
     let probe = args.kafka.probe()?;
     let created = probe.create_topics_with(args.settings.with_partitions(args.partitions), &args.settings.overrides)?;
     let names: Vec<String> = created.iter().map(|topic| probe.kafka.topic(*topic)).collect();
-    note(if names.is_empty() { "all the topics exist".to_owned() } else { format!("created {}", names.join(", ")) });
+    if names.is_empty() {
+        note("all the topics exist");
+    } else {
+        note(format_args!("created {}", names.join(", ")));
+    }
     probe.require_sound_topics()?;
     Ok(Ending::Done)
 }
@@ -119,13 +135,16 @@ fn print_findings(findings: &[Finding], format: Format) -> Result<()> {
         }
         return Ok(out.flush()?);
     }
-    let mut printer = Printer::new(format, &Columns(&["severity", "topic", "problem", "correction"], &[]))?;
-    findings.iter().try_for_each(|finding| printer.print(finding))?;
+    let mut printer = Printer::new(format, &FINDINGS)?;
+    for finding in findings {
+        printer.print(finding)?;
+    }
     Ok(printer.flush()?)
 }
 
 fn grow(args: GrowArgs) -> Result<Ending> {
-    meterflow_worker::grow(&args.kafka.kafka()?, args.partitions, &args.scratch.unwrap_or_else(std::env::temp_dir))?;
+    let scratch = args.scratch.unwrap_or_else(std::env::temp_dir);
+    meterflow_worker::grow(&args.kafka.kafka()?, args.partitions, &scratch)?;
     note(format_args!("the topics have {} partitions; start the workers", args.partitions));
     Ok(Ending::Done)
 }

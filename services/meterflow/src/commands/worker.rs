@@ -1,19 +1,27 @@
-use crate::Ending;
-use crate::cli::{HttpArgs, KafkaArgs, one_of};
+//! `meterflow worker`: runs the stream processor.
+
+use crate::args::{HttpArgs, KafkaArgs, one_of};
+use crate::ending::Ending;
+use crate::stop::stop_flag;
 use anyhow::Result;
 use meterflow_codec::Encoding;
 use meterflow_engine::Options;
 use meterflow_model::words;
 use meterflow_worker::task::TaskSettings;
 use meterflow_worker::{Settings, Watched};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 words! { Closing { Auto = "auto", Manual = "manual" } }
 
+/// With more records than this waiting, a partition is catching up.
+const BACKLOG_RECORDS: i64 = 100_000;
+
+const AFTER_HELP: &str = "\
+Example:
+  meterflow worker --state /var/lib/meterflow --brokers kafka:9092";
+
 #[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
 pub struct Args {
     /// This worker's own folder. If it is lost, it is rebuilt from the changelog
     #[arg(long, value_name = "DIR")]
@@ -54,34 +62,13 @@ pub struct Args {
     kafka: KafkaArgs,
 }
 
-/// Is set by SIGTERM or SIGINT. A second signal ends the process at once, which loses nothing either.
-pub fn stop_flag() -> Result<Arc<AtomicBool>> {
-    let stop = Arc::new(AtomicBool::new(false));
-    for signal in [SIGTERM, SIGINT] {
-        signal_hook::flag::register_conditional_shutdown(signal, 1, stop.clone())?;
-        signal_hook::flag::register(signal, stop.clone())?;
-    }
-    Ok(stop)
-}
-
-/// No huge pages, and freed memory goes back after 100 ms, not a second. `docs/performance.md` gives the gain.
-#[expect(unsafe_code, reason = "the mimalloc crate has no safe way to set an option")]
-fn spare_memory() {
-    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
-    // A kernel that refuses has no huge pages to give.
-    #[cfg(target_os = "linux")]
-    rustix::thread::disable_transparent_huge_pages(true).unwrap_or_default();
-    // SAFETY: options must not be set from two threads at once, and there is only one yet.
-    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 100) }
-}
-
-pub(crate) fn run(args: Args) -> Result<Ending> {
+pub fn run(args: Args) -> Result<Ending> {
     spare_memory();
     let stop = stop_flag()?;
     let task = TaskSettings {
         engine: Options { keep_days: args.keep_readings_days, ..Options::default() },
         commit_interval: args.commit_interval_ms,
-        backlog: 100_000,
+        backlog: BACKLOG_RECORDS,
         auto_close: args.close == Closing::Auto,
         skip_expired: args.skip_expired,
         decoder: args.kafka.decoder()?,
@@ -101,4 +88,15 @@ pub(crate) fn run(args: Args) -> Result<Ending> {
     meterflow_worker::run(settings, &stop)?;
     tracing::info!("stopped");
     Ok(Ending::Done)
+}
+
+/// No huge pages, and freed memory goes back after 100 ms, not a second. `docs/performance.md` gives the gain.
+#[expect(unsafe_code, reason = "the mimalloc crate has no safe way to set an option")]
+fn spare_memory() {
+    const PURGE_DELAY: libmimalloc_sys::mi_option_t = 15;
+    // A kernel that refuses has no huge pages to give.
+    #[cfg(target_os = "linux")]
+    rustix::thread::disable_transparent_huge_pages(true).unwrap_or_default();
+    // SAFETY: options must not be set from two threads at once, and there is only one yet.
+    unsafe { libmimalloc_sys::mi_option_set(PURGE_DELAY, 100) }
 }

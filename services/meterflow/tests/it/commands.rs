@@ -33,7 +33,7 @@ fn a_closed_pipe_is_no_error() {
 }
 
 #[test]
-fn a_flag_stands_over_its_variable_and_that_over_the_file() {
+fn a_flag_overrides_its_variable_and_that_overrides_the_file() {
     let folder = tempfile::tempdir().unwrap();
     let config = folder.path().join("meterflow.toml");
     let settle = |variables: &[(&str, &str)], flags: &[&str]| {

@@ -131,7 +131,7 @@ fn an_override_is_never_dropped() {
 fn a_rejection_that_its_topic_cannot_hold_is_cut_and_stops_nothing() {
     let installation = Installation::new(1);
     installation.configure("rejected", &[("max.message.bytes", "200000")]);
-    let noise: Vec<u8> = (0..900_000).map(|at| meterflow::feed::dice(1, at, 256) as u8).collect();
+    let noise: Vec<u8> = (0..900_000).map(|at| meterflow_synthetic::dice(1, at, 256) as u8).collect();
     installation.send_raw(&installation.client(&[]), "readings", [(None, Some(&noise[..]))]);
     installation.publish(january("P"));
     let _worker = installation.worker("state", &[]);

@@ -89,8 +89,10 @@ fn require_no_hole(probe: &Probe, backup: &Backup, restored_from: Option<&str>) 
 /// The name of an input topic that starts later than it is needed.
 fn first_expired(probe: &Probe, needed_from: impl Fn(Topic, i32) -> i64) -> Result<Option<String>> {
     for topic in Topic::INPUTS {
-        if (0..).zip(probe.bounds(topic)?).any(|(partition, held)| held.start > needed_from(topic, partition)) {
-            return Ok(Some(probe.kafka.topic(topic)));
+        for (partition, offsets) in (0..).zip(probe.bounds(topic)?) {
+            if offsets.start > needed_from(topic, partition) {
+                return Ok(Some(probe.kafka.topic(topic)));
+            }
         }
     }
     Ok(None)

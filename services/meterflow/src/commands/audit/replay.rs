@@ -1,60 +1,110 @@
 //! Gives a fresh engine the input topics, as the workers took them.
 
-use crate::cli::KafkaArgs;
+use super::cut::InputEnd;
+use crate::cluster::read_each;
 use crate::local::Local;
 use crate::output::progress;
 use anyhow::{Context, Result};
-use meterflow_codec::{DecodeError, rejected_from_json};
-use meterflow_model::Input;
+use indicatif::ProgressBar;
+use meterflow_codec::{DecodeError, Decoder, rejected_from_json};
+use meterflow_model::home;
 use meterflow_worker::kafka::{Probe, Span};
-use meterflow_worker::topics::{Topic, home};
+use meterflow_worker::topics::Topic;
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::ControlFlow;
 
-/// `ends` are by `Topic::INPUTS` and partition.
-pub fn replay(probe: &Probe, kafka: &KafkaArgs, ends: &[Vec<i64>; 3], local: &mut Local) -> Result<()> {
-    let mut decoder = kafka.decoder()?;
-    let mut rejected = BTreeMap::<Vec<u8>, BTreeSet<_>>::new();
-    // What was too early or too old when it came would be taken now.
-    probe.read(Topic::Rejected, &Span::ToTheEnd, |message| {
-        if let Some(message) = message {
-            let record =
-                rejected_from_json(&decoder.json(message.value)?).context("the rejected topic holds something else")?;
-            rejected.entry(record.original).or_default().insert((record.partition, record.offset));
-        }
-        Ok(ControlFlow::Continue(()))
-    })?;
-    let bar = progress("reading the input", ends.iter().flatten().sum::<i64>().unsigned_abs());
-    for (topic, ends) in Topic::INPUTS.into_iter().zip(ends).rev() {
-        // Of two values with one key, the later at the point's home stands. So if any were misplaced, the homes are read again.
-        let mut any_misplaced = false;
-        for homes_only in [false, true] {
-            if homes_only && !any_misplaced {
-                break;
-            }
-            probe.read(topic, &Span::Below(ends.clone()), |message| {
-                let Some(message) = message else { return Ok(ControlFlow::Continue(())) };
-                bar.inc(1);
-                let mut apply = |input: &Input<'_>, bytes: &[u8]| {
-                    let is_home = input.point().is_none_or(|point| home(point, ends.len() as i32) == message.partition);
-                    any_misplaced |= !is_home;
-                    let was_rejected = rejected
-                        .get(bytes)
-                        .is_some_and(|places| !is_home || places.contains(&(message.partition, message.offset)));
-                    if was_rejected || (homes_only && !is_home) { Ok(()) } else { local.apply(input).map(drop) }
-                };
-                let applied = decoder.inputs(message.value, |parts| {
-                    parts.iter().try_for_each(|(input, own)| {
-                        input.as_ref().map_or(Ok(()), |input| apply(input, own.as_deref().unwrap_or(message.value)))
-                    })
-                });
-                match applied {
-                    Err(DecodeError::Invalid(_)) => {}
-                    other => other??,
-                }
-                Ok(ControlFlow::Continue(()))
-            })?;
+pub fn replay(probe: &Probe, decoder: &mut Decoder, ends: &[InputEnd], local: &mut Local) -> Result<()> {
+    let rejections = Rejections::read(probe, decoder)?;
+    let records: i64 = ends.iter().flat_map(|end| &end.offsets).sum();
+    let bar = progress("reading the input", records.unsigned_abs());
+    let mut replay = Replay { probe, decoder, rejections, local, bar };
+    for end in ends.iter().rev() {
+        // Of two values with one key, a worker keeps the later at the point's home. Records from other partitions
+        // come in no such order here, so the homes are read once more after them.
+        let misplaced = replay.apply(end, Records::All)?;
+        if misplaced > 0 {
+            replay.apply(end, Records::AtHome)?;
         }
     }
     Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Records {
+    All,
+    AtHome,
+}
+
+struct Replay<'a> {
+    probe: &'a Probe,
+    decoder: &'a mut Decoder,
+    rejections: Rejections,
+    local: &'a mut Local,
+    bar: ProgressBar,
+}
+
+impl Replay<'_> {
+    /// Returns how many inputs were not in their home partition.
+    fn apply(&mut self, end: &InputEnd, records: Records) -> Result<u64> {
+        let partitions = end.offsets.len() as i32;
+        let mut misplaced = 0;
+        read_each(self.probe, end.topic, &Span::Below(end.offsets.clone()), |message| {
+            self.bar.inc(1);
+            let place = RecordPlace { partition: message.partition, offset: message.offset };
+            let applied = self.decoder.inputs(message.value, |parts| {
+                for (input, own_bytes) in parts {
+                    let Ok(input) = input else { continue };
+                    let bytes = own_bytes.as_deref().unwrap_or(message.value);
+                    let is_at_home = input.point().is_none_or(|point| home(point, partitions) == place.partition);
+                    let is_skipped = if is_at_home {
+                        self.rejections.has_at(bytes, place)
+                    } else {
+                        misplaced += 1;
+                        // It was forwarded, so its rejection names another place.
+                        records == Records::AtHome || self.rejections.has(bytes)
+                    };
+                    if !is_skipped {
+                        // The workers refused what this engine refuses.
+                        drop(self.local.apply(input)?);
+                    }
+                }
+                anyhow::Ok(())
+            });
+            match applied {
+                Err(DecodeError::Invalid(_)) => Ok(()),
+                other => other?,
+            }
+        })?;
+        Ok(misplaced)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct RecordPlace {
+    partition: i32,
+    offset: i64,
+}
+
+/// What the workers rejected, by its bytes. What was too early or too old when it came would be taken now.
+struct Rejections(BTreeMap<Vec<u8>, BTreeSet<RecordPlace>>);
+
+impl Rejections {
+    fn read(probe: &Probe, decoder: &mut Decoder) -> Result<Self> {
+        let mut places = BTreeMap::<_, BTreeSet<_>>::new();
+        read_each(probe, Topic::Rejected, &Span::ToTheEnd, |message| {
+            let rejected =
+                rejected_from_json(&decoder.json(message.value)?).context("the rejected topic holds something else")?;
+            let place = RecordPlace { partition: rejected.partition, offset: rejected.offset };
+            places.entry(rejected.original).or_default().insert(place);
+            Ok(())
+        })?;
+        Ok(Self(places))
+    }
+
+    fn has(&self, bytes: &[u8]) -> bool {
+        self.0.contains_key(bytes)
+    }
+
+    fn has_at(&self, bytes: &[u8], place: RecordPlace) -> bool {
+        self.0.get(bytes).is_some_and(|places| places.contains(&place))
+    }
 }

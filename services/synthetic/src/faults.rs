@@ -1,11 +1,11 @@
 //! What real meters and gateways do to sound readings. None of it changes the true load.
 
-use crate::feed::dice;
+use crate::dice::dice;
 use meterflow_model::time::{DAY, HOUR, MINUTE, SECOND};
 use meterflow_model::{Field, Fixed, Interval, Reading, Sample, Time, words};
 
 words! {
-    Fault {
+    MeterFault {
         /// The gateway repeats its last values for some hours.
         StuckLink = "stuck_link",
         /// Only the energy repeats, and then catches up.
@@ -34,72 +34,73 @@ words! {
 }
 
 const MISREAD_BY_GJ: Fixed = Fixed::whole(2);
-const BACKLOG_SPACING: i64 = 10 * SECOND;
+const BACKLOG_SPACING_MS: i64 = 10 * SECOND;
 
 /// Passes on one meter's readings, with one fault.
-pub struct Gateway {
-    fault: Fault,
+pub struct FaultyGateway {
+    fault: MeterFault,
     /// When the fault lasts. Those that are for good only start then.
     time: Interval,
     /// The last reading that came before the fault, or that renewed a slow register.
-    held: Option<Sample>,
+    kept: Option<Sample>,
+    /// How many readings of a backlog have arrived.
     queued: i64,
 }
 
-impl Gateway {
+impl FaultyGateway {
     /// The fault starts in the working hours of one of the first `days`, and lasts for up to six hours.
-    pub fn new(fault: Fault, seed: u64, start: Time, days: i64) -> Self {
+    pub fn new(fault: MeterFault, seed: u64, start: Time, days: i64) -> Self {
         let from = start + dice(seed, -10, days) * DAY + 9 * HOUR + dice(seed, -11, 8 * 60) * MINUTE;
-        Self { fault, time: Interval::new(from, from + (1 + dice(seed, -12, 6)) * HOUR), held: None, queued: 0 }
+        let hours = 1 + dice(seed, -12, 6);
+        Self { fault, time: Interval::new(from, from + hours * HOUR), kept: None, queued: 0 }
     }
 
     /// What arrives in place of a sound reading.
     pub fn pass(&mut self, mut reading: Reading<'static>) -> Vec<Reading<'static>> {
         let sound = reading.sample;
-        let is_first = self.held.is_none();
-        let held = *self.held.get_or_insert(sound);
+        let is_first = self.kept.is_none();
+        let kept = *self.kept.get_or_insert(sound);
         let has_begun = sound.time >= self.time.from;
         let lasts = self.time.contains(sound.time);
-        let energy = |sample: &Sample| sample.get(Field::Energy).unwrap_or_default().0;
         let mut renews = !has_begun;
         let sample = &mut reading.sample;
         match self.fault {
-            Fault::StuckLink if lasts => *sample = at_time(held, sound.time),
-            Fault::StuckRegister if lasts => sample.set(Field::Energy, Fixed(energy(&held))),
-            Fault::SlowRegister => {
-                renews = sound.time.floor(HOUR) > held.time.floor(HOUR);
-                *sample = if renews { sound } else { at_time(held, sound.time) };
+            MeterFault::StuckLink if lasts => *sample = at_time(kept, sound.time),
+            MeterFault::StuckRegister if lasts => sample.set(Field::Energy, Fixed(energy(&kept))),
+            MeterFault::SlowRegister => {
+                renews = sound.time.floor(HOUR) > kept.time.floor(HOUR);
+                *sample = if renews { sound } else { at_time(kept, sound.time) };
             }
-            Fault::OldValue if has_begun && held.time < self.time.from => {
-                sample.set(Field::Energy, Fixed((energy(&held) + energy(&sound)) / 2));
+            MeterFault::OldValue if has_begun && kept.time < self.time.from => {
+                sample.set(Field::Energy, Fixed((energy(&kept) + energy(&sound)) / 2));
                 renews = true;
             }
-            Fault::Backlog if has_begun && sound.time < self.time.to + self.queued * BACKLOG_SPACING => {
-                sample.time = self.time.to + self.queued * BACKLOG_SPACING;
+            MeterFault::Backlog if has_begun && sound.time < self.time.to + self.queued * BACKLOG_SPACING_MS => {
+                sample.time = self.time.to + self.queued * BACKLOG_SPACING_MS;
                 self.queued += 1;
             }
-            Fault::Misread if lasts => sample.set(Field::Energy, Fixed(energy(&sound) + MISREAD_BY_GJ.0)),
-            Fault::OtherScale if lasts => sample.set(Field::Energy, Fixed(energy(&sound) * 10)),
-            Fault::ClockSetBack if has_begun => sample.time = sound.time - HOUR,
-            Fault::CoarseSteps => {
+            MeterFault::Misread if lasts => sample.set(Field::Energy, Fixed(energy(&sound) + MISREAD_BY_GJ.0)),
+            MeterFault::OtherScale if lasts => sample.set(Field::Energy, Fixed(energy(&sound) * 10)),
+            MeterFault::ClockSetBack if has_begun => sample.time = sound.time - HOUR,
+            MeterFault::CoarseSteps => {
                 sample.set(Field::Energy, Fixed(energy(&sound) - energy(&sound) % (Fixed::ONE.0 / 10)))
             }
-            Fault::DeadRegister if has_begun => sample.set(Field::Energy, Fixed(energy(&held))),
-            Fault::Placeholder if is_first => sample.set(Field::Energy, Fixed::ZERO),
-            Fault::SecondMeter => return self.exchange(reading, held),
+            MeterFault::DeadRegister if has_begun => sample.set(Field::Energy, Fixed(energy(&kept))),
+            MeterFault::Placeholder if is_first => sample.set(Field::Energy, Fixed::ZERO),
+            MeterFault::SecondMeter => return self.exchange(reading, kept),
             _ => {}
         }
         if renews {
-            self.held = Some(sound);
+            self.kept = Some(sound);
         }
         vec![reading]
     }
 
     /// The exchange is at the first reading of the fault's time, which both meters give.
-    fn exchange(&mut self, reading: Reading<'static>, held: Sample) -> Vec<Reading<'static>> {
+    fn exchange(&mut self, reading: Reading<'static>, kept: Sample) -> Vec<Reading<'static>> {
         let sound = reading.sample;
-        let last = if held.time < self.time.from { sound } else { held };
-        self.held = Some(last);
+        let last = if kept.time < self.time.from { sound } else { kept };
+        self.kept = Some(last);
         let old = Reading { meter: "A".into(), sample: at_time(last, sound.time), ..reading.clone() };
         if sound.time < self.time.from {
             return vec![old];
@@ -117,4 +118,9 @@ impl Gateway {
 fn at_time(mut sample: Sample, time: Time) -> Sample {
     sample.time = time;
     sample
+}
+
+fn energy(sample: &Sample) -> i128 {
+    debug_assert!(sample.get(Field::Energy).is_some(), "a sound meter gives its energy");
+    sample.get(Field::Energy).map_or(0, |energy| energy.0)
 }

@@ -1,0 +1,75 @@
+//! `meterflow statement`: prints a customer's month or year.
+
+mod csv;
+mod html;
+mod sections;
+
+use crate::args::{SourceArgs, one_of};
+use crate::ending::Ending;
+use crate::output::stdout;
+use anyhow::{Result, ensure};
+use meterflow_model::invalid::unknown;
+use meterflow_model::{Period, words};
+use meterflow_statement::Statement;
+use meterflow_text::write_paragraph;
+use sections::{sections, title};
+use std::collections::BTreeSet;
+use std::io::Write;
+
+words! { Style { Table = "table", Json = "json", Csv = "csv", Html = "html" } }
+
+const AFTER_HELP: &str = "\
+Examples:
+  meterflow statement --customer school --period 2017-01 --state books
+  meterflow statement --customer school --period 2017 --format html --brokers kafka:9092 > school.html";
+
+#[derive(clap::Args)]
+#[command(after_help = AFTER_HELP)]
+pub struct Args {
+    /// Whose statement
+    #[arg(long, value_name = "ID")]
+    customer: String,
+    /// A month such as 2017-01, or a year
+    #[arg(long)]
+    period: Period,
+    /// How to print it
+    #[arg(long, default_value = "table", value_parser = one_of!(Style))]
+    format: Style,
+    #[command(flatten)]
+    source: SourceArgs,
+}
+
+pub fn run(args: Args) -> Result<Ending> {
+    let Args { customer, period, format, source } = args;
+    let mut customers = BTreeSet::new();
+    let found = source.or_until(period.days().to).find(|event| {
+        customers.insert(event.customer.clone());
+        event.customer == customer
+    })?;
+    ensure!(
+        !found.events.is_empty(),
+        "nothing is billed to this {}",
+        unknown("customer", &customer, customers.iter().map(String::as_str))
+    );
+    let statement = Statement::new(&customer, period, &found.events);
+    ensure!(!statement.is_empty(), "nothing is billed to {customer} for {period}; is the period closed?");
+
+    let out = &mut stdout();
+    match format {
+        Style::Table => write_tables(out, &statement)?,
+        Style::Json => writeln!(out, "{}", serde_json::to_string(&statement)?)?,
+        Style::Csv => csv::write(out, &statement)?,
+        Style::Html => html::write(out, &statement)?,
+    }
+    out.flush()?;
+    Ok(found.ending)
+}
+
+fn write_tables(out: &mut impl Write, statement: &Statement) -> std::io::Result<()> {
+    write_paragraph(out, "", &title(statement))?;
+    for mut section in sections(statement) {
+        writeln!(out, "\n{}", section.heading)?;
+        section.table.write(out, "  ")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Prints events of one kind as a table, CSV or JSON Lines.
+
+use super::columns::Columns;
+use super::csv::write_csv_row;
+use super::terminal::stdout;
+use meterflow_model::words;
+use meterflow_text::{Table, for_the_eye};
+use serde_json::Value;
+use std::io::{BufWriter, Result, Stdout, Write};
+
+words! { Format { Table = "table", Json = "json", Csv = "csv" } }
+words! { TextOrJson { Text = "text", Json = "json" } }
+
+pub struct Printer {
+    out: BufWriter<Stdout>,
+    format: Format,
+    columns: Vec<&'static str>,
+    /// A table's rows wait here until `flush`, so that its columns fit them all.
+    table: Table,
+    count: usize,
+}
+
+impl Printer {
+    pub fn new(format: Format, columns: &Columns) -> Result<Self> {
+        let mut out = stdout();
+        let mut names = columns.always.to_vec();
+        if format == Format::Csv {
+            names.extend(columns.csv_only);
+            write_csv_row(&mut out, &names)?;
+        }
+        Ok(Self { out, format, table: Table::new(&names), columns: names, count: 0 })
+    }
+
+    /// How many events it has been given.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn print(&mut self, event: &impl serde::Serialize) -> Result<()> {
+        self.count += 1;
+        match self.format {
+            Format::Json => {
+                serde_json::to_writer(&mut self.out, event)?;
+                self.out.write_all(b"\n")
+            }
+            Format::Csv => {
+                let event = serde_json::to_value(event)?;
+                write_csv_row(&mut self.out, self.columns.iter().map(|column| cell(&event[column])))
+            }
+            Format::Table => {
+                let event = serde_json::to_value(event)?;
+                self.table.row(self.columns.iter().map(|column| table_cell(&event, column)));
+                Ok(())
+            }
+        }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        if self.format == Format::Table && self.count > 0 {
+            self.table.write(&mut self.out, "")?;
+        }
+        self.out.flush()
+    }
+}
+
+fn table_cell(event: &Value, column: &str) -> String {
+    let value = match event.get("decoded") {
+        // Nobody can read a rejected record's Avro as hex.
+        Some(decoded) if column == "original" => decoded,
+        _ => &event[column],
+    };
+    for_the_eye(column, cell(value))
+}
+
+pub fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
