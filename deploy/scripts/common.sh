@@ -9,10 +9,6 @@ export ROOT CACHE
 say() { printf '%s\n' "$*" >&2; }
 die() { say "error: $*"; exit 1; }
 
-rocksdb_version() {
-  sed -n '/^name = "librocksdb-sys"/{n;s/version = "\(.*\)"/\1/p}' "$ROOT/Cargo.lock"
-}
-
 # Fetches the dependencies of the POM in a folder, once, and prints where they are.
 maven_jars() {
   local jars

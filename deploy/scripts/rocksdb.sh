@@ -1,19 +1,34 @@
 #!/usr/bin/env bash
 # Compiles RocksDB once per version into the cache, for every cargo profile.
 # Its 343 files mostly parse the same headers, so eight large units build five times faster.
-# `rocksdb.sh dir` only prints where the library goes.
+#
+#   rocksdb.sh [build]   compiles it, unless it is there
+#   rocksdb.sh dir       prints where the library goes
+#   rocksdb.sh header    prints the path of its C header
 # shellcheck source=deploy/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-version=$(rocksdb_version)
+manifest=$ROOT/deploy/rocksdb/source/Cargo.toml
+version=$(sed -n '/^name = "librocksdb-sys"/{n;s/version = "\(.*\)"/\1/p;}' "${manifest%.toml}.lock")
 out="$CACHE/rocksdb-$version"
-if [ "${1:-}" = dir ]; then echo "$out"; exit; fi
-[ ! -f "$out/librocksdb.a" ] || exit 0
+
+# Prints the folder of a crate's source, which cargo fetches if it must.
+source_of() {
+  local paths
+  paths=$("${CARGO:-cargo}" metadata --locked --format-version 1 --manifest-path "$manifest") || exit
+  dirname "$(grep -o "\"manifest_path\":\"[^\"]*/$1-[^\"]*" <<<"$paths" | cut -d'"' -f4)"
+}
+
+case ${1:-build} in
+  build) [ ! -f "$out/librocksdb.a" ] || exit 0 ;;
+  dir) echo "$out"; exit ;;
+  header) src=$(source_of librocksdb-sys); echo "$src/rocksdb/include/rocksdb/c.h"; exit ;;
+  *) die "usage: rocksdb.sh [build|dir|header]" ;;
+esac
 
 say "Compiling RocksDB ${version#*+} into $out. This happens once, and takes about five minutes on two cores."
-manifests=$(cargo metadata --locked --format-version 1 --manifest-path "$ROOT/Cargo.toml" | grep -o '"manifest_path":"[^"]*"' | cut -d'"' -f4)
-src=$(dirname "$(grep '/librocksdb-sys-' <<<"$manifests")")
-lz4=$(dirname "$(grep '/lz4-sys-' <<<"$manifests")")/liblz4/lib
+src=$(source_of librocksdb-sys)
+lz4=$(source_of lz4-sys)/liblz4/lib
 
 mkdir -p "$out"
 work=$(mktemp -d "$out/build.XXXXXX")
