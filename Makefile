@@ -1,16 +1,15 @@
-# Each target sets up what it needs. Plain `cargo build` works too, but compiles RocksDB the slow way.
+# Each target sets up what it needs.
 SCRIPTS := deploy/scripts
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 METERFLOW := $(TARGET)/release/meterflow
 RELEASE := 89ad7a5
 PYTHON := $(SCRIPTS)/python.sh
-export ROCKSDB_LIB_DIR := $(shell $(SCRIPTS)/rocksdb.sh dir)
-export ROCKSDB_STATIC := 1
 
 .PHONY: demo up down test upgrade bench chaos simulation fuzz lint dist build rocksdb
 
-demo: build ## Settle the built-in example year, with no broker
-	@$(METERFLOW) demo
+demo: ## Settle the built-in example year. It builds neither RocksDB nor the Kafka client
+	@$(SCRIPTS)/need.sh demo
+	cargo run --locked -p meterflow-synthetic --example demo
 
 up: build ## Start Kafka, a worker, Prometheus and a live feed on loopback
 	@$(SCRIPTS)/need.sh broker monitor
@@ -41,7 +40,7 @@ bench: build ## Measure against Kafka Streams, a bare consumer and DuckDB
 		--out $(TARGET)/bench.json $(BENCH)
 
 simulation: rocksdb ## Run the simulation on 100,000 seeds
-	SEEDS=$(or $(SEEDS),0..100000) cargo test --locked --release --workspace --test simulation any_crash
+	SEEDS=$(or $(SEEDS),0..100000) cargo test --locked --profile checked --workspace --test simulation any_crash
 
 fuzz: ## Fuzz the Avro, JSON and CSV readers for ten minutes each
 	load-tests/fuzz/run.sh
@@ -59,9 +58,10 @@ lint: rocksdb ## Check formatting, and lint everything
 	$(PYTHON) ruff format --quiet --check .
 	$(PYTHON) mypy --strict --ignore-missing-imports --explicit-package-bases $(shell find deploy load-tests -name '*.py' -not -path '*/acceptance/*' -not -path '*/node_modules/*')
 
-dist: build ## Build a Debian package into dist/
+dist: build ## Build a Debian package and a tarball into dist/
 	@$(SCRIPTS)/need.sh package
 	$(SCRIPTS)/dist.sh $(METERFLOW)
+	$(SCRIPTS)/tarball.sh $(METERFLOW)
 
 build: rocksdb ## Build target/release/meterflow
 	cargo build --locked --release --bin meterflow

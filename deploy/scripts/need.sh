@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes sure of the system packages for some purposes: build, broker, monitor, python, test, package, lint.
+# Makes sure of the system packages for some purposes: demo, build, broker, monitor, python, test, package, lint.
 # On Debian it installs what is missing, and says so. Elsewhere it names it.
 # shellcheck source=deploy/scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -14,6 +14,10 @@ has_jdk() { javac -version 2>&1 | grep -E 'javac (1[7-9]|[2-9][0-9])'; }
 has cargo || die "Rust is missing; get it from https://rustup.rs"
 for purpose in "$@"; do
   case $purpose in
+    demo)
+      want gcc has cc
+      want libc6-dev has_header stdio.h
+      ;;
     build)
       want g++ has g++
       want pkg-config has pkg-config

@@ -95,6 +95,15 @@ def test_the_binary_knows_each_setting_even_those_commented_out(meterflow, place
         run(meterflow, "worker", *flags, "--help")
 
 
+def test_the_tarball_runs_where_it_is_unpacked(meterflow, tmp_path):
+    run(ROOT / "deploy/scripts/tarball.sh", meterflow, "a folder", cwd=tmp_path)
+    [tarball] = (tmp_path / "a folder").iterdir()
+    run("tar", "-xzf", tarball, cwd=tmp_path)
+    tree = tmp_path / tarball.name.removesuffix(".tar.gz")
+    assert run(tree / "meterflow", "demo", cwd=tmp_path) == run(meterflow, "demo")
+    assert (tree / "docs/tutorial.md").is_file()
+
+
 def test_image_tags_follow_the_version(meterflow):
     version = run(meterflow, "--version").split()[-1]
     for path in DOCKERFILE, MANIFEST:
