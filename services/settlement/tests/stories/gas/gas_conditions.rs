@@ -1,0 +1,59 @@
+//! E.ON 2.1.6 to 2.1.8, 2.2 and 2.4.1: a contract that breaks the price list's conditions is signalled.
+
+use crate::builder::*;
+
+/// The pricing was last changed on 1 March 2011.
+fn changed_back_on(day: &str) -> Bills {
+    Story::gas()
+        .next_contract(json!({"from": "2011-03-01", "pricing": "single"}))
+        .next_contract(json!({"from": day, "pricing": "capacity"}))
+        .close("2012-04-01")
+}
+
+fn with_a_reservation(contract: Value) -> Bills {
+    let reservation = json!({"kind": "monthly", "from": "2011-01-01", "to": "2011-02-01", "capacity_m3": 2000});
+    Story::gas().contract(contract).fact("gas_reservation", reservation).close("2011-02-01")
+}
+
+fn band_on(network: &str) -> Bills {
+    Story::gas().contract(json!({"pricing": "band", "annual_mwh": 20, "network": network})).close("2011-02-01")
+}
+
+#[test]
+fn a_first_change_of_pricing_may_come_at_any_time() {
+    Story::gas()
+        .next_contract(json!({"from": "2011-03-01", "pricing": "single"}))
+        .close("2011-04-01")
+        .assert_no_notice();
+}
+
+#[test]
+fn a_second_change_one_day_short_of_twelve_months_is_signalled() {
+    assert_eq!(changed_back_on("2012-02-29").notices(), ["pricing_changed_early"]);
+}
+
+#[test]
+fn a_second_change_after_twelve_months_is_in_order() {
+    changed_back_on("2012-03-01").assert_no_notice();
+}
+
+#[test]
+fn the_single_price_allows_no_reservation() {
+    assert_eq!(with_a_reservation(json!({"pricing": "single"})).notices(), ["single_with_reservations"]);
+}
+
+#[test]
+fn metering_c_allows_no_reservation() {
+    assert_eq!(with_a_reservation(json!({"metering": "C"})).notices(), ["reservations_with_metering_c"]);
+}
+
+#[test]
+fn metering_b_allows_a_reservation() {
+    with_a_reservation(json!({"metering": "B"})).assert_no_notice();
+}
+
+#[test]
+fn band_prices_are_for_the_local_network_alone() {
+    band_on("local").assert_no_notice();
+    assert_eq!(band_on("high_pressure").notices(), ["band_on_high_pressure"]);
+}

@@ -1,0 +1,67 @@
+//! Veolia 12.8 and 12.11, PT C II.7, primary IV.8: the heat in returned condensate is credited, up to 0.170 GJ a tonne.
+
+use crate::builder::*;
+
+fn steam() -> Story {
+    Story::veolia().contract(json!({"medium": "steam"})).heat("2017-01", 900)
+}
+
+fn credit_for_100_tonnes_at(celsius: &str) -> String {
+    let bills =
+        steam().returned("2017-01", 100).reading("2017-02-01", json!({"return_temp_c": celsius})).close("2017-02-01");
+    bills.amount("condensate_credit", "2017-01")
+}
+
+#[test]
+fn the_enthalpy_is_rounded_to_three_decimals() {
+    // 0.0041868 × 30 = 0.125604: −100 × 0.126 × 300
+    assert_eq!(credit_for_100_tonnes_at("30"), "-3,780.00");
+}
+
+#[test]
+fn just_under_the_cap_the_temperature_decides() {
+    // 0.0041868 × 40.4 = 0.16915: −100 × 0.169 × 300
+    assert_eq!(credit_for_100_tonnes_at("40.4"), "-5,070.00");
+}
+
+#[test]
+fn at_the_cap_and_above_it_the_credit_is_the_same() {
+    // 0.170 and 0.171: −100 × 0.170 × 300
+    assert_eq!(credit_for_100_tonnes_at("40.6"), "-5,100.00");
+    assert_eq!(credit_for_100_tonnes_at("40.8"), "-5,100.00");
+}
+
+#[test]
+fn with_no_temperature_the_cap_is_credited() {
+    let bills = steam().returned("2017-01", 100).close("2017-02-01");
+    // −100 × 0.170 × 300
+    assert_eq!(bills.amount("condensate_credit", "2017-01"), "-5,100.00");
+}
+
+#[test]
+fn the_temperature_is_weighted_by_what_came_back() {
+    let bills = steam()
+        .returned("2017-01-01..2017-01-16", 75)
+        .reading("2017-01-16", json!({"return_temp_c": 20}))
+        .returned("2017-01-16..2017-02-01", 25)
+        .reading("2017-02-01", json!({"return_temp_c": 60}))
+        .close("2017-02-01");
+    // (75 × 20 + 25 × 60) / 100 = 30 °C: −100 × 0.126 × 300
+    assert_eq!(bills.amount("condensate_credit", "2017-01"), "-3,780.00");
+}
+
+#[test]
+fn spoiled_condensate_earns_nothing() {
+    let bills = steam()
+        .returned("2017-01", 310)
+        .fact("spoiled_medium", json!({"from": "2017-01-01", "to": "2017-01-11"}))
+        .close("2017-02-01");
+    // −210 × 0.170 × 300
+    assert_eq!(bills.amount("condensate_credit", "2017-01"), "-10,710.00");
+}
+
+#[test]
+fn returned_water_earns_nothing() {
+    let bills = steam().contract(json!({"medium": "water"})).returned("2017-01", 100).close("2017-02-01");
+    bills.assert_nothing("condensate_credit", "2017-01");
+}

@@ -1,0 +1,110 @@
+//! Polish §44.4 and §41: the month's highest mean power, of a day for water and of an hour for steam, at twice the
+//! fixed rates. The ordered 500 kW are 43.2 GJ a day, and a kW more costs 2 × 7 = 14.
+
+use crate::builder::*;
+
+fn january_with_a_day_of(story: Story, gj: &str) -> Bills {
+    story.heat_each_day("2017-01", 30).heat("2017-01-10", gj).close("2017-02-01")
+}
+
+fn january_with_an_hour_of(medium: &str, gj: &str) -> Bills {
+    Story::polish()
+        .contract(json!({"medium": medium}))
+        .heat_each_day("2017-01", 30)
+        .heat("2017-01-10..2017-01-10 08:00", 10)
+        .heat("2017-01-10 08:00..2017-01-10 09:00", gj)
+        .heat("2017-01-10 09:00..2017-01-11", 19)
+        .close("2017-02-01")
+}
+
+/// All the capacity is due at −20 °C, and 80 % of it at 0 °C.
+fn regulated_at(celsius: i32) -> Story {
+    let table = json!([{"outdoor_c": -20, "share": 1}, {"outdoor_c": 0, "share": "0.8"}]);
+    Story::polish().contract(json!({"regulation_table": table})).weather("2017-01", celsius)
+}
+
+#[test]
+fn a_day_at_or_under_the_capacity_is_free() {
+    january_with_a_day_of(Story::polish(), "43.1").assert_nothing("capacity_overrun", "2017-01");
+    january_with_a_day_of(Story::polish(), "43.2").assert_nothing("capacity_overrun", "2017-01");
+}
+
+#[test]
+fn one_kilowatt_over_is_charged() {
+    // 43.2864 GJ in 86,400 s is 501 kW
+    assert_eq!(january_with_a_day_of(Story::polish(), "43.2864").amount("capacity_overrun", "2017-01"), "14.00");
+}
+
+#[test]
+fn only_the_months_highest_day_is_charged() {
+    let bills = Story::polish()
+        .heat_each_day("2017-01", 40)
+        .heat("2017-01-10", "47.52")
+        .heat("2017-01-20", "51.84")
+        .close("2017-02-01");
+    // 550 and 600 kW: 100 × 14
+    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "1,400.00");
+}
+
+#[test]
+fn a_day_of_23_hours_allows_less_heat() {
+    let bills = Story::polish()
+        .contract(json!({"from": "2017-03-01"}))
+        .heat_each_day("2017-03", 40)
+        .heat("2017-03-26", "43.2")
+        .close("2017-04-01");
+    // 43.2 GJ in 82,800 s is 521.739 kW: 21.739 × 14
+    assert_eq!(bills.amount("capacity_overrun", "2017-03"), "304.35");
+}
+
+#[test]
+fn a_meter_that_is_read_once_a_month_proves_no_day() {
+    Story::polish().heat("2017-01", 1600).close("2017-02-01").assert_nothing("capacity_overrun", "2017-01");
+}
+
+#[test]
+fn steam_is_judged_by_the_hour() {
+    // 1.8 GJ in an hour is 500 kW, and 1.8036 is 501
+    january_with_an_hour_of("steam", "1.8").assert_nothing("capacity_overrun", "2017-01");
+    assert_eq!(january_with_an_hour_of("steam", "1.8036").amount("capacity_overrun", "2017-01"), "14.00");
+}
+
+#[test]
+fn one_high_hour_of_water_is_free() {
+    january_with_an_hour_of("water", "2.16").assert_nothing("capacity_overrun", "2017-01");
+}
+
+#[test]
+fn a_regulation_table_lowers_what_is_due_on_a_milder_day() {
+    // Halfway, 90 % is due: (500 − 450) × 14
+    assert_eq!(january_with_a_day_of(regulated_at(-10), "43.2").amount("capacity_overrun", "2017-01"), "700.00");
+}
+
+#[test]
+fn beyond_its_ends_the_table_goes_no_further() {
+    // (500 − 400) × 14 on a warm day, and (501 − 500) × 14 on a cold one
+    assert_eq!(january_with_a_day_of(regulated_at(5), "43.2").amount("capacity_overrun", "2017-01"), "1,400.00");
+    assert_eq!(january_with_a_day_of(regulated_at(-25), "43.2864").amount("capacity_overrun", "2017-01"), "14.00");
+}
+
+#[test]
+fn no_table_allows_more_than_the_ordered_capacity() {
+    let table = json!([{"outdoor_c": -20, "share": "1.1"}]);
+    let bills = january_with_a_day_of(regulated_at(-20).contract(json!({"regulation_table": table})), "43.2864");
+    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "14.00");
+}
+
+#[test]
+fn a_producer_charges_on_its_capacity_rate_alone() {
+    let bills = january_with_a_day_of(Story::polish().prices(json!({"transmission_mw_year": null})), "51.84");
+    // 2 × 0.1 MW × 5,000
+    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "1,000.00");
+}
+
+#[test]
+fn a_group_is_judged_on_its_main_meter_and_shares_by_capacity() {
+    let bills = january_with_a_day_of(Story::polish_group(), "51.84");
+    // 100 × 14, by 300 and 200 kW
+    assert_eq!(bills.amount_for("A", "capacity_overrun", "2017-01"), "840.00");
+    assert_eq!(bills.amount_for("B", "capacity_overrun", "2017-01"), "560.00");
+}

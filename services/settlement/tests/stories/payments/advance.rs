@@ -1,0 +1,121 @@
+//! Veolia 15.2 to 15.5, PT C III.3 and III.4: requests to pay ahead, as a part of the expected revenue with VAT.
+
+use crate::builder::*;
+
+/// With the standing charge, the year is expected to bring (384,000 + 1,200 × 300) × 1.15 = 855,600.
+fn heating(story: Story, advance: &str) -> Story {
+    story.contract(json!({"advance": advance, "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
+}
+
+/// With no standing charge, each GJ a month adds 300 × 1.15 × 75 % = 258.75 to a monthly advance, and
+/// 12 × 300 × 1.15 × 9 % = 372.60 to an annual one.
+fn small(story: Story, advance: &str, monthly_gj: &str) -> Bills {
+    story
+        .contract(json!({"advance": advance, "standing": "none", "diagram": {"agreed_gj": vec![monthly_gj; 12]}}))
+        .heat("2017", 200)
+        .close("2018-01-01")
+}
+
+fn due_date(bills: &Bills, period: &str) -> String {
+    bills.line("advance", period).due.unwrap().to_string()
+}
+
+#[test]
+fn a_monthly_advance_is_three_quarters_of_its_month_and_is_due_on_the_15th() {
+    let bills = heating(Story::veolia(), "monthly").close("2017-01-01");
+    // (48,000 + 200 × 300) × 1.15 × 75 %
+    assert_eq!(bills.amount("advance", "2017-02"), "93,150.00");
+    assert_eq!(due_date(&bills, "2017-02"), "2017-02-15");
+}
+
+#[test]
+fn pt_spreads_the_year_over_the_months_by_their_heat() {
+    // 855,600 × 200 / 1,200 × 75 %
+    assert_eq!(heating(Story::pt(), "monthly").close("2017-01-01").amount("advance", "2017-02"), "106,950.00");
+}
+
+#[test]
+fn an_annual_advance_is_nine_percent_of_the_year_and_is_due_on_25_january() {
+    let bills = heating(Story::veolia(), "annual").close("2017-01-01");
+    // 855,600 × 9 %
+    assert_eq!(bills.amount("advance", "2017"), "77,004.00");
+    assert_eq!(due_date(&bills, "2017"), "2017-01-25");
+}
+
+#[test]
+fn the_default_kind_is_annual() {
+    assert_eq!(heating(Story::veolia(), "default").close("2017-01-01").amount("advance", "2017"), "77,004.00");
+}
+
+#[test]
+fn a_contract_that_names_no_kind_has_no_advance() {
+    let bills =
+        heating(Story::veolia(), "annual").contract(json!({"advance": null})).heat("2017", 1200).close("2018-01-01");
+    bills.assert_nothing("advance", "2017");
+}
+
+#[test]
+fn the_next_years_advances_wait_for_its_first_day() {
+    heating(Story::veolia(), "monthly").heat("2017", 1200).close("2017-12-31").assert_not_yet("advance", "2018");
+}
+
+#[test]
+fn the_heat_billed_a_year_before_takes_the_place_of_the_diagram() {
+    let bills = heating(Story::veolia(), "monthly")
+        .heat("2017-01", 250)
+        .heat("2017-02-01..2018-01-01", 900)
+        .close("2018-01-01");
+    // (48,000 + 250 × 300) × 1.15 × 75 %
+    assert_eq!(bills.amount("advance", "2018-01"), "106,087.50");
+}
+
+#[test]
+fn with_no_history_and_no_diagram_the_declared_load_decides() {
+    let bills = Story::veolia()
+        .contract(json!({"advance": "monthly", "use": "hot_water", "standing": "none"}))
+        .close("2017-01-01");
+    // 0.1 MW × 16 h × 3.6 × 31 = 178.56 GJ, × 300 × 1.15 × 75 %
+    assert_eq!(bills.amount("advance", "2017-01"), "46,202.40");
+}
+
+#[test]
+fn a_contract_that_starts_in_october_gets_the_remaining_ones_at_its_start() {
+    let bills = heating(Story::veolia(), "monthly").contract(json!({"from": "2017-10-01"})).close("2017-10-01");
+    // (48,000 + 100 × 300) × 1.15 × 75 %
+    assert_eq!(bills.amount("advance", "2017-10"), "67,275.00");
+}
+
+#[test]
+fn veolia_waives_a_monthly_advance_under_5000() {
+    // 4,999.05 and 5,001.64
+    small(Story::veolia(), "monthly", "19.32").assert_nothing("advance", "2017");
+    assert_eq!(small(Story::veolia(), "monthly", "19.33").amount("advance", "2017-01"), "5,001.64");
+}
+
+#[test]
+fn an_advance_of_exactly_the_least_amount_is_asked_for() {
+    let story = Story::veolia().contract(json!({"overrides": {"least_monthly": 5175}}));
+    // 20 × 258.75
+    assert_eq!(small(story, "monthly", "20").amount("advance", "2017-01"), "5,175.00");
+}
+
+#[test]
+fn veolia_waives_an_annual_advance_under_7000() {
+    // 6,997.43 and 7,001.15
+    small(Story::veolia(), "annual", "18.78").assert_nothing("advance", "2017");
+    assert_eq!(small(Story::veolia(), "annual", "18.79").amount("advance", "2017"), "7,001.15");
+}
+
+#[test]
+fn pt_raises_a_monthly_advance_to_3000() {
+    // 2,998.91 and 3,001.50
+    assert_eq!(small(Story::pt(), "monthly", "11.59").amount("advance", "2017-01"), "3,000.00");
+    assert_eq!(small(Story::pt(), "monthly", "11.60").amount("advance", "2017-01"), "3,001.50");
+}
+
+#[test]
+fn pt_raises_an_annual_advance_to_5000() {
+    // 4,996.57 and 5,000.29
+    assert_eq!(small(Story::pt(), "annual", "13.41").amount("advance", "2017"), "5,000.00");
+    assert_eq!(small(Story::pt(), "annual", "13.42").amount("advance", "2017"), "5,000.29");
+}

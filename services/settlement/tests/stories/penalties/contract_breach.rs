@@ -1,0 +1,53 @@
+//! Polish §44.2: twice the prices for each month in which heat was taken against the contract.
+
+use crate::builder::*;
+
+fn breach_from_31_january_to(day: &str) -> Story {
+    Story::polish()
+        .heat("2017-01", 100)
+        .heat("2017-02", 80)
+        .fact("contract_breach", json!({"from": "2017-01-31", "to": day}))
+}
+
+#[test]
+fn one_day_doubles_its_whole_month_and_no_other() {
+    let bills = breach_from_31_january_to("2017-02-01").close("2017-03-01");
+    // 0.5 MW × 7,000 + 100 × 40, once more
+    assert_eq!(bills.amount("breach_surcharge", "2017-01"), "7,500.00");
+    bills.assert_nothing("breach_surcharge", "2017-02");
+}
+
+#[test]
+fn a_day_more_doubles_the_next_month_too() {
+    // 0.5 MW × 7,000 + 80 × 40
+    assert_eq!(
+        breach_from_31_january_to("2017-02-02").close("2017-03-01").amount("breach_surcharge", "2017-02"),
+        "6,700.00"
+    );
+}
+
+#[test]
+fn two_breaches_in_a_month_double_it_once() {
+    let bills = breach_from_31_january_to("2017-02-01")
+        .fact("contract_breach", json!({"from": "2017-01-10", "to": "2017-01-12"}))
+        .close("2017-02-01");
+    assert_eq!(bills.amount("breach_surcharge", "2017-01"), "7,500.00");
+}
+
+#[test]
+fn in_a_group_only_the_payer_who_is_named_pays() {
+    let bills = Story::polish_group()
+        .fact("contract_breach", json!({"from": "2017-01-10", "to": "2017-01-12", "customer": "A"}))
+        .close("2017-02-01");
+    // 0.3 MW × 7,000 + (100 + 24) × 40
+    assert_eq!(bills.amount_for("A", "breach_surcharge", "2017-01"), "7,060.00");
+    assert_eq!(bills.amount("breach_surcharge", "2017-01"), "7,060.00");
+}
+
+#[test]
+fn a_multiple_of_one_turns_it_off() {
+    let bills = breach_from_31_january_to("2017-02-01")
+        .contract(json!({"overrides": {"breach_multiple": 1}}))
+        .close("2017-02-01");
+    bills.assert_nothing("breach_surcharge", "2017-01");
+}
