@@ -23,24 +23,19 @@ pub fn settle(point: &str, mut records: Vec<Value>, until: Date) -> Bills {
     }
 
     engine.begin_round(Round { caught_up_at: now, close_until: engine.close_requested(), at_once: true });
-    let mut lines = Vec::new();
-    let mut signals = Vec::new();
-    loop {
+    while engine.points_waiting() > 0 {
         engine.work(now).unwrap();
-        let batch = engine.take_batch().unwrap();
-        store.write(&batch.writes).unwrap();
-        for output in batch.outputs {
-            match output {
-                Output::Billing(event) => lines.push(*event),
-                Output::Signal(signal) => signals.push(*signal),
-                Output::Measurement(_) => {}
-            }
-        }
-        if engine.points_waiting() == 0 {
-            break;
+    }
+    let batch = engine.take_batch().unwrap();
+    store.write(&batch.writes).unwrap();
+
+    let mut signals = Vec::new();
+    for output in batch.outputs {
+        if let Output::Signal(signal) = output {
+            signals.push(*signal);
         }
     }
-
+    let lines = engine.billing_events(point).unwrap();
     let holds = engine.holds(point).unwrap();
     assert_eq!(engine.closed_until(), Some(until), "the close did not take effect");
     assert!(!lines.is_empty() || !holds.is_empty(), "the point was not settled: nothing is billed or held");

@@ -30,6 +30,11 @@ impl Story {
         Self::new(contract).tariff(json!({"currency": "CZK", "vat_percent": 15, "prices": prices}))
     }
 
+    /// On the heating diagram, whose year costs 1,200 × 140 = 168,000.
+    pub fn on_quantity_rate(self) -> Self {
+        self.contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
+    }
+
     /// With transmission, a MW costs 5,000 + 2,000 = 7,000 a month, and a GJ 30 + 10 = 40.
     pub fn polish() -> Self {
         let contract = json!({

@@ -67,10 +67,7 @@ fn a_part_month_goes_by_its_days() {
 
 #[test]
 fn the_quantity_rate_is_paid_with_no_heat_too() {
-    let bills = Story::pt()
-        .contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
-        .heat("2017-01", 0)
-        .close("2017-02-01");
+    let bills = Story::pt().on_quantity_rate().heat("2017-01", 0).close("2017-02-01");
     // 1,200 × 140 / 8
     assert_eq!(bills.amount("standing", "2017-01"), "21,000.00");
 }

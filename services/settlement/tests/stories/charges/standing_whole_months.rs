@@ -66,9 +66,7 @@ fn a_longer_interruption_frees_the_month_in_which_supply_resumed_and_no_other() 
 
 #[test]
 fn the_quantity_rate_pays_the_diagrams_month_even_in_an_interruption() {
-    let bills = interrupted_from_10_january_to("2017-02-11")
-        .contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
-        .close("2017-03-01");
+    let bills = interrupted_from_10_january_to("2017-02-11").on_quantity_rate().close("2017-03-01");
     // 300 × 140 and 200 × 140
     assert_eq!(bills.amount("standing", "2017-01"), "42,000.00");
     assert_eq!(bills.amount("standing", "2017-02"), "28,000.00");

@@ -65,3 +65,14 @@ fn returned_water_earns_nothing() {
     let bills = steam().contract(json!({"medium": "water"})).returned("2017-01", 100).close("2017-02-01");
     bills.assert_nothing("condensate_credit", "2017-01");
 }
+
+#[test]
+fn pt_and_the_primary_network_credit_in_the_same_way() {
+    for terms in ["pt-2008", "cz-primary"] {
+        let story = || steam().contract(json!({"terms": terms})).returned("2017-01", 100);
+        let cool = story().reading("2017-02-01", json!({"return_temp_c": 30}));
+        // −100 × 0.126 × 300, and at the cap −100 × 0.170 × 300
+        assert_eq!(cool.close("2017-02-01").amount("condensate_credit", "2017-01"), "-3,780.00");
+        assert_eq!(story().close("2017-02-01").amount("condensate_credit", "2017-01"), "-5,100.00");
+    }
+}

@@ -26,6 +26,13 @@ fn a_price_of_its_own_comes_first() {
 }
 
 #[test]
+fn pt_counts_the_same_heat() {
+    let bills = drawing(10, Story::pt().contract(json!({"makeup_delta_k": 50})));
+    // 2.0934 × 300
+    assert_eq!(bills.amount("makeup_energy", "2017-01"), "628.02");
+}
+
+#[test]
 fn without_the_agreed_warming_the_line_is_held() {
     drawing(10, Story::veolia()).assert_held("makeup_energy", "2017-01", "makeup_delta_k");
 }

@@ -12,10 +12,12 @@ fn ninety_tonnes_return(contract: Value) -> Bills {
 
 #[test]
 fn by_default_all_the_steam_is_taken_to_come_back() {
-    let bills = ninety_tonnes_return(json!({}));
-    // 90 × 2.748 × 300
-    assert_eq!(bills.amount("energy", "2017-01"), "74,196.00");
-    bills.assert_nothing("unreturned_medium", "2017-01");
+    for terms in ["veolia-2016", "pt-2008", "cz-primary"] {
+        let bills = ninety_tonnes_return(json!({"terms": terms}));
+        // 90 × 2.748 × 300
+        assert_eq!(bills.amount("energy", "2017-01"), "74,196.00");
+        bills.assert_nothing("unreturned_medium", "2017-01");
+    }
 }
 
 #[test]

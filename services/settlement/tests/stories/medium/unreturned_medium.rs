@@ -46,6 +46,14 @@ fn where_only_the_excess_is_billed_three_percent_of_steam_is_free() {
 }
 
 #[test]
+fn pt_tolerates_the_same_losses_as_veolia() {
+    let returning = |tonnes, medium| of_1000_tonnes_return(tonnes, billing_only_the_excess(Story::pt(), medium));
+    // (6 − 5) × 60 and (31 − 30) × 60
+    assert_eq!(returning(994, "water").amount("unreturned_medium", "2017-01"), "60.00");
+    assert_eq!(returning(969, "steam").amount("unreturned_medium", "2017-01"), "60.00");
+}
+
+#[test]
 fn the_primary_network_tolerates_five_percent_of_steam() {
     let story = || billing_only_the_excess(Story::primary(), "steam");
     of_1000_tonnes_return(950, story()).assert_nothing("unreturned_medium", "2017-01");

@@ -38,6 +38,14 @@ fn one_gigajoule_more_and_the_whole_excess_is_charged() {
 }
 
 #[test]
+fn pt_tolerates_ten_percent_too() {
+    let story = || hot_water_with_proposal(150).contract(json!({"terms": "pt-2008"}));
+    year_of(1320, story()).assert_nothing("diagram_excess", "2017");
+    // 121 × 140 × 1,321 / 1,200
+    assert_eq!(year_of(1321, story()).amount("diagram_excess", "2017"), "18,648.12");
+}
+
+#[test]
 fn a_customer_who_agreed_to_the_proposal_is_not_evaluated() {
     year_of(1500, hot_water_with_proposal(100)).assert_nothing("diagram_excess", "2017");
 }

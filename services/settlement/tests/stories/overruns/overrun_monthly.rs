@@ -99,6 +99,6 @@ fn a_supply_fault_excuses_five_hours_and_not_a_minute_more() {
 
 #[test]
 fn the_quantity_rate_has_no_overrun() {
-    let story = january_at(0).contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}));
+    let story = january_at(0).on_quantity_rate();
     with_peak(story, 500).assert_nothing("capacity_overrun", "2017-01");
 }

@@ -82,9 +82,6 @@ fn the_price_factor_applies() {
 
 #[test]
 fn the_quantity_rate_has_no_overrun() {
-    let bills = year()
-        .contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
-        .peak("2017-01-10 08:15", 500)
-        .close("2018-01-01");
+    let bills = year().on_quantity_rate().peak("2017-01-10 08:15", 500).close("2018-01-01");
     bills.assert_nothing("capacity_overrun", "2017");
 }

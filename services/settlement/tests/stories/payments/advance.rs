@@ -43,6 +43,12 @@ fn an_annual_advance_is_nine_percent_of_the_year_and_is_due_on_25_january() {
 }
 
 #[test]
+fn pt_has_the_same_due_days() {
+    assert_eq!(due_date(&heating(Story::pt(), "monthly").close("2017-01-01"), "2017-02"), "2017-02-15");
+    assert_eq!(due_date(&heating(Story::pt(), "annual").close("2017-01-01"), "2017"), "2017-01-25");
+}
+
+#[test]
 fn the_default_kind_is_annual() {
     assert_eq!(heating(Story::veolia(), "default").close("2017-01-01").amount("advance", "2017"), "77,004.00");
 }
@@ -79,6 +85,16 @@ fn with_no_history_and_no_diagram_the_declared_load_decides() {
 }
 
 #[test]
+fn a_declared_heating_load_counts_by_the_usual_share_of_its_month() {
+    for terms in [Story::veolia, Story::pt] {
+        let bills =
+            terms().contract(json!({"advance": "monthly", "use": "mixed", "standing": "none"})).close("2017-01-01");
+        // (0.3 MW × 0.65 + 0.1 MW) × 16 h × 3.6 × 31 = 526.752 GJ, × 258.75
+        assert_eq!(bills.amount("advance", "2017-01"), "136,297.08");
+    }
+}
+
+#[test]
 fn a_contract_that_starts_in_october_gets_the_remaining_ones_at_its_start() {
     let bills = heating(Story::veolia(), "monthly").contract(json!({"from": "2017-10-01"})).close("2017-10-01");
     // (48,000 + 100 × 300) × 1.15 × 75 %
@@ -87,9 +103,9 @@ fn a_contract_that_starts_in_october_gets_the_remaining_ones_at_its_start() {
 
 #[test]
 fn veolia_waives_a_monthly_advance_under_5000() {
-    // 4,999.05 and 5,001.64
-    small(Story::veolia(), "monthly", "19.32").assert_nothing("advance", "2017");
-    assert_eq!(small(Story::veolia(), "monthly", "19.33").amount("advance", "2017-01"), "5,001.64");
+    // 4,999.83 and 5,000.09
+    small(Story::veolia(), "monthly", "19.323").assert_nothing("advance", "2017");
+    assert_eq!(small(Story::veolia(), "monthly", "19.324").amount("advance", "2017-01"), "5,000.09");
 }
 
 #[test]
@@ -101,9 +117,9 @@ fn an_advance_of_exactly_the_least_amount_is_asked_for() {
 
 #[test]
 fn veolia_waives_an_annual_advance_under_7000() {
-    // 6,997.43 and 7,001.15
-    small(Story::veolia(), "annual", "18.78").assert_nothing("advance", "2017");
-    assert_eq!(small(Story::veolia(), "annual", "18.79").amount("advance", "2017"), "7,001.15");
+    // 6,999.66 and 7,000.04
+    small(Story::veolia(), "annual", "18.786").assert_nothing("advance", "2017");
+    assert_eq!(small(Story::veolia(), "annual", "18.787").amount("advance", "2017"), "7,000.04");
 }
 
 #[test]

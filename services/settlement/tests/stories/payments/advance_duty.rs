@@ -18,7 +18,8 @@ fn up_to_20000_a_month_no_advances_are_needed() {
 
 #[test]
 fn over_20000_a_month_advances_are_needed() {
-    assert_eq!(capacity_of(251).faulty_fields(), ["advance"]);
+    // 250.01 × 80 = 20,000.80
+    assert_eq!(capacity_of(250).contract(json!({"capacity_kw": "250.01"})).faulty_fields(), ["advance"]);
 }
 
 #[test]

@@ -69,3 +69,11 @@ fn the_first_month_has_nothing_to_compare_with_and_is_held() {
         .close("2017-02-01");
     bills.assert_held("dispute_provisional", "2017-01", "a billed month");
 }
+
+#[test]
+fn pt_and_the_primary_network_allow_six_months_too() {
+    for terms in [Story::pt, Story::primary] {
+        february_disputed(terms(), json!({"filed": "2017-09-15"})).assert_no_notice();
+        assert_eq!(february_disputed(terms(), json!({"filed": "2017-09-16"})).notices(), ["dispute_too_late"]);
+    }
+}

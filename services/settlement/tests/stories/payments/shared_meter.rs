@@ -64,3 +64,15 @@ fn with_no_reading_at_all_the_area_decides() {
     assert_eq!(bills.amount_for("A", "energy", "2017-01"), "60,000.00");
     assert_eq!(bills.amount_for("B", "energy", "2017-01"), "40,000.00");
 }
+
+#[test]
+fn pt_and_the_primary_network_share_in_the_same_way() {
+    for terms in ["pt-2008", "cz-primary"] {
+        let under_terms = |purpose| shared().contract(json!({"terms": terms, "use": purpose}));
+        let heating = under_terms("heating").heat_on("heat_a", "2017-01", 30).close("2017-02-01");
+        let hot_water = under_terms("hot_water").volume_on("water_a", "2017-01", 30).close("2017-02-01");
+        // B has no reading: 16,000 + 60,000 × 26 / 56, and 12,000 + 70,000 × 26 / 56
+        assert_eq!(heating.amount_for("B", "energy", "2017-01"), "43,857.14");
+        assert_eq!(hot_water.amount_for("B", "energy", "2017-01"), "44,500.00");
+    }
+}

@@ -8,8 +8,8 @@ fn silent_for_the_last_ten_days_of_january(story: Story) -> Bills {
 }
 
 /// January used 100 GJ, on heating days at 0 °C. February is at −4 °C, and its last ten days are unmeasured.
-fn after_a_january_with_heating(span: &str) -> Bills {
-    Story::veolia()
+fn after_a_january_with_heating(story: Story, span: &str) -> Bills {
+    story
         .weather("2017-01", 15)
         .weather(span, 0)
         .weather("2017-02", -4)
@@ -44,6 +44,15 @@ fn september_cooling_on_the_27th_to(celsius: i32) -> Bills {
         .close("2017-10-01")
 }
 
+/// The same station, in a month that is heated from its start. Nothing is measured after 20 September.
+fn september_warming_on_the_20th_to(celsius: i32) -> Story {
+    Story::veolia()
+        .contract(json!({"from": "2017-09-01"}))
+        .temperatures("2017-08-30..2017-09-20", 4)
+        .temperatures("2017-09-20..2017-10-01", celsius)
+        .heat("2017-09-01..2017-09-21", 140)
+}
+
 #[test]
 fn a_month_that_is_wholly_measured_has_no_substitute() {
     Story::veolia().heat("2017-01", 310).close("2017-02-01").assert_nothing("substitute", "2017-01");
@@ -58,11 +67,12 @@ fn with_no_earlier_month_heating_goes_by_its_declared_load() {
 
 #[test]
 fn mixed_use_adds_the_declared_hot_water() {
-    let bills = silent_for_the_last_ten_days_of_january(
-        Story::veolia().contract(json!({"use": "mixed"})).weather("2017-01", 4),
-    );
-    // (69.12 + 0.1 MW × 16 h × 3.6 × 10) × 300
-    assert_eq!(bills.amount("substitute", "2017-01"), "38,016.00");
+    for terms in [Story::veolia, Story::pt] {
+        let bills =
+            silent_for_the_last_ten_days_of_january(terms().contract(json!({"use": "mixed"})).weather("2017-01", 4));
+        // (69.12 + 0.1 MW × 16 h × 3.6 × 10) × 300
+        assert_eq!(bills.amount("substitute", "2017-01"), "38,016.00");
+    }
 }
 
 #[test]
@@ -84,20 +94,49 @@ fn two_days_at_12_degrees_start_the_heating_on_the_third() {
 }
 
 #[test]
+fn days_at_13_degrees_do_not_stop_the_heating() {
+    // All ten days: 0.3 MW × (20 − 13) / 32 × 3.6 × 16 h × 10 × 0.8 = 30.24 GJ, × 300
+    assert_eq!(september_warming_on_the_20th_to(13).close("2017-10-01").amount("substitute", "2017-09"), "9,072.00");
+}
+
+#[test]
+fn two_days_at_14_degrees_stop_the_heating_on_the_third() {
+    // Only the 21st: 0.3 MW × (20 − 14) / 32 × 3.6 × 16 h × 0.8 = 2.592 GJ, × 300
+    assert_eq!(september_warming_on_the_20th_to(14).close("2017-10-01").amount("substitute", "2017-09"), "777.60");
+}
+
+#[test]
+fn one_day_at_12_degrees_resumes_the_heating_on_the_next() {
+    let bills = september_warming_on_the_20th_to(14).temperatures("2017-09-29", 12).close("2017-10-01");
+    // The 21st and the 30th: 2 × 2.592 × 300
+    assert_eq!(bills.amount("substitute", "2017-09"), "1,555.20");
+}
+
+#[test]
 fn without_the_weather_the_line_is_held() {
     silent_for_the_last_ten_days_of_january(Story::veolia()).assert_held("substitute", "2017-01", "weather");
 }
 
 #[test]
 fn a_month_with_ten_heating_days_is_comparable() {
-    // 100 / 10 × (20 + 4) / (20 − 0) × 10 = 120 GJ, × 300
-    assert_eq!(after_a_january_with_heating("2017-01-22..2017-02-01").amount("substitute", "2017-02"), "36,000.00");
+    for terms in [Story::veolia, Story::pt] {
+        // 100 / 10 × (20 + 4) / (20 − 0) × 10 = 120 GJ, × 300
+        assert_eq!(
+            after_a_january_with_heating(terms(), "2017-01-22..2017-02-01").amount("substitute", "2017-02"),
+            "36,000.00"
+        );
+    }
 }
 
 #[test]
 fn a_month_with_nine_heating_days_is_not_comparable() {
-    // 0.3 MW × (20 + 4) / 32 × 3.6 × 16 h × 10 × 0.8 = 103.68 GJ, × 300
-    assert_eq!(after_a_january_with_heating("2017-01-23..2017-02-01").amount("substitute", "2017-02"), "31,104.00");
+    for terms in [Story::veolia, Story::pt] {
+        // 0.3 MW × (20 + 4) / 32 × 3.6 × 16 h × 10 × 0.8 = 103.68 GJ, × 300
+        assert_eq!(
+            after_a_january_with_heating(terms(), "2017-01-23..2017-02-01").amount("substitute", "2017-02"),
+            "31,104.00"
+        );
+    }
 }
 
 #[test]
@@ -144,6 +183,20 @@ fn mixed_use_takes_its_hot_water_from_a_month_with_no_heating() {
 }
 
 #[test]
+fn a_comparable_month_that_used_less_than_its_hot_water_had_no_heating() {
+    let bills = Story::veolia()
+        .contract(json!({"from": "2017-08-01", "use": "mixed"}))
+        .weather("2017-08", 20)
+        .weather("2017-09-01..2017-11-01", 10)
+        .heat("2017-08", 310)
+        .heat("2017-09", 299)
+        .heat("2017-10-01..2017-10-22", 350)
+        .close("2017-11-01");
+    // August gives 10 GJ a day, which is more than September used: 0 + 10 × 10 = 100 GJ, × 300
+    assert_eq!(bills.amount("substitute", "2017-10"), "30,000.00");
+}
+
+#[test]
 fn hot_water_follows_its_latest_month_for_24_months_and_then_the_declared_load() {
     let bills =
         hot_water(Story::veolia()).contract(json!({"from": "2015-01-01"})).heat("2015-01", 62).close("2017-03-01");
@@ -154,16 +207,20 @@ fn hot_water_follows_its_latest_month_for_24_months_and_then_the_declared_load()
 
 #[test]
 fn two_later_months_leave_hot_water_at_the_declared_load() {
-    let bills = hot_water(Story::veolia()).heat_each_day("2017-01-11..2017-05-01", 2).close("2017-04-01");
-    // 5.76 × 10 × 300
-    assert_eq!(bills.amount("substitute", "2017-01"), "17,280.00");
+    for terms in [Story::veolia, Story::pt] {
+        let bills = hot_water(terms()).heat_each_day("2017-01-11..2017-05-01", 2).close("2017-04-01");
+        // 5.76 × 10 × 300
+        assert_eq!(bills.amount("substitute", "2017-01"), "17,280.00");
+    }
 }
 
 #[test]
 fn three_later_months_give_their_daily_mean() {
-    let bills = hot_water(Story::veolia()).heat_each_day("2017-01-11..2017-05-01", 2).close("2017-05-01");
-    // 2 × 10 × 300
-    assert_eq!(bills.amount("substitute", "2017-01"), "6,000.00");
+    for terms in [Story::veolia, Story::pt] {
+        let bills = hot_water(terms()).heat_each_day("2017-01-11..2017-05-01", 2).close("2017-05-01");
+        // 2 × 10 × 300
+        assert_eq!(bills.amount("substitute", "2017-01"), "6,000.00");
+    }
 }
 
 #[test]
