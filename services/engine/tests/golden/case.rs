@@ -51,7 +51,8 @@ pub struct ExpectedSignal {
 
 pub fn all_cases() -> Vec<Case> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../engine/tests/cases");
-    let mut cases: Vec<Case> = root.read_dir().unwrap().map(|entry| Case::read(&entry.unwrap().path())).collect();
+    let folders = root.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir());
+    let mut cases: Vec<Case> = folders.map(|folder| Case::read(&folder)).collect();
     assert!(cases.len() >= 50, "cases are missing from {}", root.display());
     cases.sort_by(|a, b| a.name.cmp(&b.name));
     cases

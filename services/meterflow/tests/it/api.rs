@@ -28,9 +28,9 @@ fn any_worker_answers_for_any_point_and_only_with_the_token() {
         run(&mut installation.command(&["statement", "--customer", "C", "--period", "2017-01", "--format", "json"]));
     for worker in &workers {
         let ask = |path: &str| eventually(path, || get(worker, &format!("/api/v1/{path}"))).parse::<Value>().unwrap();
-        points
-            .iter()
-            .for_each(|point| assert_eq!(ask(&format!("points/{point}/lines"))["items"][0]["amount"], "30000.00"));
+        for point in points.iter() {
+            assert_eq!(ask(&format!("points/{point}/lines"))["items"][0]["amount"], "30000.00");
+        }
         assert_eq!([&ask("points?limit=4")["next"], &ask("points?after=D")["items"][1]["point"]], ["D", "F"]);
         assert_eq!(ask("customers/C/statements/2017-01"), printed.parse::<Value>().unwrap());
         assert_eq!(["/api/v1/points", "/metrics", "/healthz"].map(|path| worker.get(path).0), [401, 401, 200]);

@@ -126,12 +126,11 @@ fn any_key_partitioner_and_codec_give_the_same_bill_and_aborted_records_are_neve
         ("zstd", true),
     ]) {
         let producer = installation.client(&[("compression.codec", codec), ("partitioner", "consistent_random")]);
-        installation.send_raw(
-            &producer,
-            "readings",
-            part.iter()
-                .map(|line| (line.split('"').nth(3).filter(|_| is_keyed).map(str::as_bytes), Some(line.as_bytes()))),
-        );
+        let records = part.iter().map(|line| {
+            let point = if is_keyed { line.split('"').nth(3) } else { None };
+            (point.map(str::as_bytes), Some(line.as_bytes()))
+        });
+        installation.send_raw(&producer, "readings", records);
     }
     let producer: BaseProducer = installation.client(&[("transactional.id", &installation.prefix)]);
     producer.init_transactions(WAIT).and_then(|()| producer.begin_transaction()).unwrap();
@@ -150,7 +149,8 @@ fn the_audit_finds_a_line_that_was_published_twice_or_wrongly() {
     installation.close("2017-02-01");
     assert_eq!(run(&mut installation.command(&["audit"])), "");
     let [again, mut raised] = <[_; 2]>::try_from(installation.billing()).unwrap();
-    (raised.revision, raised.amount) = (2, raised.amount + raised.delta);
+    raised.revision = 2;
+    raised.amount = raised.amount + raised.delta;
     let forged = [again, raised].map(|event| serde_json::to_vec(&event).unwrap());
     installation.send_raw(&installation.client(&[]), "billing", forged.iter().map(|event| (None, Some(&event[..]))));
     let output = installation.command(&["audit"]).output().unwrap();
@@ -185,8 +185,8 @@ fn a_worker_waits_out_a_full_disk_and_the_loss_of_its_brokers() {
 
 #[test]
 fn the_clock_closes_each_month_once_and_a_backlog_gets_no_substitute() {
-    let (installation, today) =
-        (Installation::new(2), meterflow_model::Calendar::default().date(meterflow_worker::now()));
+    let installation = Installation::new(2);
+    let today = meterflow_model::Calendar::default().date(meterflow_worker::now());
     let last_closed = (today - 3).month() - 1;
     let from = (last_closed - 1).first_day().to_string();
     installation.publish(run(meterflow().args([

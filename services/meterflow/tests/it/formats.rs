@@ -161,8 +161,9 @@ fn write_fixtures(folder: &Path) {
     // Opening it again moves the write-ahead log into a table file.
     succeeded(feed(&mut settle, ""));
     let logs = std::fs::read_dir(folder.join("state/settle")).unwrap().map(|entry| entry.unwrap().path());
-    logs.filter(|file| file.file_name().unwrap().to_str().unwrap().starts_with("LO"))
-        .for_each(|file| std::fs::remove_file(file).unwrap());
+    for file in logs.filter(|file| file.file_name().unwrap().to_str().unwrap().starts_with("LO")) {
+        std::fs::remove_file(file).unwrap();
+    }
     write("billed.jsonl", vec![billed.trim_end().into()]);
     write("input.jsonl", input.clone());
     write("schemas.jsonl", built_ins().iter().map(|schema| schema.text.clone()).collect());

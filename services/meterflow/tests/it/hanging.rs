@@ -86,7 +86,9 @@ fn a_transaction_that_the_broker_leaves_hanging_is_seen_once() {
 
     run(kafka_script().arg("stop").arg(cluster.path()));
     for (installation, Scene { lost, .. }) in installations.iter().zip(SCENES) {
-        lost.iter().for_each(|topic| lose_last_marker(cluster.path(), &installation.topic(&topic.to_string())));
+        for topic in lost.iter() {
+            lose_last_marker(cluster.path(), &installation.topic(&topic.to_string()));
+        }
     }
     run(kafka_script().arg("node").arg(cluster.path()).arg("0"));
 
@@ -94,7 +96,9 @@ fn a_transaction_that_the_broker_leaves_hanging_is_seen_once() {
         .iter()
         .zip(SCENES)
         .filter_map(|(installation, scene)| Some((installation, scene.died_repairing?)));
-    deaths.for_each(|(installation, topic)| begin_a_repair_and_die(installation, topic));
+    for (installation, topic) in deaths {
+        begin_a_repair_and_die(installation, topic);
+    }
 
     let workers = installations.each_ref().map(|installation| installation.worker("state", &ONLY));
     for (((installation, worker), Scene { lost, repair, .. }), measured) in

@@ -81,10 +81,13 @@ impl Installation {
 
     pub fn expire(&self, topic: &str, partitions: i32) {
         let mut all = TopicPartitionList::new();
-        (0..partitions)
-            .for_each(|partition| all.add_partition_offset(&self.topic(topic), partition, Offset::End).unwrap());
+        for partition in 0..partitions {
+            all.add_partition_offset(&self.topic(topic), partition, Offset::End).unwrap();
+        }
         let deleted = finish(self.admin().delete_records(&all, &AdminOptions::new())).unwrap();
-        deleted.elements().iter().for_each(|partition| partition.error().unwrap());
+        for partition in deleted.elements() {
+            partition.error().unwrap();
+        }
     }
 
     /// How many partitions of a topic have an offset in the workers' group.

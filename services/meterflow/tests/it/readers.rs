@@ -12,7 +12,9 @@ fn no_seed_or_find_of_the_fuzzer_panics_whole_or_cut_short() {
         let seeds: Vec<_> = std::fs::read_dir(root().join("load-tests/fuzz/seeds").join(name)).unwrap().collect();
         assert!(seeds.len() >= 4, "{name}");
         for bytes in seeds.into_iter().map(|seed| std::fs::read(seed.unwrap().path()).unwrap()) {
-            (0..=16).for_each(|sixteenths| target(&bytes[..bytes.len() * sixteenths / 16]));
+            for sixteenths in 0..=16 {
+                target(&bytes[..bytes.len() * sixteenths / 16]);
+            }
         }
     }
 }
@@ -25,7 +27,8 @@ fn gateways_are_billed_and_what_was_rejected_is_mended_and_sent_again() {
     let _worker = installation.worker("state", &["--config", config.to_str().unwrap()]);
     let metric =
         |fields, time| json!({"name": "modbus", "tags": {"name": "plc-7"}, "fields": fields, "timestamp": time});
-    let (first, last) = (1_483_225_200, 1_485_903_600);
+    let first = 1_483_225_200;
+    let last = 1_485_903_600;
     let batch = json!({"metrics": [metric(json!({"Q": 10.5}), first), metric(json!({"volume": 3}), first), metric(json!({"cpu": 1}), first)]});
     let telegram = json!({"id": "0042", "name": "B", "media": "heat", "total_energy_consumption_kwh": 1000, "status": "OK", "timestamp": "2016-12-31T23:00:00Z"});
     let unitless = json!({"point": "B", "time": "2017-01-31T23:00:00Z", "energy": 2000});

@@ -61,7 +61,8 @@ fn input_that_expired_unread_must_be_given_up_on_purpose() {
 
 #[test]
 fn a_state_fits_only_its_own_topics() {
-    let (first, other) = (billed(1, &january("P")), Installation::new(1));
+    let first = billed(1, &january("P"));
+    let other = Installation::new(1);
     std::os::unix::fs::symlink(first.folder.path().join("state"), other.folder.path().join("state")).unwrap();
     assert_refused(&other, "belongs to another cluster or prefix");
     first.recreate("readings");

@@ -103,7 +103,8 @@ impl Cluster {
         let common = root().join("deploy/scripts/common.sh");
         let ports = run(Command::new("bash").args(["-c", r#"source "$0" && free_ports 2"#]).arg(common));
         let mut addresses = ports.split_whitespace().map(|port| format!("127.0.0.1:{port}"));
-        let (tls, sasl) = (addresses.next().unwrap(), addresses.next().unwrap());
+        let tls = addresses.next().unwrap();
+        let sasl = addresses.next().unwrap();
         let mut cluster = Self { folder: tempfile::tempdir().unwrap(), mutual_tls: String::new(), tls, sasl };
 
         make_certificates(cluster.folder.path());
@@ -179,7 +180,8 @@ impl Cluster {
     fn refuses(&self, role: &str, arguments: &str, input: &str, cause: &str) {
         let started = Instant::now();
         let output = self.attempt(role, arguments, input);
-        let (took, log) = (started.elapsed(), text(&output.stderr));
+        let took = started.elapsed();
+        let log = text(&output.stderr);
         let error = log.lines().last().unwrap_or_default();
         assert!(output.status.code() == Some(1) && error.contains(cause), "{role}, {arguments}: {error}");
         assert!(took < Duration::from_secs(10), "{role}, {arguments}: {took:?}");
@@ -296,7 +298,8 @@ impl ProducerContext for Delivery {
 }
 
 fn no_role_can_do_anothers_work(cluster: &Cluster) {
-    let (reading, contract) = (reading("P", "2017-03-01T00:00:00+01:00", 120), contract("Q", ""));
+    let reading = reading("P", "2017-03-01T00:00:00+01:00", 120);
+    let contract = contract("Q", "");
     for (role, arguments, input, cause) in [
         ("scada", "publish -", contract.as_str(), "denied"),
         ("scada", "close --until 2017-03-01", "", "denied"),

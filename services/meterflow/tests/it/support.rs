@@ -39,7 +39,8 @@ pub fn text(bytes: &[u8]) -> String {
 
 pub fn feed(command: &mut Command, input: impl AsRef<[u8]>) -> Output {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref());
+    let mut stdin = child.stdin.take().unwrap();
+    let input = input.as_ref();
     std::thread::scope(|scope| {
         scope.spawn(move || stdin.write_all(input));
         child.wait_with_output().unwrap()
@@ -162,7 +163,8 @@ impl Installation {
 
     /// `limits` is run first, in the shell that becomes the worker.
     pub fn worker_under(&self, limits: &str, name: &str, arguments: &[&str]) -> Worker {
-        let (state, log) = (self.folder.path().join(name), self.folder.path().join(format!("{name}.log")));
+        let state = self.folder.path().join(name);
+        let log = self.folder.path().join(format!("{name}.log"));
         let mut command = clean("sh");
         command.args(["-c", &format!("{limits}; exec \"$@\""), "sh", &binary()]);
         command.args(self.command(&["worker", "--listen", "127.0.0.1:0"]).get_args());

@@ -43,8 +43,8 @@ fn files_and_kafka_give_the_same_money_through_kills_and_a_lost_disk() {
 fn json_from_the_console_producer_is_measured_and_nothing_vanishes() {
     let installation = Installation::new(3);
     let mut worker = installation.worker("state", &[]).ready();
-    let (first, second) =
-        (reading("P", "2017-01-05T10:00:00+01:00", "100.0"), reading("P", "2017-01-05T10:15:00+01:00", "100.45"));
+    let first = reading("P", "2017-01-05T10:00:00+01:00", "100.0");
+    let second = reading("P", "2017-01-05T10:15:00+01:00", "100.45");
     installation.produce("readings", &[&first, "not json", &second, &second, TARIFF].join("\n"), &[]);
     let day =
         installation.await_event("measurements", |event| event["period"] == "2017-01-05" && event["readings"] == 2);
@@ -68,7 +68,8 @@ fn json_from_the_console_producer_is_measured_and_nothing_vanishes() {
 
 #[test]
 fn a_silent_meter_opens_a_gap_with_nothing_else_sent() {
-    let (installation, last) = (Installation::new(2), now());
+    let installation = Installation::new(2);
+    let last = now();
     let _worker = installation.worker("state", &[]);
     installation.publish([contract("P", r#","reading_interval_min":0.02"#), reading("P", last, 5)].join("\n"));
     let opened = installation
@@ -80,7 +81,8 @@ fn a_silent_meter_opens_a_gap_with_nothing_else_sent() {
 
 #[test]
 fn a_backlog_opens_no_gap_and_load_and_losses_are_signalled() {
-    let (installation, start) = (Installation::new(1), now().floor(QUARTER_HOUR) - 48 * HOUR);
+    let installation = Installation::new(1);
+    let start = now().floor(QUARTER_HOUR) - 48 * HOUR;
     // 0.12 GJ in five minutes is 400 kW. The last quarter-hour passes 90 % with its second reading.
     let steps = (1..=576).map(|step| {
         (
