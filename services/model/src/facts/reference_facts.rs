@@ -1,12 +1,17 @@
 //! Facts that hold for all points. `schemas/` describes each field.
 
-use crate::names::{Id, text_of};
-use crate::quantity::*;
-use crate::{Date, Exact, Invalid, Month};
-use serde::{Deserialize, Deserializer, de::Error};
+use crate::calendar::{Date, Month};
+use crate::numbers::exact::Exact;
+use crate::numbers::quantity::*;
+use crate::text::as_text::text_of;
+use crate::text::id::Id;
+use crate::text::invalid::Invalid;
+use serde::de::Error;
+use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use std::collections::BTreeMap;
 
+/// The prices from a date on, by name.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tariff {
@@ -32,12 +37,23 @@ pub struct Band {
     pub price: Number,
 }
 
+impl Band {
+    fn ends_before(&self, next: &Self) -> bool {
+        match (self.up_to, next.up_to) {
+            (Some(limit), Some(next_limit)) => limit < next_limit,
+            (Some(_), None) => true,
+            (None, _) => false,
+        }
+    }
+}
+
 impl Price {
     /// The price if it does not depend on any size.
     pub fn flat(&self) -> Option<&Band> {
         self.0.first().filter(|band| band.up_to.is_none())
     }
 
+    /// The first band whose limit `size` does not pass.
     pub fn band(&self, size: &Exact) -> Option<&Band> {
         self.0.iter().find(|band| band.up_to.is_none_or(|limit| *size <= limit.exact()))
     }
@@ -47,11 +63,13 @@ impl<'de> Deserialize<'de> for Price {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let bands: Vec<Band> = match Value::deserialize(deserializer)? {
             bands @ Value::Array(_) => Invalid::parse(&bands).map_err(D::Error::custom)?,
-            one => vec![Band { up_to: None, price: text_of(&one).and_then(str::parse).map_err(D::Error::custom)? }],
+            number => {
+                let price = text_of(&number).and_then(str::parse).map_err(D::Error::custom)?;
+                vec![Band { up_to: None, price }]
+            }
         };
-        let rising =
-            bands.windows(2).all(|pair| pair[0].up_to.is_some_and(|low| pair[1].up_to.is_none_or(|high| low < high)));
-        if bands.is_empty() || !rising {
+        let is_rising = bands.windows(2).all(|pair| pair[0].ends_before(&pair[1]));
+        if bands.is_empty() || !is_rising {
             return Err(D::Error::custom("bands must have rising `up_to` limits, and only the last may have none"));
         }
         Ok(Self(bands))
@@ -67,6 +85,7 @@ pub struct PriceIndex {
     pub inputs: Vec<IndexInput>,
 }
 
+/// A cost that makes up `weight` of the price, and has moved from `old` to `new`.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct IndexInput {
@@ -85,6 +104,7 @@ pub struct TermsText {
     pub toml: String,
 }
 
+/// One day at a weather station.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Weather {
@@ -94,6 +114,7 @@ pub struct Weather {
     pub heating: Option<bool>,
 }
 
+/// The energy in a zone's gas, for a `date` or for a `month`.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CalorificValue {
@@ -103,6 +124,7 @@ pub struct CalorificValue {
     pub kwh_m3: KilowattHoursPerCubicMetre,
 }
 
+/// Asks for every month and year that ends by `until` to be billed.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Close {

@@ -1,24 +1,36 @@
 //! An amount, rounded to the hundredth.
 
-use crate::Exact;
+use super::exact::Exact;
+use crate::text::invalid::quoted;
 use rust_decimal::Decimal;
+use std::fmt;
+use std::iter::Sum;
 use std::ops::{Add, Neg, Sub};
-use std::{fmt, iter::Sum, str::FromStr};
+use std::str::FromStr;
 
+const DECIMALS: u32 = 2;
+/// An amount of 10^17 or more can only come from a mistake.
+const LIMIT_HUNDREDTHS: u128 = 10u128.pow(19);
+
+/// It has at most two decimals. Sums are exact up to 10^26, and saturate instead of overflowing.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Money(Decimal);
 
 impl Money {
     pub const ZERO: Self = Self(Decimal::ZERO);
 
-    /// Rounds half away from zero. There is no amount of 10^17 or more: it can only come from a mistake.
+    /// Rounds half away from zero. `None` from 10^17 on.
     pub fn rounded(value: &Exact) -> Option<Self> {
-        let hundredths = value.scaled(2).filter(|hundredths| hundredths.unsigned_abs() < 10u128.pow(19))?;
-        Decimal::try_from_i128_with_scale(hundredths, 2).ok().map(Self)
+        let hundredths = value.scaled(DECIMALS)?;
+        if hundredths.unsigned_abs() >= LIMIT_HUNDREDTHS {
+            return None;
+        }
+        Some(Self(Decimal::from_i128_with_scale(hundredths, DECIMALS)))
     }
 
     pub fn hundredths(self) -> i128 {
-        self.0.mantissa() * 10i128.pow(2u32.saturating_sub(self.0.scale()))
+        debug_assert!(self.0.scale() <= DECIMALS);
+        self.0.mantissa() * 10i128.pow(DECIMALS.saturating_sub(self.0.scale()))
     }
 
     pub fn is_zero(self) -> bool {
@@ -62,19 +74,20 @@ impl Sum for Money {
 impl fmt::Display for Money {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let hundredths = self.hundredths();
-        write!(f, "{}{}.{:02}", if hundredths < 0 { "-" } else { "" }, hundredths.abs() / 100, hundredths.abs() % 100)
+        let sign = if hundredths < 0 { "-" } else { "" };
+        let size = hundredths.abs();
+        write!(f, "{sign}{}.{:02}", size / 100, size % 100)
     }
 }
 
 impl FromStr for Money {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
-        let decimal = Decimal::from_str_exact(text).ok().map(|decimal| decimal.normalize());
-        decimal
-            .filter(|decimal| decimal.scale() <= 2)
-            .map(Self)
-            .ok_or_else(|| format!("{} is not an amount", crate::invalid::quoted(text)))
+        match Decimal::from_str_exact(text).map(|decimal| decimal.normalize()) {
+            Ok(decimal) if decimal.scale() <= DECIMALS => Ok(Self(decimal)),
+            _ => Err(format!("{} is not an amount", quoted(text))),
+        }
     }
 }
 
-crate::serde_as_text!(Money);
+serde_as_text!(Money);
