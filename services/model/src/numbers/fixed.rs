@@ -74,7 +74,7 @@ impl Fixed {
         } else if zeros_to_add >= 0 {
             Self(digits.saturating_mul(power.value))
         } else {
-            Self(digits.saturating_add(digits.signum() * (power.value / 2)) / power.value)
+            Self(rounded_quotient(digits, power.value))
         }
     }
 
@@ -139,6 +139,12 @@ impl Fixed {
     pub fn too_large() -> String {
         format!("the number has more than the limit of {WHOLE_DIGITS} digits before its decimal point")
     }
+}
+
+/// Rounds half away from zero, for a divisor that is 10 or a higher power of it.
+fn rounded_quotient(dividend: i128, divisor: i128) -> i128 {
+    let is_half_or_more = (dividend % divisor).abs() >= divisor / 2;
+    if is_half_or_more { dividend / divisor + dividend.signum() } else { dividend / divisor }
 }
 
 /// The fast path, for what nearly every reading is: a few digits with a point or none, and no sign or exponent.
