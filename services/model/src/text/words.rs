@@ -1,9 +1,9 @@
 //! Enums whose values are written as words.
 
-/// Declares an enum with `ALL`, `name`, `Display`, `FromStr` and serde. A word is read in any case.
+/// Declares enums, each with `ALL`, `name`, `Display`, `FromStr` and serde. A word is read in any case.
 #[macro_export]
 macro_rules! words {
-    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal),+ $(,)? })+) => {$(
         $(#[$doc])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum $name { $($(#[$variant_doc])* $variant),+ }
@@ -28,7 +28,7 @@ macro_rules! words {
             }
         }
         $crate::serde_as_text!($name);
-    };
+    )+};
 }
 
 /// Fails the build unless a `words!` enum begins with these variants, in this order. It is for enums that are stored
