@@ -123,3 +123,22 @@ impl Place {
         )))
     }
 }
+
+#[test]
+fn a_position_keeps_its_stored_form() {
+    let stored = concat!(
+        r#"{"format":1,"place":{"cluster":"c","prefix":"p","partition":2,"partitions":4},"lineage":5,"#,
+        r#""inputs":[{"next":11,"last":[10,77]},{"next":12,"last":null},{"next":13,"last":null}],"#,
+        r#""close_read":7,"close_settled":6,"revised":[1,2,3],"closed_until":"2017-02-01","#,
+        r#""whole_from":8,"least_offset":9}"#,
+    );
+    let position = Position::decode(stored.as_bytes()).unwrap();
+    assert_eq!(position.encode(), stored.as_bytes());
+    assert_eq!(
+        serde_json::to_string(&position.progress(14)).unwrap(),
+        concat!(
+            r#"{"offsets":[11,12,13],"settled":6,"revised":[1,2,3],"closed_until":"2017-02-01","partitions":4,"#,
+            r#""points_waiting":14,"address":"","restored_from":null}"#,
+        )
+    );
+}

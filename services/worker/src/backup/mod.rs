@@ -144,3 +144,18 @@ impl Backup {
         Records::open(content.path(&self.folder))
     }
 }
+
+#[test]
+fn a_manifest_keeps_its_stored_form() {
+    let stored = concat!(
+        r#"{"format":2,"id":"c/p/t","begun_at":"2017-03-01T00:00:00Z","reference":{"records":1,"crc32":2},"#,
+        r#""partitions":[{"position":{"format":2,"place":{"cluster":"c","prefix":"p","partition":0,"partitions":1},"#,
+        r#""lineage":5,"inputs":[{"next":0,"last":null},{"next":0,"last":null},{"next":0,"last":null}],"#,
+        r#""close_read":0,"close_settled":0,"revised":[0,0,0],"closed_until":"2017-02-01","#,
+        r#""whole_from":0,"least_offset":0},"#,
+        r#""counted":{"facts":3,"reference":4,"close_read":5,"close_settled":6},"billing_events":7,"#,
+        r#""state":{"records":8,"crc32":9},"facts":{"records":10,"crc32":11},"readings":{"records":12,"crc32":13}}]}"#,
+    );
+    let manifest: Manifest = serde_json::from_str(stored).unwrap();
+    assert_eq!(serde_json::to_string(&manifest).unwrap(), stored);
+}
