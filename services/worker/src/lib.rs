@@ -1,37 +1,29 @@
-//! Kafka, transactions, recovery, metrics and HTTP.
+//! Runs the engine on Kafka: transactions, recovery, metrics and HTTP.
 //!
-//! The group hands out partitions; each runs as a [`task::Task`] on its own thread, with its own store and its own
-//! transactional producer. The task sees Kafka only as a [`log::Log`], so a simulation can stand in for it.
+//! Each folder uses only those below it in this table.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `tools/` | The operators' commands that copy or rewrite the state: [`backup`], [`grow()`] and [`refill()`] |
+//! | `process/` | The worker, [`run()`]. It joins the group, gives each of its partitions a thread, and serves HTTP |
+//! | [`kafka`], `metrics/` | librdkafka and Prometheus |
+//! | [`task`] | One partition's logic. It sees Kafka only as a [`task::Log`], so a simulation can stand in for it |
 
-pub mod backup;
+mod clock;
 mod compat;
-mod group;
-mod grow;
-mod http;
 pub mod kafka;
-pub mod log;
 mod metrics;
-mod partition;
-mod position;
-mod refill;
-pub mod repair;
-mod replica;
-mod restore;
-mod route;
-mod stopped;
+mod process;
+mod state_folder;
+mod sync;
 pub mod task;
-mod topic_watch;
+mod tools;
 pub mod topics;
 
+pub use clock::now;
 #[doc(hidden)]
 pub use compat::*;
-pub use group::{Settings, run};
-pub use grow::grow;
 pub use metrics::Watched;
-pub use position::Place;
-pub use refill::{Refilled, refill};
-
-/// The wall clock.
-pub fn now() -> meterflow_model::Time {
-    meterflow_model::Time(chrono::Utc::now().timestamp_millis())
-}
+pub use process::{Settings, run};
+pub use task::PartitionIdentity;
+pub use tools::{Refilled, backup, grow, refill};

@@ -1,184 +1,229 @@
 //! One task's connection to the simulated broker. Its worker may die at any step of a repair.
 
-use crate::broker::{Broker, Fate, Mishap, Outcome, Request, Sabotage};
+use crate::broker::{Broker, CommitRequest, Reply, SharedBroker, Visibility};
 use crate::disk::Disk;
+use crate::fault::{Fault, Sabotage};
 use meterflow_engine::{Output, Store};
-use meterflow_worker::log::{Committed, Failure, Log, POSITION_KEY, Record, Sink, Transaction};
-use meterflow_worker::repair::{self, Ending, Extent, Isolation, OwnRecord, OwnTopics};
-use meterflow_worker::topics::Topic;
+use meterflow_worker::task::repair::{self, Ending, Extent, Isolation, RawRecord, RawSink, RepairLog, Selection};
+use meterflow_worker::task::{Committed, Failure, Forward, Log, POSITION_KEY, Record, Sink, Transaction};
+use meterflow_worker::topics::{Offset, PerInput, Topic};
 use rand::Rng;
-use std::cell::RefCell;
-use std::ops::{ControlFlow, Range};
-use std::rc::Rc;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
 pub struct Connection {
-    broker: Rc<RefCell<Broker>>,
+    broker: SharedBroker,
     partition: i32,
+    /// Only a sabotage writes to it from here.
     disk: Arc<Disk>,
     epoch: u32,
-    reading: Vec<(Topic, i64)>,
-    outcome: Outcome,
-    /// The changelog offset of its last position.
-    follows: i64,
-    peer_ends: Option<Vec<[i64; 2]>>,
+    /// The next offset of each topic that it reads.
+    reading: Vec<(Topic, Offset)>,
+    reply: Reply,
+    last_position_offset: Option<Offset>,
+    /// By partition, as they were when the wait for the others began.
+    peer_ends: Option<Vec<PerInput<Offset>>>,
 }
 
 impl Connection {
-    pub fn new(broker: Rc<RefCell<Broker>>, partition: i32, disk: Arc<Disk>) -> Self {
+    pub fn new(broker: SharedBroker, partition: i32, disk: Arc<Disk>) -> Self {
         Self {
             broker,
             partition,
             disk,
             epoch: 0,
             reading: Vec::new(),
-            outcome: Outcome::default(),
-            follows: -1,
+            reply: Reply::default(),
+            last_position_offset: None,
             peer_ends: None,
         }
     }
 
-    fn is_anything_open(&self) -> bool {
-        let extents = Topic::OUTPUTS.into_iter().chain([Topic::Changelog]);
-        extents
-            .map(|topic| self.broker.borrow_mut().extent(topic, self.partition))
-            .any(|extent| extent.stable < extent.end)
+    fn is_sabotaged(&self, sabotage: Sabotage) -> bool {
+        self.broker.borrow().sabotage == Some(sabotage)
     }
+
+    fn is_fenced(&self) -> bool {
+        self.broker.borrow().epoch(self.partition) != self.epoch
+    }
+
+    fn is_anything_open(&self) -> bool {
+        let mut broker = self.broker.borrow_mut();
+        let mut topics = Topic::OUTPUTS.into_iter().chain([Topic::Changelog]);
+        topics.any(|topic| broker.extent(topic, self.partition).held_back().is_some())
+    }
+
+    fn in_transaction(&self) -> Visibility {
+        Visibility::Open { producer: self.partition }
+    }
+
+    /// Returns the offset of the position.
+    fn append_changelog(&self, broker: &mut Broker, transaction: &Transaction) -> Offset {
+        let writes = &transaction.batch.writes;
+        for (key, value) in writes.iter() {
+            broker.append(Topic::Changelog, self.partition, key, value.as_deref(), self.in_transaction());
+        }
+        let position = RawRecord {
+            key: Some(POSITION_KEY.to_vec()),
+            value: Some(transaction.position.clone()),
+            writes: Some(writes.len() as i64),
+            follows: None,
+        };
+        let visibility = match broker.sabotage {
+            Some(Sabotage::OffsetsOutsideTheTransaction) => Visibility::Visible,
+            _ => self.in_transaction(),
+        };
+        broker.append_record(Topic::Changelog, self.partition, position, visibility)
+    }
+
+    /// Only the billing events' values are checked, so the others have none.
+    fn append_outputs(&self, broker: &mut Broker, transaction: &Transaction) {
+        let mut append = |topic, value| {
+            let follows = self.last_position_offset.expect("an output comes after a position");
+            let record = RawRecord { value, follows: Some(follows), ..RawRecord::default() };
+            broker.append_record(topic, self.partition, record, self.in_transaction());
+        };
+        for output in &transaction.batch.outputs {
+            match output {
+                Output::Billing(event) => append(Topic::Billing, Some(serde_json::to_vec(event).unwrap())),
+                Output::Measurement(_) => append(Topic::Measurements, None),
+                Output::Signal(_) => append(Topic::Signals, None),
+            }
+        }
+        for _ in &transaction.rejected {
+            append(Topic::Rejected, None);
+        }
+    }
+
+    /// Returns the offset of the last record, or the fault that struck.
+    fn try_repair_transaction(&self, records: &[(Topic, RawRecord)], ending: Ending) -> Result<Offset, Fault> {
+        let mut broker = self.broker.borrow_mut();
+        let dies = broker.random.random_bool(0.2);
+        let sent = if dies { broker.random.random_range(0..=records.len()) } else { records.len() };
+        let mut last_offset = None;
+        for (topic, record) in &records[..sent] {
+            last_offset = Some(broker.append_record(*topic, self.partition, record.clone(), self.in_transaction()));
+        }
+        if dies {
+            return Err(Fault::DeathWithinRepair);
+        }
+        let mishap = broker.markers_lost_by_chance(0.2);
+        if !broker.write_markers(self.partition, ending, mishap) {
+            return Err(Fault::LostMarkerOfRepair);
+        }
+        if broker.random.random_bool(0.1) {
+            return Err(Fault::DeathAfterRepair);
+        }
+        Ok(last_offset.expect("a repair's transaction has a record"))
+    }
+}
+
+fn fenced() -> Failure {
+    Failure::Restart("fenced".into())
 }
 
 impl Log for Connection {
     fn fence(&mut self) -> Result<(), Failure> {
+        self.epoch = self.broker.borrow_mut().fence(self.partition);
+        if self.is_sabotaged(Sabotage::RepairOnlyWhatHangs) && !self.is_anything_open() {
+            return Ok(());
+        }
+        repair::end_hanging(self)
+    }
+
+    fn bounds(&mut self, topic: Topic) -> Result<Range<Offset>, Failure> {
+        let extent = self.extent(topic)?;
+        Ok(extent.start..extent.end)
+    }
+
+    fn input_ends(&mut self) -> Option<[Offset; 3]> {
         let mut broker = self.broker.borrow_mut();
-        // A commit that had reached the coordinator goes through.
-        let was_prepared = broker.random.random_bool(0.3);
-        let ending = if was_prepared { Ending::Commit } else { Ending::Abort };
-        let mishap = if broker.random.random_bool(0.1) { Mishap::LostMarkers } else { Mishap::None };
-        broker.answer_request(self.partition, ending, mishap);
-        broker.write_markers(self.partition, Ending::Abort, mishap);
-        broker.owners[self.partition as usize].epoch += 1;
-        self.epoch = broker.owners[self.partition as usize].epoch;
-        let is_sabotaged = broker.sabotage == Some(Sabotage::RepairOnlyWhatHangs);
-        drop(broker);
-        if is_sabotaged && !self.is_anything_open() { Ok(()) } else { repair::end_hanging(self) }
+        let answers = broker.random.random_bool(0.9);
+        if answers { Some(broker.input_ends(self.partition).into()) } else { None }
     }
 
-    fn bounds(&mut self, topic: Topic) -> Result<Range<i64>, Failure> {
-        self.extent(topic).map(|extent| extent.start..extent.end)
-    }
-
-    fn input_ends(&mut self) -> Option<[i64; 3]> {
-        let mut broker = self.broker.borrow_mut();
-        broker
-            .random
-            .random_bool(0.9)
-            .then(|| Topic::INPUTS.map(|topic| broker.log(topic, self.partition).entries.len() as i64))
-    }
-
-    fn read_from(&mut self, starts: &[(Topic, i64)]) -> Result<(), Failure> {
+    fn read_from(&mut self, starts: &[(Topic, Offset)]) -> Result<(), Failure> {
         self.reading = starts.to_vec();
         Ok(())
     }
 
+    /// Each call gives a few records of one topic, so that the topics overtake each other.
     fn poll(&mut self, _: Duration, most: usize, sink: &mut Sink<'_>) -> Result<usize, Failure> {
         let mut broker = self.broker.borrow_mut();
-        let (at, most) =
-            (broker.random.random_range(0..self.reading.len()), most.min(broker.random.random_range(0..24)));
-        let (topic, next) = &mut self.reading[at];
-        let log = broker.log(*topic, self.partition);
-        let mut count = 0;
-        if *next < log.start {
+        let chosen = broker.random.random_range(0..self.reading.len());
+        let most = most.min(broker.random.random_range(0..24));
+        let (topic, next) = &mut self.reading[chosen];
+        let partition = broker.partition(*topic, self.partition);
+        if *next < partition.start {
             return Err(Failure::Restart("the offset is out of range".into()));
         }
-        while let Some(entry) =
-            log.entries.get(*next as usize).filter(|entry| count < most && !matches!(entry.fate, Fate::Open(_)))
+        let mut count = 0;
+        while count < most
+            && let Some(entry) = partition.entries.get(*next as usize)
+            && !entry.is_open()
         {
-            let record = Record {
-                topic: *topic,
-                offset: *next,
-                timestamp: *next,
-                key: entry.record.key.as_deref(),
-                value: entry.record.value.as_deref(),
-                schema_id: None,
-            };
+            let offset = *next;
             *next += 1;
-            count += usize::from(entry.fate == Fate::Visible);
-            if entry.fate == Fate::Visible && sink(record)?.is_break() {
+            if !entry.is_visible() {
+                continue;
+            }
+            count += 1;
+            let key = entry.record.key.as_deref();
+            let value = entry.record.value.as_deref();
+            if sink(Record { topic: *topic, offset, timestamp: offset, key, value, schema_id: None })?.is_break() {
                 break;
             }
         }
         Ok(count)
     }
 
-    fn positions(&mut self) -> Vec<(Topic, i64)> {
+    fn positions(&mut self) -> Vec<(Topic, Offset)> {
         self.reading.clone()
     }
 
     fn peers_have_forwarded(&mut self) -> bool {
         let mut broker = self.broker.borrow_mut();
-        let all = 0..broker.owners.len() as i32;
-        let ends = self.peer_ends.take().unwrap_or_else(|| {
-            all.map(|peer| [Topic::Readings, Topic::Facts].map(|topic| broker.log(topic, peer).entries.len() as i64))
-                .collect()
-        });
-        let is_done = |(ends, peer): (&[i64; 2], i32)| {
-            peer == self.partition || ends.iter().zip(broker.progress(peer).offsets).all(|(end, next)| next >= *end)
-        };
-        self.peer_ends = (!ends.iter().zip(0..).all(is_done)).then_some(ends);
-        self.peer_ends.is_none()
+        let partitions = 0..broker.partition_count();
+        let ends = self.peer_ends.get_or_insert_with(|| partitions.map(|peer| broker.input_ends(peer)).collect());
+        for (peer, ends) in (0..).zip(ends) {
+            let committed = PerInput::from(broker.progress(peer).offsets);
+            let is_behind = committed.readings < ends.readings || committed.facts < ends.facts;
+            if is_behind && peer != self.partition {
+                return false;
+            }
+        }
+        self.peer_ends = None;
+        true
     }
 
     fn commit(&mut self, transaction: Transaction) -> Result<(), Failure> {
-        let (mut broker, open, changelog) =
-            (self.broker.borrow_mut(), Fate::Open(self.partition), (Topic::Changelog, self.partition));
-        if broker.sabotage == Some(Sabotage::StoreBeforeTheCommit) {
+        assert!(self.reply.borrow().is_none(), "a task has begun a commit before it knew how its last had ended");
+        if self.is_sabotaged(Sabotage::StoreBeforeTheCommit) {
             self.disk.write(&transaction.batch.writes)?;
         }
-        if broker.owners[self.partition as usize].epoch != self.epoch {
-            self.outcome.replace(Some(Err(Failure::Restart("fenced".into()))));
+        if self.is_fenced() {
+            self.reply.replace(Some(Err(fenced())));
             return Ok(());
         }
-        for (key, value) in transaction.batch.writes.iter() {
-            broker.append(changelog, key, value.clone(), open);
+        let mut broker = self.broker.borrow_mut();
+        let changelog_offset = self.append_changelog(&mut broker, &transaction);
+        self.append_outputs(&mut broker, &transaction);
+        for Forward { topic, partition, point, value } in &transaction.forwards {
+            broker.append(*topic, *partition, point.as_bytes(), Some(value), self.in_transaction());
         }
-        let of_offsets =
-            if broker.sabotage == Some(Sabotage::OffsetsOutsideTheTransaction) { Fate::Visible } else { open };
-        let position = OwnRecord {
-            key: Some(POSITION_KEY.to_vec()),
-            value: Some(transaction.position),
-            writes: Some(transaction.batch.writes.len() as i64),
-            follows: None,
-        };
-        let changelog_offset = broker.append_record(changelog, position, of_offsets);
-        let outputs = transaction.batch.outputs.iter().map(|output| match output {
-            Output::Billing(event) => (Topic::Billing, serde_json::to_vec(event).ok()),
-            Output::Measurement(_) => (Topic::Measurements, None),
-            Output::Signal(_) => (Topic::Signals, None),
-        });
-        for (topic, value) in outputs.chain(transaction.rejected.iter().map(|_| (Topic::Rejected, None))) {
-            let output = OwnRecord { value, follows: Some(self.follows), ..OwnRecord::default() };
-            broker.append_record((topic, self.partition), output, open);
-        }
-        self.follows = changelog_offset;
-        for forward in &transaction.forwards {
-            broker.append(
-                (forward.topic, forward.partition),
-                forward.point.as_bytes(),
-                Some(forward.value.clone()),
-                open,
-            );
-        }
-        let request = Request { progress: transaction.progress, changelog_offset, outcome: self.outcome.clone() };
-        broker.owners[self.partition as usize].request = Some(request);
+        self.last_position_offset = Some(changelog_offset);
+        let request = CommitRequest { progress: transaction.progress, changelog_offset, reply: self.reply.clone() };
+        broker.request_commit(self.partition, request);
         Ok(())
     }
 
     fn committed(&mut self, _: Duration) -> Result<Option<Committed>, Failure> {
-        self.outcome.take().transpose()
+        self.reply.take().transpose()
     }
 }
 
-impl OwnTopics for Connection {
+impl RepairLog for Connection {
     fn name(&self, topic: Topic) -> String {
         format!("{topic} [{}]", self.partition)
     }
@@ -187,21 +232,18 @@ impl OwnTopics for Connection {
         Ok(self.broker.borrow_mut().extent(topic, self.partition))
     }
 
-    fn read(
-        &mut self,
-        topic: Topic,
-        offsets: Range<i64>,
-        isolation: Isolation,
-        visit: &mut dyn FnMut(i64, OwnRecord) -> ControlFlow<()>,
-    ) -> Result<(), Failure> {
+    fn read(&mut self, selection: Selection, visit: &mut RawSink<'_>) -> Result<(), Failure> {
+        let Selection { topic, offsets, isolation } = selection;
         let mut broker = self.broker.borrow_mut();
-        let log = broker.log(topic, self.partition);
+        let entries = &broker.partition(topic, self.partition).entries;
         for offset in offsets {
-            let entry = &log.entries[offset as usize];
-            let is_shown = match (entry.fate, isolation) {
-                (Fate::Gone, _) | (Fate::Aborted, Isolation::Committed) => false,
-                (Fate::Open(_), Isolation::Committed) => return Err(Failure::Restart("a read timed out".into())),
-                _ => true,
+            let entry = &entries[offset as usize];
+            let is_shown = match (entry.visibility, isolation) {
+                (Visibility::Open { .. }, Isolation::Committed) => {
+                    return Err(Failure::Restart("a read timed out".into()));
+                }
+                (Visibility::Gone, _) | (Visibility::Aborted, Isolation::Committed) => false,
+                (Visibility::Visible, _) | (_, Isolation::Uncommitted) => true,
             };
             if is_shown && visit(offset, entry.record.clone()).is_break() {
                 break;
@@ -210,30 +252,16 @@ impl OwnTopics for Connection {
         Ok(())
     }
 
-    fn transact(&mut self, records: &[(Topic, OwnRecord)], ending: Ending) -> Result<i64, Failure> {
-        let mut broker = self.broker.borrow_mut();
-        if broker.owners[self.partition as usize].epoch != self.epoch {
-            return Err(Failure::Restart("fenced".into()));
+    fn transact(&mut self, records: &[(Topic, RawRecord)], ending: Ending) -> Result<Offset, Failure> {
+        if self.is_fenced() {
+            return Err(fenced());
         }
-        let dies = broker.random.random_bool(0.2);
-        let sent = if dies { broker.random.random_range(0..=records.len()) } else { records.len() };
-        let mut last = -1;
-        for (topic, record) in &records[..sent] {
-            last = broker.append_record((*topic, self.partition), record.clone(), Fate::Open(self.partition));
-        }
-        let fault = if dies {
-            "death within a transaction of a repair"
-        } else {
-            let mishap = if broker.random.random_bool(0.2) { Mishap::LostMarkers } else { Mishap::None };
-            if !broker.write_markers(self.partition, ending, mishap) {
-                "lost marker of a repair"
-            } else if broker.random.random_bool(0.1) {
-                "death after a transaction of a repair"
-            } else {
-                return Ok(last);
+        match self.try_repair_transaction(records, ending) {
+            Ok(offset) => Ok(offset),
+            Err(fault) => {
+                self.broker.borrow_mut().count(fault);
+                Err(Failure::Restart(fault.to_string()))
             }
-        };
-        broker.count(fault);
-        Err(Failure::Restart(fault.into()))
+        }
     }
 }

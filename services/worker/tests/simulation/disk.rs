@@ -7,15 +7,22 @@ use std::sync::Mutex;
 pub struct Disk {
     store: MemoryStore,
     history: Mutex<Vec<Writes>>,
-    /// What the next write fails with.
-    pub fault: Mutex<Option<StoreError>>,
+    next_failure: Mutex<Option<StoreError>>,
 }
 
 impl Disk {
-    pub fn after_losing(&self, writes: usize) -> Self {
-        let (history, survivor) = (self.history.lock().unwrap(), Self::default());
-        history[..history.len().saturating_sub(writes)].iter().for_each(|writes| survivor.write(writes).unwrap());
+    /// A copy that lacks the last few batches.
+    pub fn after_losing(&self, batches: usize) -> Self {
+        let history = self.history.lock().unwrap();
+        let survivor = Self::default();
+        for writes in &history[..history.len().saturating_sub(batches)] {
+            survivor.write(writes).unwrap();
+        }
         survivor
+    }
+
+    pub fn fail_next_write(&self, error: StoreError) {
+        *self.next_failure.lock().unwrap() = Some(error);
     }
 }
 
@@ -29,7 +36,9 @@ impl Store for Disk {
     }
 
     fn write(&self, writes: &Writes) -> Result<(), StoreError> {
-        self.fault.lock().unwrap().take().map_or(Ok(()), Err)?;
+        if let Some(error) = self.next_failure.lock().unwrap().take() {
+            return Err(error);
+        }
         self.history.lock().unwrap().push(writes.clone());
         self.store.write(writes)
     }
