@@ -61,34 +61,3 @@ impl Cluster {
         kafka::create_topics(self, settings, &[])
     }
 }
-
-// TEMPORARY
-
-impl Cluster {
-    #[doc(hidden)]
-    pub fn create_topics_with(&self, settings: TopicSettings, overrides: &[kafka::Override]) -> Result<Vec<Topic>> {
-        kafka::create_topics(self, settings, overrides)
-    }
-
-    #[doc(hidden)]
-    pub fn check_topics(&self) -> Result<Vec<kafka::Finding>> {
-        kafka::check_topics(self)
-    }
-
-    #[doc(hidden)]
-    pub fn require_sound_topics(&self) -> Result<()> {
-        kafka::require_sound_topics(self)
-    }
-
-    #[doc(hidden)]
-    pub fn compacted_input(&self) -> Result<Option<String>> {
-        kafka::compacted_input(self)
-    }
-}
-
-impl crate::tools::backup::Backup {
-    #[doc(hidden)]
-    pub fn origin(&self, partition: i32) -> Option<(&Place, [i64; 3])> {
-        self.taken_from(partition).map(|origin| (origin.identity, origin.next_offsets.into()))
-    }
-}

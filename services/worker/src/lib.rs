@@ -26,4 +26,4 @@ pub use compat::*;
 pub use metrics::Watched;
 pub use process::{Settings, run};
 pub use task::PartitionIdentity;
-pub use tools::{Refilled, backup, grow, refill};
+pub use tools::{LostPartition, Refilled, backup, grow, refill};

@@ -5,7 +5,7 @@ use crate::config;
 use anyhow::{Context, Result};
 use clap::Args;
 use meterflow_codec::{Decoder, Encoder, Encoding, Registry};
-use meterflow_worker::kafka::{Kafka, Probe};
+use meterflow_worker::kafka::{Cluster, Kafka};
 use std::sync::Arc;
 
 const DEFAULT_BROKERS: &str = "127.0.0.1:9092";
@@ -63,8 +63,8 @@ impl KafkaArgs {
         Ok(settings)
     }
 
-    pub fn probe(&self) -> Result<Probe> {
-        self.kafka()?.probe()
+    pub fn cluster(&self) -> Result<Cluster> {
+        Cluster::new(&self.kafka()?)
     }
 
     pub fn encoder(&self, encoding: Encoding) -> Result<Encoder> {

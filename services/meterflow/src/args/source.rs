@@ -52,7 +52,7 @@ impl SourceArgs {
         } else if let Some(folder) = &self.state {
             visit_state(folder, visit)?;
         } else {
-            read_billing(&mut self.kafka.decoder()?, &self.kafka.probe()?, visit)?;
+            read_billing(&mut self.kafka.decoder()?, &self.kafka.cluster()?, visit)?;
         }
         Ok(Found { events, ending })
     }

@@ -3,23 +3,23 @@
 use anyhow::{Context, Result};
 use meterflow_codec::Decoder;
 use meterflow_model::events::BillingEvent;
-use meterflow_worker::kafka::{Message, Probe, Span};
+use meterflow_worker::kafka::{Cluster, Message, Span, read_topic};
 use meterflow_worker::topics::Topic;
 use std::ops::ControlFlow;
 
 /// By partition.
-pub fn end_offsets(probe: &Probe, topic: Topic) -> Result<Vec<i64>> {
-    Ok(probe.bounds(topic)?.iter().map(|offsets| offsets.end).collect())
+pub fn end_offsets(cluster: &Cluster, topic: Topic) -> Result<Vec<i64>> {
+    Ok(cluster.bounds(topic)?.iter().map(|offsets| offsets.end).collect())
 }
 
 /// Visits every committed record of a span that has an end.
 pub fn read_each(
-    probe: &Probe,
+    cluster: &Cluster,
     topic: Topic,
     span: &Span,
     mut visit: impl FnMut(&Message<'_>) -> Result<()>,
 ) -> Result<()> {
-    probe.read(topic, span, |message| {
+    read_topic(cluster, topic, span, |message| {
         if let Some(message) = message {
             visit(&message)?;
         }
@@ -28,23 +28,23 @@ pub fn read_each(
 }
 
 /// Each line's revisions come in order, though its point has moved to another partition.
-pub fn read_billing(decoder: &mut Decoder, probe: &Probe, visit: impl FnMut(BillingEvent)) -> Result<()> {
-    read_billing_since(decoder, probe, &[], visit)
+pub fn read_billing(decoder: &mut Decoder, cluster: &Cluster, visit: impl FnMut(BillingEvent)) -> Result<()> {
+    read_billing_since(decoder, cluster, &[], visit)
 }
 
 /// The same from an offset of each partition on.
 pub fn read_billing_since(
     decoder: &mut Decoder,
-    probe: &Probe,
+    cluster: &Cluster,
     starts: &[i64],
     mut visit: impl FnMut(BillingEvent),
 ) -> Result<()> {
-    let ends = end_offsets(probe, Topic::Billing)?;
+    let ends = end_offsets(cluster, Topic::Billing)?;
     // A point only ever moves to a higher partition, so reading them one after another keeps its events in order.
     for (partition, end) in ends.iter().enumerate() {
         let mut only_this = vec![0; ends.len()];
         only_this[partition] = *end;
-        read_each(probe, Topic::Billing, &Span::Below(only_this), |message| {
+        read_each(cluster, Topic::Billing, &Span::Below(only_this), |message| {
             let is_wanted = starts.get(partition).is_none_or(|start| message.offset >= *start);
             if is_wanted {
                 let fault = || format!("offset {} of partition {partition} is no billing event", message.offset);

@@ -2,7 +2,7 @@
 
 use crate::output::{note, progress};
 use anyhow::{Result, bail};
-use meterflow_worker::kafka::Probe;
+use meterflow_worker::kafka::Cluster;
 use meterflow_worker::topics::Topic;
 use std::time::{Duration, Instant};
 
@@ -11,14 +11,14 @@ const HINT_AFTER: Duration = Duration::from_secs(20);
 
 /// The order is at `offset` of the reference topic, and `order_name` is its word in a message. `patience` starts anew
 /// whenever a worker makes progress.
-pub fn wait_until_settled(probe: &Probe, order_name: &str, offset: i64, patience: Duration) -> Result<()> {
-    let partitions = probe.layout()?.of(Topic::Facts)?;
+pub fn wait_until_settled(cluster: &Cluster, order_name: &str, offset: i64, patience: Duration) -> Result<()> {
+    let partitions = cluster.layout()?.of(Topic::Facts)?;
     let bar = progress("waiting for the workers", partitions.unsigned_abs().into());
     let mut last_seen = Vec::new();
     let mut last_moved = Instant::now();
     let mut has_hinted = false;
     loop {
-        let answer = probe.progress(partitions);
+        let answer = cluster.progress(partitions);
         if let Ok(progress) = &answer
             && *progress != last_seen
         {

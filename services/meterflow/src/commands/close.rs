@@ -32,11 +32,11 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Ending> {
     meterflow_engine::check_close(args.until, meterflow_worker::now())?;
-    let probe = args.kafka.probe()?;
+    let cluster = args.kafka.cluster()?;
     let close = Input::Fact(Box::new(Fact::close(args.until)));
-    let offset = Publisher::new(&probe, args.kafka.encoder(Encoding::Avro)?)?.send_and_wait(&close)?;
+    let offset = Publisher::new(&cluster, args.kafka.encoder(Encoding::Avro)?)?.send_and_wait(&close)?;
     if args.wait {
-        wait_until_settled(&probe, "close", offset, Duration::from_secs(args.timeout))?;
+        wait_until_settled(&cluster, "close", offset, Duration::from_secs(args.timeout))?;
         note(format_args!("settled until {}", args.until));
     } else {
         note(format_args!("asked the workers to close until {}", args.until));

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use meterflow_codec::{Decoder, rejected_from_json, rejected_to_json};
 use meterflow_model::events::Rejected;
 use meterflow_model::words;
-use meterflow_worker::kafka::{Message, Span};
+use meterflow_worker::kafka::{Message, Span, read_topic};
 use meterflow_worker::topics::Topic;
 use serde_json::Value;
 use std::ops::ControlFlow;
@@ -52,7 +52,7 @@ pub fn run(args: Args) -> Result<Ending> {
     let mut decoder = args.kafka.decoder()?;
     let span = if args.follow { Span::Follow } else { Span::ToTheEnd };
     let is_wanted = |message: &Message<'_>| args.point.as_ref().is_none_or(|id| message.key == Some(id.as_bytes()));
-    args.kafka.probe()?.read(topic, &span, |message| {
+    read_topic(&args.kafka.cluster()?, topic, &span, |message| {
         match message {
             Some(message) if is_wanted(&message) => {
                 printer.print(&event(topic, &message, &mut decoder)?)?;

@@ -10,7 +10,7 @@ use crate::output::note;
 use anyhow::{Result, anyhow};
 use meterflow_codec::files::Source;
 use meterflow_codec::{DecodeError, Encoder, Encoding};
-use meterflow_worker::kafka::{Patience, Probe, Publisher};
+use meterflow_worker::kafka::{Cluster, Patience, Publisher};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -82,10 +82,10 @@ pub fn run(args: Args) -> Result<Ending> {
 
 fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience, delivered: &mut u64) -> Result<Ending> {
     let options = args.reading.options()?;
-    let probe = args.kafka.probe()?;
+    let cluster = args.kafka.cluster()?;
     let encoder = args.kafka.encoder(args.encoding)?;
     let is_worth_waiting = || args.timeout.is_some() || pipes.values().any(Pipe::is_live);
-    let mut publisher = await_first_contact(&probe, &encoder, &patience, is_worth_waiting)?;
+    let mut publisher = await_first_contact(&cluster, &encoder, &patience, is_worth_waiting)?;
     let open = |path: &_| match pipes.remove(path) {
         Some(pipe) => Ok(Source::Stream(Box::new(pipe))),
         None => open(path),
@@ -101,14 +101,14 @@ fn publish(args: &Args, mut pipes: BTreeMap<PathBuf, Pipe>, patience: Patience, 
 
 /// Servers that have never answered may be a mistyped address, so they are waited for only if `is_worth_waiting`.
 fn await_first_contact(
-    probe: &Probe,
+    cluster: &Cluster,
     encoder: &Encoder,
     patience: &Patience,
     is_worth_waiting: impl FnOnce() -> bool,
 ) -> Result<Publisher> {
     let reach = || {
         encoder.reach_registry()?;
-        Publisher::with_patience(probe, encoder.clone(), patience.clone())
+        Publisher::with_patience(cluster, encoder.clone(), patience.clone())
     };
     let since = Instant::now();
     let mut error = match reach() {
@@ -121,7 +121,7 @@ fn await_first_contact(
     let is_refusal = |error: &anyhow::Error| match error.downcast_ref() {
         Some(DecodeError::Unavailable(_)) => false,
         Some(_) => true,
-        None => probe.was_refused(),
+        None => cluster.was_refused(),
     };
     while is_worth_waiting && !is_refusal(&error) && patience.goes_on(since) {
         tracing::warn!("waiting, with the input held in memory: {error:#}");
@@ -129,7 +129,9 @@ fn await_first_contact(
         match reach() {
             Ok(publisher) if publisher.has_topics() => return Ok(publisher),
             // A broker that has just started may not know them yet.
-            Ok(_) => error = anyhow!("Kafka shows no topic of `{}`; run `meterflow topics create`", probe.kafka.prefix),
+            Ok(_) => {
+                error = anyhow!("Kafka shows no topic of `{}`; run `meterflow topics create`", cluster.kafka.prefix)
+            }
             Err(next) => error = next,
         }
     }

@@ -10,7 +10,7 @@ use meterflow_codec::{DecodeError, Decoder, Encoding, json, rejected_from_json};
 use meterflow_model::events::Rejected;
 use meterflow_model::time::DAY;
 use meterflow_model::{Input, Invalid};
-use meterflow_worker::kafka::{Probe, Publisher, Span};
+use meterflow_worker::kafka::{Cluster, Publisher, Span};
 use meterflow_worker::topics::Topic;
 use std::path::{Path, PathBuf};
 
@@ -31,12 +31,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Ending> {
-    let probe = args.kafka.probe()?;
-    let publisher = Publisher::new(&probe, args.kafka.encoder(Encoding::Avro)?)?;
+    let cluster = args.kafka.cluster()?;
+    let publisher = Publisher::new(&cluster, args.kafka.encoder(Encoding::Avro)?)?;
     let mut resender = Resender { publisher, decoder: args.kafka.decoder()?, counts: RowCounts::default() };
     match &args.file {
         Some(path) => resender.send_file(path)?,
-        None => resender.send_topic(&probe)?,
+        None => resender.send_topic(&cluster)?,
     }
     resender.publisher.flush()?;
     note(format_args!("sent {} records again", resender.counts.taken));
@@ -60,8 +60,8 @@ impl Resender {
         Ok(())
     }
 
-    fn send_topic(&mut self, probe: &Probe) -> Result<()> {
-        read_each(probe, Topic::Rejected, &Span::ToTheEnd, |message| {
+    fn send_topic(&mut self, cluster: &Cluster) -> Result<()> {
+        read_each(cluster, Topic::Rejected, &Span::ToTheEnd, |message| {
             let fault = || format!("offset {} of partition {} is no rejection", message.offset, message.partition);
             let rejected = rejected_from_json(&self.decoder.json(message.value)?).with_context(fault)?;
             self.send(&rejected)

@@ -66,19 +66,19 @@ fn in_state(folder: &Path, format: Format) -> Result<()> {
 }
 
 fn on_kafka(args: &Args) -> Result<()> {
-    let probe = args.kafka.probe()?;
-    let mut publisher = Publisher::new(&probe, args.kafka.encoder(Encoding::Avro)?)?;
-    let ends_before = end_offsets(&probe, Topic::Billing)?;
+    let cluster = args.kafka.cluster()?;
+    let mut publisher = Publisher::new(&cluster, args.kafka.encoder(Encoding::Avro)?)?;
+    let ends_before = end_offsets(&cluster, Topic::Billing)?;
     let request = Input::Fact(Box::new(Fact::resettle(meterflow_worker::now())?));
     let offset = publisher.send_and_wait(&request)?;
     if args.no_wait {
         note("asked the workers to settle every closed period again");
         return Ok(());
     }
-    wait_until_settled(&probe, "request", offset, Duration::from_secs(args.timeout))?;
+    wait_until_settled(&cluster, "request", offset, Duration::from_secs(args.timeout))?;
     let mut printer = Printer::new(args.format, &columns::BILLING)?;
     let mut printed = Ok(());
-    read_billing_since(&mut args.kafka.decoder()?, &probe, &ends_before, |event| {
+    read_billing_since(&mut args.kafka.decoder()?, &cluster, &ends_before, |event| {
         if printed.is_ok() {
             printed = printer.print(&event);
         }

@@ -30,9 +30,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<Ending> {
     let backup = Backup::open(&args.folder)?;
-    let probe = args.kafka.probe()?;
+    let cluster = args.kafka.cluster()?;
     let encoder = args.kafka.encoder(args.encoding)?;
-    let restored = restore(&probe, &backup, encoder, args.settings.with_partitions(None), &args.settings.overrides)?;
+    let restored = restore(&cluster, &backup, encoder, args.settings.with_partitions(None), &args.settings.overrides)?;
     note(format_args!(
         "restored {} billing events; new ones will start at the offsets {:?}, by partition",
         backup.billing_events(),

@@ -5,7 +5,7 @@ use crate::ending::Ending;
 use crate::output::columns::Columns;
 use crate::output::{Format, Printer, note, stdout};
 use anyhow::{Result, bail};
-use meterflow_worker::kafka::{Finding, Severity};
+use meterflow_worker::kafka::{Finding, Severity, check_topics, create_topics, require_sound_topics};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -104,20 +104,20 @@ pub fn run(command: Command) -> Result<Ending> {
 }
 
 fn create(args: CreateArgs) -> Result<Ending> {
-    let probe = args.kafka.probe()?;
-    let created = probe.create_topics_with(args.settings.with_partitions(args.partitions), &args.settings.overrides)?;
-    let names: Vec<String> = created.iter().map(|topic| probe.kafka.topic(*topic)).collect();
+    let cluster = args.kafka.cluster()?;
+    let created = create_topics(&cluster, args.settings.with_partitions(args.partitions), &args.settings.overrides)?;
+    let names: Vec<String> = created.iter().map(|topic| cluster.kafka.topic(*topic)).collect();
     if names.is_empty() {
         note("all the topics exist");
     } else {
         note(format_args!("created {}", names.join(", ")));
     }
-    probe.require_sound_topics()?;
+    require_sound_topics(&cluster)?;
     Ok(Ending::Done)
 }
 
 fn check(args: CheckArgs) -> Result<Ending> {
-    let findings = args.kafka.probe()?.check_topics()?;
+    let findings = check_topics(&args.kafka.cluster()?)?;
     print_findings(&findings, args.format)?;
     let errors = findings.iter().filter(|finding| finding.severity == Severity::Error).count();
     let warnings = findings.len() - errors;
@@ -154,8 +154,8 @@ fn repair(args: RepairArgs) -> Result<Ending> {
     for partition in &refilled.repaired {
         note(format_args!("partition {partition} is written to the changelog again"));
     }
-    for (partition, cause) in &refilled.still_lost {
-        note(format_args!("partition {partition} still lacks its start: {cause}"));
+    for lost in &refilled.still_lost {
+        note(format_args!("partition {} still lacks its start: {}", lost.partition, lost.cause));
     }
     if !refilled.still_lost.is_empty() {
         bail!(

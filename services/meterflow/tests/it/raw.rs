@@ -1,6 +1,7 @@
 //! Kafka as other people's programs and administrators use it.
 
 use crate::support::*;
+use meterflow_worker::kafka::{Cluster, Span, read_topic};
 use rdkafka::admin::{
     AdminClient, AdminOptions, AlterConfig, NewPartitions, NewTopic, ResourceSpecifier, TopicReplication,
 };
@@ -114,7 +115,7 @@ impl Installation {
             settings: Vec::new(),
         };
         let mut records = Vec::new();
-        let read = kafka.probe().unwrap().read(topic, &meterflow_worker::kafka::Span::ToTheEnd, |message| {
+        let read = read_topic(&Cluster::new(&kafka).unwrap(), topic, &Span::ToTheEnd, |message| {
             records.extend(message.map(|message| (message.key.unwrap_or_default().to_vec(), message.value.to_vec())));
             Ok(std::ops::ControlFlow::Continue(()))
         });

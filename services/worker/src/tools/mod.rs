@@ -7,4 +7,4 @@ mod refill;
 mod stopped;
 
 pub use grow::grow;
-pub use refill::{Refilled, refill};
+pub use refill::{LostPartition, Refilled, refill};

@@ -17,7 +17,13 @@ use std::sync::Arc;
 pub struct Refilled {
     pub repaired: Vec<i32>,
     /// With the reason why the folder is of no help.
-    pub still_lost: Vec<(i32, String)>,
+    pub still_lost: Vec<LostPartition>,
+}
+
+#[derive(Debug)]
+pub struct LostPartition {
+    pub partition: i32,
+    pub cause: String,
 }
 
 enum Outcome {
@@ -41,7 +47,7 @@ pub fn refill(kafka: &Kafka, state: &Path) -> Result<Refilled> {
             Ok(Outcome::Repaired) => refilled.repaired.push(partition),
             Ok(Outcome::NothingToDo) => {}
             // This folder is worthless for the partition, but another worker's may do.
-            Err(Failure::Rebuild(cause)) => refilled.still_lost.push((partition, cause)),
+            Err(Failure::Rebuild(cause)) => refilled.still_lost.push(LostPartition { partition, cause }),
             Err(failure) => return Err(failure).with_context(|| format!("partition {partition}")),
         }
     }

@@ -3,8 +3,8 @@
 use crate::local::Local;
 use anyhow::{Result, bail, ensure};
 use meterflow_worker::backup::Backup;
-use meterflow_worker::kafka::Probe;
-use meterflow_worker::topics::Topic;
+use meterflow_worker::kafka::{Cluster, compacted_input};
+use meterflow_worker::topics::{InputTopic, Offset};
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -19,18 +19,23 @@ pub enum Basis {
 
 impl Basis {
     /// Gives `local` the facts and readings of the backup, if there is one.
-    pub fn load(probe: &Probe, restored_from: Option<&str>, folder: Option<&Path>, local: &mut Local) -> Result<Self> {
-        if let Some(topic) = probe.compacted_input()? {
+    pub fn load(
+        cluster: &Cluster,
+        restored_from: Option<&str>,
+        folder: Option<&Path>,
+        local: &mut Local,
+    ) -> Result<Self> {
+        if let Some(topic) = compacted_input(cluster)? {
             bail!("{topic} is compacted, so it may lack input that was never billed; see `meterflow topics check`");
         }
         let Some(folder) = folder else {
-            if let Some(topic) = first_expired(probe, |_, _| 0)? {
+            if let Some(topic) = first_expired(cluster, |_, _| 0)? {
                 bail!("the start of {topic} has expired, so it cannot be settled afresh without --backup");
             }
             return Ok(if restored_from.is_some() { Self::SinceRestore } else { Self::Topics });
         };
         let backup = Backup::open(folder)?;
-        require_no_hole(probe, &backup, restored_from)?;
+        require_no_hole(cluster, &backup, restored_from)?;
         let mut summarised = BTreeSet::new();
         for partition in 0..backup.partitions() {
             let engine = backup.engine(partition)?;
@@ -65,33 +70,35 @@ impl Basis {
 }
 
 /// The topics must go on where the backup ends.
-fn require_no_hole(probe: &Probe, backup: &Backup, restored_from: Option<&str>) -> Result<()> {
-    let cluster = probe.cluster_id()?;
+fn require_no_hole(cluster: &Cluster, backup: &Backup, restored_from: Option<&str>) -> Result<()> {
+    let cluster_id = cluster.cluster_id()?;
     let began_these_topics = restored_from == Some(backup.id());
-    let is_of_these_topics =
-        backup.origin(0).is_some_and(|(place, _)| place.cluster == cluster && place.prefix == probe.kafka.prefix);
+    let is_of_these_topics = backup
+        .taken_from(0)
+        .is_some_and(|origin| origin.identity.cluster == cluster_id && origin.identity.prefix == cluster.kafka.prefix);
     ensure!(
         began_these_topics || is_of_these_topics,
         "the backup {} was neither taken of `{}` nor restored to it",
         backup.id(),
-        probe.kafka.prefix
+        cluster.kafka.prefix
     );
-    let needed_from = |topic: Topic, partition| match backup.origin(partition) {
-        Some((_, next_offsets)) if !began_these_topics => next_offsets[topic as usize],
+    let needed_from = |input: InputTopic, partition| match backup.taken_from(partition) {
+        Some(origin) if !began_these_topics => origin.next_offsets[input],
         _ => 0,
     };
-    match first_expired(probe, needed_from)? {
+    match first_expired(cluster, needed_from)? {
         Some(topic) => bail!("{topic} has lost records that the workers had not read at this backup; take a new one"),
         None => Ok(()),
     }
 }
 
 /// The name of an input topic that starts later than it is needed.
-fn first_expired(probe: &Probe, needed_from: impl Fn(Topic, i32) -> i64) -> Result<Option<String>> {
-    for topic in Topic::INPUTS {
-        for (partition, offsets) in (0..).zip(probe.bounds(topic)?) {
-            if offsets.start > needed_from(topic, partition) {
-                return Ok(Some(probe.kafka.topic(topic)));
+fn first_expired(cluster: &Cluster, needed_from: impl Fn(InputTopic, i32) -> Offset) -> Result<Option<String>> {
+    for input in InputTopic::ALL {
+        let topic = input.topic();
+        for (partition, offsets) in (0..).zip(cluster.bounds(topic)?) {
+            if offsets.start > needed_from(input, partition) {
+                return Ok(Some(cluster.kafka.topic(topic)));
             }
         }
     }

@@ -3,7 +3,7 @@
 use crate::cluster::end_offsets;
 use anyhow::{Result, bail};
 use meterflow_model::Date;
-use meterflow_worker::kafka::Probe;
+use meterflow_worker::kafka::Cluster;
 use meterflow_worker::topics::Topic;
 use std::time::{Duration, Instant};
 
@@ -27,17 +27,17 @@ pub struct Cut {
 }
 
 impl Cut {
-    pub fn await_settled(probe: &Probe, timeout: Duration) -> Result<Self> {
+    pub fn await_settled(cluster: &Cluster, timeout: Duration) -> Result<Self> {
         // The first wait lets misplaced records be forwarded, and the second lets them be settled.
-        Self::await_present_ends(probe, timeout)?;
-        Self::await_present_ends(probe, timeout)
+        Self::await_present_ends(cluster, timeout)?;
+        Self::await_present_ends(cluster, timeout)
     }
 
-    fn await_present_ends(probe: &Probe, timeout: Duration) -> Result<Self> {
-        let ends = input_ends(probe)?;
+    fn await_present_ends(cluster: &Cluster, timeout: Duration) -> Result<Self> {
+        let ends = input_ends(cluster)?;
         let began = Instant::now();
         loop {
-            let progress = probe.progress(partitions(&ends))?;
+            let progress = cluster.progress(partitions(&ends))?;
             let closed_until = progress.iter().map(|done| done.closed_until).max().flatten();
             let mut behind = Vec::new();
             for (partition, done) in (0..).zip(&progress) {
@@ -61,15 +61,15 @@ impl Cut {
     }
 
     /// Whether input has come in or a month has closed since.
-    pub fn is_outdated(&self, probe: &Probe) -> Result<bool> {
-        let progress = probe.progress(partitions(&self.ends))?;
+    pub fn is_outdated(&self, cluster: &Cluster) -> Result<bool> {
+        let progress = cluster.progress(partitions(&self.ends))?;
         let has_closed = progress.iter().any(|done| done.closed_until != self.closed_until);
-        Ok(has_closed || input_ends(probe)? != self.ends)
+        Ok(has_closed || input_ends(cluster)? != self.ends)
     }
 }
 
-fn input_ends(probe: &Probe) -> Result<Vec<InputEnd>> {
-    Topic::INPUTS.into_iter().map(|topic| Ok(InputEnd { topic, offsets: end_offsets(probe, topic)? })).collect()
+fn input_ends(cluster: &Cluster) -> Result<Vec<InputEnd>> {
+    Topic::INPUTS.into_iter().map(|topic| Ok(InputEnd { topic, offsets: end_offsets(cluster, topic)? })).collect()
 }
 
 fn partitions(ends: &[InputEnd]) -> i32 {

@@ -18,7 +18,7 @@ use cut::Cut;
 use lines::{Lines, Verdict};
 use meterflow_engine::{Engine, Output};
 use meterflow_model::Date;
-use meterflow_worker::kafka::Probe;
+use meterflow_worker::kafka::Cluster;
 use meterflow_worker::topics::Topic;
 use replay::replay;
 use serde_json::json;
@@ -59,17 +59,17 @@ struct Counts {
 }
 
 pub fn run(args: Args) -> Result<Ending> {
-    let probe = args.kafka.probe()?;
-    probe.connect()?;
-    let cut = Cut::await_settled(&probe, Duration::from_secs(args.timeout))?;
+    let cluster = args.kafka.cluster()?;
+    cluster.connect()?;
+    let cut = Cut::await_settled(&cluster, Duration::from_secs(args.timeout))?;
     let mut local = Local::in_memory(Outputs::Billing)?;
-    let basis = Basis::load(&probe, cut.restored_from.as_deref(), args.backup.as_deref(), &mut local)?;
+    let basis = Basis::load(&cluster, cut.restored_from.as_deref(), args.backup.as_deref(), &mut local)?;
     let mut decoder = args.kafka.decoder()?;
 
     let mut lines = Lines::new(&basis);
-    read_billing(&mut decoder, &probe, |event| lines.add_published(event))?;
-    let cut_was_outdated = cut.is_outdated(&probe)?;
-    replay(&probe, &mut decoder, &cut.ends, &mut local)?;
+    read_billing(&mut decoder, &cluster, |event| lines.add_published(event))?;
+    let cut_was_outdated = cut.is_outdated(&cluster)?;
+    replay(&cluster, &mut decoder, &cut.ends, &mut local)?;
     local.settle(cut.closed_until.unwrap_or(Date::MIN), |output| {
         if let Output::Billing(event) = output {
             lines.add_afresh(&event);
@@ -82,7 +82,7 @@ pub fn run(args: Args) -> Result<Ending> {
     if counts.different == 0 {
         return Ok(Ending::Done);
     }
-    note_likely_cause(&probe)?;
+    note_likely_cause(&cluster)?;
     if cut_was_outdated {
         note("input came in or a month closed meanwhile, which can explain a difference; run the audit again");
     }
@@ -127,8 +127,8 @@ fn note_counts(counts: &Counts, cut: &Cut, basis: &Basis) {
     }
 }
 
-fn note_likely_cause(probe: &Probe) -> Result<()> {
-    let has_lost_its_start = probe.bounds(Topic::Billing)?.iter().any(|offsets| offsets.start > 0);
+fn note_likely_cause(cluster: &Cluster) -> Result<()> {
+    let has_lost_its_start = cluster.bounds(Topic::Billing)?.iter().any(|offsets| offsets.start > 0);
     note(if has_lost_its_start {
         "the billing topic has lost its start, so it lacks revisions that were published; see `meterflow topics check`"
     } else {

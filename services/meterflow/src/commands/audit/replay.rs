@@ -8,15 +8,15 @@ use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use meterflow_codec::{DecodeError, Decoder, rejected_from_json};
 use meterflow_model::home;
-use meterflow_worker::kafka::{Probe, Span};
+use meterflow_worker::kafka::{Cluster, Span};
 use meterflow_worker::topics::Topic;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub fn replay(probe: &Probe, decoder: &mut Decoder, ends: &[InputEnd], local: &mut Local) -> Result<()> {
-    let rejections = Rejections::read(probe, decoder)?;
+pub fn replay(cluster: &Cluster, decoder: &mut Decoder, ends: &[InputEnd], local: &mut Local) -> Result<()> {
+    let rejections = Rejections::read(cluster, decoder)?;
     let records: i64 = ends.iter().flat_map(|end| &end.offsets).sum();
     let bar = progress("reading the input", records.unsigned_abs());
-    let mut replay = Replay { probe, decoder, rejections, local, bar };
+    let mut replay = Replay { cluster, decoder, rejections, local, bar };
     for end in ends.iter().rev() {
         // Of two values with one key, a worker keeps the later at the point's home. Records from other partitions
         // come in no such order here, so the homes are read once more after them.
@@ -35,7 +35,7 @@ enum Records {
 }
 
 struct Replay<'a> {
-    probe: &'a Probe,
+    cluster: &'a Cluster,
     decoder: &'a mut Decoder,
     rejections: Rejections,
     local: &'a mut Local,
@@ -47,7 +47,7 @@ impl Replay<'_> {
     fn apply(&mut self, end: &InputEnd, records: Records) -> Result<u64> {
         let partitions = end.offsets.len() as i32;
         let mut misplaced = 0;
-        read_each(self.probe, end.topic, &Span::Below(end.offsets.clone()), |message| {
+        read_each(self.cluster, end.topic, &Span::Below(end.offsets.clone()), |message| {
             self.bar.inc(1);
             let place = RecordPlace { partition: message.partition, offset: message.offset };
             let applied = self.decoder.inputs(message.value, |parts| {
@@ -88,9 +88,9 @@ struct RecordPlace {
 struct Rejections(BTreeMap<Vec<u8>, BTreeSet<RecordPlace>>);
 
 impl Rejections {
-    fn read(probe: &Probe, decoder: &mut Decoder) -> Result<Self> {
+    fn read(cluster: &Cluster, decoder: &mut Decoder) -> Result<Self> {
         let mut places = BTreeMap::<_, BTreeSet<_>>::new();
-        read_each(probe, Topic::Rejected, &Span::ToTheEnd, |message| {
+        read_each(cluster, Topic::Rejected, &Span::ToTheEnd, |message| {
             let rejected =
                 rejected_from_json(&decoder.json(message.value)?).context("the rejected topic holds something else")?;
             let place = RecordPlace { partition: rejected.partition, offset: rejected.offset };

@@ -20,7 +20,7 @@ pub enum Sink {
 impl Sink {
     pub fn open(args: &Args) -> Result<Self> {
         if args.kafka.brokers.is_some() {
-            let publisher = Publisher::new(&args.kafka.probe()?, args.kafka.encoder(Encoding::Avro)?)?;
+            let publisher = Publisher::new(&args.kafka.cluster()?, args.kafka.encoder(Encoding::Avro)?)?;
             return Ok(Self::Kafka(Box::new(publisher)));
         }
         let mut out = stdout();
