@@ -5,5 +5,6 @@ mod faults;
 mod live;
 mod proof;
 mod properties;
+mod stored;
 mod story;
 mod track;
