@@ -1,41 +1,49 @@
-//! From readings to quantities: spans, maxima, losses and gaps. No I/O.
+//! From readings to quantities: spans, peaks, losses and flags. No I/O.
 //!
-//! A month goes through four stages, each of which knows only those before it:
+//! [`meter`] turns a month's `input` into its `usage`. It is a pure function of that month's readings and of their
+//! [`neighbourhood`], so arrival order cannot matter. It has four stages, each of which knows only those before it:
 //!
-//! 1. `screen` sets aside what is wrong with a reading on its own.
-//! 2. `track` finds which values of a register to believe, and joins them into spans.
-//! 3. `proof` judges whether a window's quantity flowed within that window.
-//! 4. `summary` keeps, day by day, all that a rule can ask for.
+//! | Stage | Decides |
+//! |---|---|
+//! | `screen` | What is wrong with a reading on its face |
+//! | `track` | Which values of a register to believe. It joins them into spans |
+//! | `proof` | Whether a window's quantity flowed within that window |
+//! | `summary` | What is kept of each day: all that a rule can ask for |
 //!
-//! [`meter`] is a pure function of a month's readings and those around it, so arrival order cannot matter.
-//! [`live`] is the quick look at each new reading that raises signals; no amount depends on it.
+//! `register` holds what `track` and `proof` both ask about a register, and `math` the integers that all count in.
+//! Beside the stages, [`live`] watches each new reading and raises alarms. No amount depends on it.
+//!
+//! The words are those of `docs/metering.md`. These are the most used:
+//!
+//! | Word | Meaning |
+//! |---|---|
+//! | Register | A counter that only goes up: energy, or one of the three volumes |
+//! | Span | The time between two accepted values of a register |
+//! | Rise | By how much the register went up in a span |
+//! | Pace | A rise over its time: a power or a flow |
+//! | Draw | What the customer really took, whatever the register shows |
+//! | Window | A quarter-hour, an hour or a day whose mean can be an overrun |
+//! | Witness | A second measurement of the same draw |
+//! | Run | Readings in a row that one fault has spoilt |
 
-mod amounts;
-mod cause;
-pub mod context;
-mod curve;
-mod density;
-mod gauge;
+mod compat;
+mod input;
 pub mod live;
-mod losses;
+mod math;
 mod proof;
+mod register;
 mod screen;
-mod series;
-mod setup;
-mod spans;
-mod steps;
 mod summary;
 mod track;
 mod usage;
-mod verdict;
-mod witness;
 
-pub use cause::{Cause, Flag};
-pub use curve::Curve;
-pub use losses::Loss;
-pub use series::{Row, Serials, Series};
-pub use setup::{Bounds, Limits, Protocol, Scale, Setup};
-pub use spans::{Run, Unmeasured};
+#[doc(hidden)]
+pub use compat::*;
+pub use input::{Bounds, Limits, Protocol, Row, Scale, Serials, Series, Setup};
+pub use register::FaultRun;
 pub use summary::{JudgedQuarter, judge_quarters, load_curve, meter, runs_of};
-pub use usage::{ChannelUsage, Mark, Mass, MonthUsage, Peak, Register, Tally};
-pub use verdict::{Doubt, Judgement, Verdict, Witness};
+pub use track::neighbourhood;
+pub use usage::{
+    Cause, ChannelUsage, CitedValue, Curve, Doubt, Flag, Judgement, Loss, Mass, MonthUsage, Peak, ReadingCounts,
+    RegisterUsage, Unmeasured, Verdict, Witness,
+};

@@ -1,25 +1,39 @@
-//! The verdict on each whole day, for gas and for the terms that read a day's mean power.
+//! The days of the month that is metered.
 
-use crate::Judgement;
-use crate::amounts::units_per_one;
-use crate::proof::{Judge, longest_evidence};
-use crate::spans::{Span, Spans};
-use meterflow_model::time::DAY;
-use meterflow_model::{Exact, Field, Interval, Time};
+use crate::input::{Limits, Setup};
+use crate::math::pairs;
+use meterflow_model::{Interval, Month, Time};
 
-/// A day has none unless short enough spans cover it.
-pub fn judge_days(judge: &Judge<'_>, field: Field, spans: &Spans, edges: &[Time]) -> Vec<Option<Judgement>> {
-    let judge_day = |day: Interval| {
-        let covering = covering_spans(spans, day)?;
-        let as_read = covering.iter().map(|span| span.amount_within(day)).fold(0, i128::saturating_add);
-        let step = judge.step_to_take_off(day, day.length()).min(as_read);
-        let verdict = judge.judge(day, as_read - step, step);
-        Some(Judgement { verdict, step: (step > 0).then(|| Exact::ratio(step, units_per_one(field))) })
-    };
-    edges.windows(2).map(|day| judge_day(Interval::new(day[0], day[1]))).collect()
+pub struct MonthDays<'a> {
+    pub setup: &'a Setup,
+    /// The start of each day, and the end of the last.
+    pub edges: Vec<Time>,
+    pub whole: Interval,
 }
 
-/// The spans of a day, if they cover it and none is too long to show its mean.
-pub fn covering_spans(spans: &Spans, day: Interval) -> Option<&[Span]> {
-    spans.covering(day).filter(|covering| covering.iter().all(|span| span.length() <= longest_evidence(DAY)))
+impl<'a> MonthDays<'a> {
+    pub fn new(month: Month, setup: &'a Setup) -> Self {
+        let dates = month.days();
+        let edges = dates.iter().chain([dates.to]).map(|date| setup.calendar.start(date)).collect();
+        let days = Self { setup, edges, whole: setup.calendar.interval(dates) };
+        debug_assert_eq!(days.each().map(Interval::length).sum::<i64>(), days.whole.length(), "days make the month");
+        days
+    }
+
+    pub fn each(&self) -> impl ExactSizeIterator<Item = Interval> {
+        pairs(&self.edges).map(|(start, end)| Interval::new(*start, *end))
+    }
+
+    /// The position of the day that holds an instant, if the month does.
+    pub fn position_of(&self, time: Time) -> Option<usize> {
+        if !self.whole.contains(time) {
+            return None;
+        }
+        Some(self.edges.partition_point(|edge| *edge <= time) - 1)
+    }
+
+    /// Whether the contract at any of the edges asks for something.
+    pub fn on_any_day(&self, asks: fn(&Limits) -> bool) -> bool {
+        self.edges.iter().any(|edge| asks(self.setup.limits_at(*edge)))
+    }
 }

@@ -1,97 +1,129 @@
 //! Quantities weighted by temperatures. A temperature stands for the span that its reading ends.
+//!
+//! 2 m³ return at 40 °C and 1 m³ at 70 °C. The sums are 150 °C × m³ and 3 m³, from which a rule gets a mean of 50 °C.
 
-use super::tracked::Tracked;
-use crate::amounts::{UNITS_PER_CUBIC_METRE, UNITS_PER_GIGAJOULE};
-use crate::density::{GRAMS_PER_TONNE, grams_per_cubic_metre};
-use crate::proof::longest_evidence;
-use crate::screen::sensor;
-use crate::spans::Span;
-use crate::{Curve, Limits, Mass};
+use super::curves::{curve_by, curve_of};
+use super::tracked::TrackedChannel;
+use crate::input::Limits;
+use crate::math::{GRAMS_PER_TONNE, Millis, RAW_PER_CUBIC_METRE, RAW_PER_GIGAJOULE, RawAmount, grams_per_cubic_metre};
+use crate::register::{Span, longest_evidence};
+use crate::screen::sensor_value;
+use crate::usage::{Curve, Mass};
 use meterflow_model::time::{DAY, HOUR};
 use meterflow_model::{Field, Fixed, Time};
 
 /// Temperatures weigh to six decimals, which leaves room for the volume in one integer.
-const PER_DEGREE: i128 = 1_000_000;
+const WEIGHT_PER_DEGREE: i128 = 1_000_000;
+/// One lost temperature must not hold a month's line, so a span that has none takes the last one within this time.
+const OLDEST_DENSITY: Millis = DAY;
 
 /// The month's spans of one register.
 pub struct Weigher<'a> {
-    pub tracked: &'a Tracked<'a>,
+    pub tracked: &'a TrackedChannel<'a>,
     pub spans: &'a [Span],
     pub edges: &'a [Time],
 }
 
+/// The density at the temperature of one reading.
+#[derive(Clone, Copy)]
+struct Density {
+    grams_per_cubic_metre: i64,
+    read_at: Time,
+}
+
 impl Weigher<'_> {
+    /// GJ of the spans that ended with the return too warm, and are short enough for that to speak for them.
+    pub fn too_warm(&self) -> Curve {
+        self.sum(RAW_PER_GIGAJOULE, |span| {
+            let Some(limit) = self.limits(span).return_temp_limit else { return false };
+            let is_too_warm = self.temperature(span, Field::ReturnTemp).is_some_and(|celsius| celsius > limit);
+            is_too_warm && span.can_prove_peak && span.length() <= longest_evidence(HOUR)
+        })
+    }
+
+    /// Σ return °C × m³, and Σ m³.
+    pub fn condensate_temp(&self) -> [Curve; 2] {
+        let has_return = |span: &Span| self.temperature(span, Field::ReturnTemp).is_some();
+        [self.weighted_sum(Field::ReturnTemp, has_return), self.sum(RAW_PER_CUBIC_METRE, has_return)]
+    }
+
+    /// Σ supply °C × m³, Σ return °C × m³, and Σ m³.
+    pub fn flow_temps(&self) -> [Curve; 3] {
+        let has = |span: &Span, sensor| self.temperature(span, sensor).is_some();
+        let has_both = |span: &Span| has(span, Field::SupplyTemp) && has(span, Field::ReturnTemp);
+        [
+            self.weighted_sum(Field::SupplyTemp, has_both),
+            self.weighted_sum(Field::ReturnTemp, has_both),
+            self.sum(RAW_PER_CUBIC_METRE, has_both),
+        ]
+    }
+
+    /// The tonnes of a volume, if its temperature is read and anything is priced by them.
+    pub fn mass(&self, register: Field) -> Option<Mass> {
+        let sensor = self.sensor_passed_by(register)?;
+        let mut in_grams = Vec::with_capacity(self.spans.len());
+        let mut unweighed = Vec::new();
+        let mut newest: Option<Density> = None;
+        for span in self.spans {
+            newest = self.density_at_an_end(span, sensor).or(newest);
+            match newest {
+                Some(density) if span.interval.from - density.read_at <= OLDEST_DENSITY => {
+                    let amount = span.amount.saturating_mul(density.grams_per_cubic_metre.into());
+                    in_grams.push(Span { amount, ..*span });
+                }
+                _ if span.amount > 0 => unweighed.push(*span),
+                _ => {}
+            }
+        }
+        Some(Mass {
+            tonnes: curve_of(&in_grams, self.edges, RAW_PER_CUBIC_METRE * GRAMS_PER_TONNE),
+            unweighed: if unweighed.is_empty() {
+                None
+            } else {
+                Some(curve_of(&unweighed, self.edges, RAW_PER_CUBIC_METRE))
+            },
+        })
+    }
+
+    fn sensor_passed_by(&self, register: Field) -> Option<Field> {
+        let channel = &self.tracked.screened;
+        let sensor = match register {
+            // The supply's tonnes matter only for a loss, which takes a return.
+            Field::Volume if channel.has(Field::ReturnVolume) => Field::SupplyTemp,
+            // Make-up water is drawn from the return.
+            Field::ReturnVolume | Field::MakeupVolume => Field::ReturnTemp,
+            _ => return None,
+        };
+        channel.has(sensor).then_some(sensor)
+    }
+
+    /// From the reading that ends a span, or else from the one that starts it.
+    fn density_at_an_end(&self, span: &Span, sensor: Field) -> Option<Density> {
+        [span.closing_row, span.opening_row].into_iter().find_map(|row| {
+            let row = self.tracked.screened.row(row);
+            let celsius = sensor_value(row, sensor, self.limits(span))?;
+            Some(Density { grams_per_cubic_metre: grams_per_cubic_metre(celsius)?, read_at: row.time })
+        })
+    }
+
     fn limits(&self, span: &Span) -> &Limits {
         self.tracked.setup.limits_at(span.interval.to - 1)
     }
 
-    fn temperature(&self, span: &Span, sensed: Field) -> Option<Fixed> {
-        sensor(self.tracked.screened.row(span.closing_row), sensed, self.limits(span))
+    fn temperature(&self, span: &Span, sensor: Field) -> Option<Fixed> {
+        sensor_value(self.tracked.screened.row(span.closing_row), sensor, self.limits(span))
     }
 
-    fn total(&self, units_per_one: i128, counts: impl Fn(&Span) -> bool) -> Curve {
-        Curve::new(self.spans, self.edges, units_per_one, |span| if counts(span) { span.amount } else { 0 })
+    fn sum(&self, raw_per_unit: RawAmount, counts: impl Fn(&Span) -> bool) -> Curve {
+        curve_by(self.spans, self.edges, raw_per_unit, |span| if counts(span) { span.amount } else { 0 })
     }
 
     /// Σ °C × m³.
-    fn weighted(&self, sensed: Field, counts: impl Fn(&Span) -> bool) -> Curve {
-        Curve::new(self.spans, self.edges, UNITS_PER_CUBIC_METRE * PER_DEGREE, |span| {
-            let temperature = self.temperature(span, sensed).filter(|_| counts(span)).unwrap_or_default();
-            span.amount.saturating_mul(temperature.0 / (Fixed::ONE.0 / PER_DEGREE))
-        })
-    }
-
-    pub fn too_warm(&self) -> Curve {
-        self.total(UNITS_PER_GIGAJOULE, |span| {
-            let limit = self.limits(span).return_temp_limit;
-            let is_above = limit.is_some() && self.temperature(span, Field::ReturnTemp) > limit;
-            is_above && span.evidence && span.length() <= longest_evidence(HOUR)
-        })
-    }
-
-    pub fn condensate_temp(&self) -> [Curve; 2] {
-        let has_return = |span: &Span| self.temperature(span, Field::ReturnTemp).is_some();
-        [self.weighted(Field::ReturnTemp, has_return), self.total(UNITS_PER_CUBIC_METRE, has_return)]
-    }
-
-    pub fn flow_temps(&self) -> [Curve; 3] {
-        let has = |span: &Span, sensed| self.temperature(span, sensed).is_some();
-        let has_both = |span: &Span| has(span, Field::SupplyTemp) && has(span, Field::ReturnTemp);
-        [
-            self.weighted(Field::SupplyTemp, has_both),
-            self.weighted(Field::ReturnTemp, has_both),
-            self.total(UNITS_PER_CUBIC_METRE, has_both),
-        ]
-    }
-
-    /// The tonnes of a volume that passes the sensor `sensed`.
-    pub fn mass(&self, sensed: Field) -> Mass {
-        let mut in_grams = Vec::with_capacity(self.spans.len());
-        let mut unweighed = Vec::new();
-        for (span, density) in self.spans.iter().zip(self.densities(sensed)) {
-            match density {
-                Some(density) => in_grams.push(Span { amount: span.amount.saturating_mul(density.into()), ..*span }),
-                None if span.amount > 0 => unweighed.push(*span),
-                None => {}
-            }
-        }
-        let curve = |spans: &[Span], units_per_one| Curve::new(spans, self.edges, units_per_one, |span| span.amount);
-        Mass {
-            tonnes: curve(&in_grams, UNITS_PER_CUBIC_METRE * GRAMS_PER_TONNE),
-            unweighed: (!unweighed.is_empty()).then(|| curve(&unweighed, UNITS_PER_CUBIC_METRE)),
-        }
-    }
-
-    /// One lost temperature must not hold a month's line, so a span that has none takes the last one within a day.
-    fn densities(&self, sensed: Field) -> impl Iterator<Item = Option<i64>> {
-        let density_in = move |row: u32, span: &Span| {
-            let row = self.tracked.screened.row(row);
-            Some((row.time, grams_per_cubic_metre(sensor(row, sensed, self.limits(span))?)?))
+    fn weighted_sum(&self, sensor: Field, counts: impl Fn(&Span) -> bool) -> Curve {
+        let weighted = |span: &Span| match self.temperature(span, sensor) {
+            Some(celsius) if counts(span) => span.amount.saturating_mul(celsius.0 / (Fixed::ONE.0 / WEIGHT_PER_DEGREE)),
+            _ => 0,
         };
-        let mut last = None;
-        self.spans.iter().map(move |span| {
-            last = density_in(span.closing_row, span).or_else(|| density_in(span.opening_row, span)).or(last);
-            last.filter(|(time, _)| span.interval.from - *time <= DAY).map(|(_, density)| density)
-        })
+        curve_by(self.spans, self.edges, RAW_PER_CUBIC_METRE * WEIGHT_PER_DEGREE, weighted)
     }
 }

@@ -1,123 +1,200 @@
-//! A register that stands still and then rises too fast for its span: the rise belongs to all the time since it last
-//! moved. So the values of the standstill are removed, and no heat is lost.
+//! A stall: the register stands still, and then catches up.
+//!
+//! It stands for 99 quarter-hours, and then rises by 7,500 kWh in one. That would be 30,000 kW, but over all the time
+//! since it last moved it is 300 kW. So the values of the standstill are removed, the rise is spread over one long
+//! span, and no heat is lost.
 
-use crate::Cause;
-use crate::amounts::Pace;
-use crate::gauge::{Gauge, RegisterValue};
-use crate::spans::{Run, Spans};
+use crate::math::{Millis, remove_marked};
+use crate::register::{Plausibility, RegisterValue, Track};
+use crate::usage::Cause;
+use meterflow_model::Calendar;
 use meterflow_model::time::{DAY, HOUR};
-use meterflow_model::{Calendar, Interval};
+use std::ops::Range;
 
 /// A standstill of this length can reach beyond the readings that a month is metered with.
-pub const LONG_STANDSTILL: i64 = 12 * HOUR;
+pub const LONG_STANDSTILL: Millis = 12 * HOUR;
 /// Over a whole idle summer, any leap would be plausible. So beyond its first day, a standstill allows only this
 /// share of the plausible limit, or the capacity if that is more.
 const LASTING_PERCENT_OF_LIMIT: i128 = 20;
 
-/// A plausible rise is a catch-up at this share of the pace on both sides, if spread out it is at least the second.
+/// A plausible rise is a catch-up at this share of the pace on both sides,
 const CATCH_UP_PERCENT: i128 = 250;
+/// if spread out it still gives this share of their pace.
 const LEAST_DRAW_PERCENT: i128 = 50;
 /// One repeated value only doubles the next rise. That is a catch-up if spread out it is within this share of both.
 const SAME_DRAW_PERCENT: i128 = 25;
 
-/// The values from `since` up to the one before `at` are equal, and the one at `at` is higher.
+/// A rise, with the standstill before it, which may be of no length.
 #[derive(Clone, Copy)]
-struct Move {
-    since: usize,
-    at: usize,
+struct Restart<'a> {
+    values: &'a [RegisterValue],
+    /// The position at which the register reached the value that it then stood at.
+    stopped_at: usize,
+    /// The position of the first higher value.
+    risen_at: usize,
 }
 
-/// Returns the rows of rises that are too fast for any time, but are one step of a coarse register.
-pub fn remove(gauge: &Gauge, calendar: Calendar, values: &mut Vec<RegisterValue>, spans: &mut Spans) -> Vec<u32> {
+/// Why a rise is spread over the standstill before it.
+enum Spread {
+    /// It is plausible as it is, but holds heat of an earlier month.
+    FromAnotherMonth,
+    /// It is too fast for its own span, and not for the standstill.
+    CatchUp,
+    /// It is one step of a coarse register, which is plausible however fast it is.
+    SingleStep,
+}
+
+/// Returns the rows of the rises that are a single step, in order.
+pub fn remove(
+    plausibility: &Plausibility,
+    calendar: Calendar,
+    values: &mut Vec<RegisterValue>,
+    track: &mut Track,
+) -> Vec<u32> {
     let mut single_steps = Vec::new();
-    let mut absorbed: Vec<Move> = Vec::new();
-    let mut since = 0;
+    let mut removed: Vec<Range<usize>> = Vec::new();
+    let mut last_moved_at = 0;
     for at in 1..values.len() {
-        let (from, to) = (&values[at - 1], &values[at]);
-        if to.units == from.units {
+        let change = values[at - 1].change_to(&values[at]);
+        if change == 0 {
             continue;
         }
-        let this = Move { since: std::mem::replace(&mut since, at), at };
-        let stood = Interval::new(values[this.since].time, to.time);
-        if to.units < from.units {
+        let restart = Restart { values, stopped_at: last_moved_at, risen_at: at };
+        last_moved_at = at;
+        if change < 0 {
             continue;
         }
-        let is_too_fast = gauge.rise(from, to).is_none();
-        if !is_too_fast && catches_up_from_another_month(calendar, values, this) {
+        let spread = restart.spread(plausibility, calendar);
+        if matches!(spread, Some(Spread::FromAnotherMonth)) {
             // The spans on both sides decide it, so they belong to the run.
-            spans.runs.push(Run {
-                interval: Interval::new(values[this.since - 1].time, values[at + 1].time),
-                is_closed: true,
-            });
-            values[this.since + 1..at].iter().for_each(|value| spans.suspect(value.row, Cause::Stalled));
-            absorbed.push(this);
-            continue;
+            track.add_closed_run(&values[restart.stopped_at - 1], &values[at + 1]);
+        } else if restart.is_run(plausibility) {
+            track.add_closed_run(restart.stopped(), restart.risen());
         }
-        if from.time - stood.from >= LONG_STANDSTILL && (is_too_fast || gauge.outpaces_capacity(from, to) == Some(true))
-        {
-            spans.runs.push(Run { interval: stood, is_closed: true });
+        match spread {
+            None => continue,
+            Some(Spread::SingleStep) => single_steps.push(restart.risen().row),
+            Some(Spread::CatchUp | Spread::FromAnotherMonth) => {
+                track.flag_values(&values[restart.repeats()], Cause::Stalled);
+            }
         }
-        if !is_too_fast {
-            continue;
-        }
-        let is_step = is_one_step(gauge, values, this);
-        if is_step {
-            single_steps.push(to.row);
-        } else if this.since + 1 == at || !fits(gauge, to.units - from.units, stood) {
-            continue;
-        } else {
-            values[this.since + 1..at].iter().for_each(|value| spans.suspect(value.row, Cause::Stalled));
-        }
-        absorbed.push(this);
+        removed.push(restart.repeats());
     }
-    if !absorbed.is_empty() {
-        let mut is_kept = vec![true; values.len()];
-        for Move { since, at } in absorbed {
-            is_kept[since + 1..at].fill(false);
+    if !removed.is_empty() {
+        let mut is_removed = vec![false; values.len()];
+        for repeats in removed {
+            is_removed[repeats].fill(true);
         }
-        let mut is_kept = is_kept.into_iter();
-        values.retain(|_| is_kept.next() == Some(true));
+        remove_marked(values, &is_removed);
     }
     single_steps
 }
 
-/// With daily readings, a rise can hold weeks and still be plausible. Within a month that moves no heat to another bill.
-#[inline]
-fn catches_up_from_another_month(calendar: Calendar, values: &[RegisterValue], Move { since, at }: Move) -> bool {
-    if since == 0 || since + 1 == at || at + 1 == values.len() {
-        return false;
+impl<'a> Restart<'a> {
+    #[inline]
+    fn stopped(self) -> &'a RegisterValue {
+        &self.values[self.stopped_at]
     }
-    let (stopped, last_still, risen) = (&values[since], &values[at - 1], &values[at]);
-    let before = values[since - 1].pace_to(stopped);
-    let after = risen.pace_to(&values[at + 1]);
-    let spread = stopped.pace_to(risen);
-    let outruns_both_sides = last_still.pace_to(risen).is_above(CATCH_UP_PERCENT, before.max(after))
-        && !spread.is_below(LEAST_DRAW_PERCENT, before.min(after));
-    let fits_both_sides = last_still.time - stopped.time >= LONG_STANDSTILL
-        && spread.agrees(SAME_DRAW_PERCENT, before)
-        && spread.agrees(SAME_DRAW_PERCENT, after);
-    before.min(after) > Pace::ZERO
-        && (outruns_both_sides || fits_both_sides)
-        && calendar.date(stopped.time).month() != calendar.date(risen.time - 1).month()
-}
 
-fn fits(gauge: &Gauge, amount: i128, stood: Interval) -> bool {
-    let range = gauge.until(stood.to);
-    range.highest.is_none_or(|highest| {
-        let lasting = highest.percent(LASTING_PERCENT_OF_LIMIT).max(range.capacity.unwrap_or_default().min(highest));
-        amount <= highest.over(stood.length().min(DAY)) + lasting.over((stood.length() - DAY).max(0))
-    })
-}
-
-/// It is the step that the contract states, or the register stands between rises of just this size.
-fn is_one_step(gauge: &Gauge, values: &[RegisterValue], Move { since, at }: Move) -> bool {
-    let to = &values[at];
-    let amount = to.units - values[at - 1].units;
-    if let Some(step) = gauge.until(to.time).step {
-        return amount <= step.0 * i128::from(to.unit_factor);
+    #[inline]
+    fn last_still(self) -> &'a RegisterValue {
+        &self.values[self.risen_at - 1]
     }
-    let repeats_previous = since > 0 && since + 1 < at && values[since].units - values[since - 1].units == amount;
-    let standing = values[at..].iter().take_while(|later| later.units == to.units).count();
-    let next_repeats = standing > 1 && values.get(at + standing).is_some_and(|next| next.units - to.units == amount);
-    repeats_previous || next_repeats
+
+    #[inline]
+    fn risen(self) -> &'a RegisterValue {
+        &self.values[self.risen_at]
+    }
+
+    /// The positions of the values that only repeat the one at which the register stopped.
+    #[inline]
+    fn repeats(self) -> Range<usize> {
+        self.stopped_at + 1..self.risen_at
+    }
+
+    #[inline]
+    fn has_stood(self) -> bool {
+        !self.repeats().is_empty()
+    }
+
+    #[inline]
+    fn has_stood_long(self) -> bool {
+        self.stopped().time_to(self.last_still()) >= LONG_STANDSTILL
+    }
+
+    #[inline(always)]
+    fn is_too_fast(self, plausibility: &Plausibility) -> bool {
+        !plausibility.allows(self.last_still(), self.risen())
+    }
+
+    #[inline]
+    fn spread(self, plausibility: &Plausibility, calendar: Calendar) -> Option<Spread> {
+        if !self.is_too_fast(plausibility) {
+            return self.catches_up_from_another_month(calendar).then_some(Spread::FromAnotherMonth);
+        }
+        if self.is_single_step(plausibility) {
+            return Some(Spread::SingleStep);
+        }
+        (self.has_stood() && self.fits_the_standstill(plausibility)).then_some(Spread::CatchUp)
+    }
+
+    /// Whether a month that holds only a part of the standstill needs its ends, for its heat or for a verdict.
+    #[inline]
+    fn is_run(self, plausibility: &Plausibility) -> bool {
+        self.has_stood_long()
+            && (self.is_too_fast(plausibility) || plausibility.outpaces_capacity(self.last_still(), self.risen()))
+    }
+
+    /// With daily readings, a rise can hold weeks and still be plausible. Within one month that moves no heat to
+    /// another bill, and is left alone.
+    #[inline]
+    fn catches_up_from_another_month(self, calendar: Calendar) -> bool {
+        let has_spans_on_both_sides = self.stopped_at > 0 && self.risen_at + 1 < self.values.len();
+        if !self.has_stood() || !has_spans_on_both_sides {
+            return false;
+        }
+        let before = self.values[self.stopped_at - 1].pace_to(self.stopped());
+        let after = self.risen().pace_to(&self.values[self.risen_at + 1]);
+        if !before.is_moving() || !after.is_moving() {
+            return false;
+        }
+        let as_read = self.last_still().pace_to(self.risen());
+        let spread_out = self.stopped().pace_to(self.risen());
+        let outruns_both_sides = as_read.is_above(CATCH_UP_PERCENT, before.max(after))
+            && !spread_out.is_below(LEAST_DRAW_PERCENT, before.min(after));
+        let fits_both_sides = self.has_stood_long()
+            && spread_out.agrees(SAME_DRAW_PERCENT, before)
+            && spread_out.agrees(SAME_DRAW_PERCENT, after);
+        (outruns_both_sides || fits_both_sides) && self.crosses_a_months_end(calendar)
+    }
+
+    fn crosses_a_months_end(self, calendar: Calendar) -> bool {
+        calendar.date(self.stopped().time).month() != calendar.date(self.risen().time - 1).month()
+    }
+
+    fn fits_the_standstill(self, plausibility: &Plausibility) -> bool {
+        let limits = plausibility.limits_until(self.risen().time);
+        let Some(highest) = limits.highest else { return true };
+        let lasting = highest.percent(LASTING_PERCENT_OF_LIMIT).max(limits.capacity_or_zero().min(highest));
+        let time = self.stopped().time_to(self.risen());
+        let first_day = time.min(DAY);
+        self.stopped().change_to(self.risen()) <= highest.over(first_day) + lasting.over(time - first_day)
+    }
+
+    /// It is the step that the contract states, or the register stands between rises of just this size.
+    fn is_single_step(self, plausibility: &Plausibility) -> bool {
+        let risen = self.risen();
+        let amount = self.last_still().change_to(risen);
+        if let Some(step) = plausibility.limits_until(risen.time).step {
+            return amount <= risen.as_raw(step);
+        }
+        let repeats_last_rise = self.has_stood()
+            && self.stopped_at > 0
+            && self.values[self.stopped_at - 1].change_to(self.stopped()) == amount;
+        let later = &self.values[self.risen_at + 1..];
+        let repeats = later.iter().take_while(|value| value.level == risen.level).count();
+        let next_rise_repeats_it =
+            repeats > 0 && later.get(repeats).is_some_and(|next| risen.change_to(next) == amount);
+        repeats_last_rise || next_rise_repeats_it
+    }
 }

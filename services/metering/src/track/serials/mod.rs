@@ -1,0 +1,7 @@
+//! Parts a register's values by meter, since each serial has its own track.
+
+mod rota;
+mod split;
+mod turns;
+
+pub use split::split_by_meter;
