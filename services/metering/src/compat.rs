@@ -4,16 +4,16 @@ use meterflow_model::Interval;
 
 pub use crate::usage::{CitedValue as Mark, ReadingCounts as Tally, RegisterUsage as Register};
 
-pub mod context {
-    pub use crate::track::neighbourhood::SeenRegisters as Registers;
-
-    // TEMPORARY
-    pub use crate::track::neighbourhood::LEAST_REACH;
-}
-
 impl Register {
     #[doc(hidden)]
     pub fn marks_for(&self, interval: Interval) -> impl Iterator<Item = &Mark> {
         self.cited_values(interval)
     }
+}
+
+pub mod context {
+    pub use crate::track::neighbourhood::SeenRegisters as Registers;
+
+    // TEMPORARY
+    pub use crate::track::neighbourhood::LEAST_REACH;
 }

@@ -6,7 +6,8 @@ use crate::math::{Millis, Pace, RawAmount};
 use crate::register::flicker_step;
 use meterflow_model::time::{QUARTER_HOUR, SECOND};
 
-/// A rise is remembered without so many of its lowest bits. That leaves units of 450 J, of which a `u32` holds 1,900 GJ.
+/// A rise is remembered without so many of its lowest bits. That leaves units of 450 J, of which a `u32` holds 1,900
+/// GJ.
 const DROPPED_BITS: u32 = 52;
 /// The most seconds that a `u16` holds: about 18 hours.
 const LONGEST_SPAN: Millis = u16::MAX as i64 * SECOND;

@@ -1,7 +1,7 @@
 //! Follows a channel's energy from one reading to the next, as `track` would without hindsight.
 //!
-//! After 100, 101 GJ, a reading of 950 is a stray, and 103 follows on from 101. After 12 strays in a row, the register is
-//! taken to have stayed there, and the trail starts anew.
+//! After 100, 101 GJ, a reading of 950 is a stray, and 103 follows on from 101. After 12 strays in a row, the register
+//! is taken to have stayed there, and the trail starts anew.
 
 use super::capacity::Capacity;
 use super::past::Past;

@@ -48,8 +48,8 @@ impl<'a> Window<'a> {
         moved.saturating_sub(self.step) > percent_of(MATTERS_PERCENT, self.amount)
     }
 
-    /// A clock that is set back from 10:00 to 9:00 sends the times from 9:00 again. The later values replace the earlier,
-    /// so the span into 9:00 holds the draw of 75 minutes.
+    /// A clock that is set back from 10:00 to 9:00 sends the times from 9:00 again. The later values replace the
+    /// earlier, so the span into 9:00 holds the draw of 75 minutes.
     pub fn has_time_that_came_twice(&self, channel: &ScreenedChannel<'_>) -> bool {
         let mut rows = self.spans().iter().flat_map(|span| span.opening_row..=span.closing_row);
         rows.any(|row| channel.row(row).contested)

@@ -1,7 +1,7 @@
 //! The windows on the clock that short measured spans cover wholly, and those that the meter itself registered.
 //!
-//! Readings at 8:05, 8:20 and 8:35 cover one quarter-hour. That from 8:15 gets a third of the first span, and two thirds
-//! of the second.
+//! Readings at 8:05, 8:20 and 8:35 cover one quarter-hour. That from 8:15 gets a third of the first span, and two
+//! thirds of the second.
 
 use super::tracked::TrackedChannel;
 use crate::input::Row;

@@ -97,7 +97,7 @@ fn is_surge(plausibility: &Plausibility, earlier: &RegisterValue, from: &Registe
     if plausibility.field == Field::MakeupVolume {
         return false;
     }
-    // Most rises are not even twice the one before, and that is found without a division.
+    // For speed: most rises are not even twice the one before, and that is found without a division.
     if from.change_to(to) <= earlier.change_to(from) << 1 {
         return false;
     }

@@ -1,8 +1,8 @@
 //! A register that moves, but for a whole day by far less than a witness shows.
 //!
-//! The register counts 90 kW all day, and `power_kw` says 300. A new meter whose MWh are taken for kWh does such things,
-//! and leaves no change of scale to see. Either the register or the witness is wrong, and nothing says which. So the
-//! register is billed, and the day's readings are flagged.
+//! The register counts 90 kW all day, and `power_kw` says 300. A new meter whose MWh are taken for kWh does such
+//! things, and leaves no change of scale to see. Either the register or the witness is wrong, and nothing says which.
+//! So the register is billed, and the day's readings are flagged.
 
 use super::dead::SHORTEST_DRAW;
 use crate::math::{RawAmount, percent_of};

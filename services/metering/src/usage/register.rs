@@ -55,7 +55,7 @@ impl RegisterUsage {
     pub fn judgement(&self, position: usize, day: Interval) -> Option<Judgement> {
         match self.days.get(position) {
             Some(judged) => judged.clone(),
-            // A summary of format 1 judged no days.
+            // The days were not judged: no rule read them, or the summary is of format 1.
             None if self.is_evidence(day) => Some(Judgement { verdict: Verdict::Unrecorded, step: None }),
             None => None,
         }

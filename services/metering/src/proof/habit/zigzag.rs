@@ -1,7 +1,7 @@
 //! A zigzag: values of random age make a load look rough, and the errors even out within the hour.
 //!
-//! A steady 300 kW shows as 240, 380, 270, 310, 350, 250 … all day. A window in that is sound only up to the mean around
-//! it.
+//! A steady 300 kW shows as 240, 380, 270, 310, 350, 250 … all day. A window in that is sound only up to the mean
+//! around it.
 
 use super::noise::{is_busy, is_flicker};
 use crate::math::{Pace, pairs};

@@ -8,11 +8,11 @@ use crate::math::{Pace, amounts_agree, percent_of};
 use crate::proof::pieces::{Entry, Piece, extent_of};
 use meterflow_model::Interval;
 
-/// A shortfall must be at least this fraction of a surplus to explain it: a third.
+/// A surplus that is more than so many times a shortfall is mostly a true peak.
 const MOST_SURPLUS_PER_SHORTFALL: i128 = 3;
 /// A piece is a silence if it is so many times as long as the one after it.
 const SILENCE_IN_PIECES: i64 = 2;
-/// The surplus after a silence need be only this fraction of its shortfall: a quarter.
+/// What a silence seems to lack may be up to so many times the surplus that makes up for it.
 const MOST_SHORTFALL_PER_SURPLUS: i128 = 4;
 
 /// The piece just before falls short, on a load of any roughness.

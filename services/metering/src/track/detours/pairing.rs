@@ -87,7 +87,8 @@ pub fn remove(plausibility: &Plausibility, values: &mut Vec<RegisterValue>, trac
 }
 
 impl PairSearch<'_> {
-    /// Each jump has one partner, the nearest. Within nonsense, jumps undo each other by chance, so its ends come first.
+    /// Each jump has one partner, the nearest. Within nonsense, jumps undo each other by chance, so its ends come
+    /// first.
     fn chosen_pairs(&self) -> Vec<Pair> {
         let mut around_nonsense = Vec::new();
         let mut others = self.undoing_pairs();
