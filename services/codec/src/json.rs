@@ -4,17 +4,24 @@ use meterflow_model::Invalid;
 use meterflow_model::limits::NESTING;
 use serde_json::Value;
 
+const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+
 pub fn parse(bytes: &[u8]) -> Result<Value, Invalid> {
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
-    let value = serde_json::from_slice(bytes).map_err(|error| {
-        let message = error.to_string().replace(" at line 1 column", " at column");
-        if message.starts_with("recursion limit") {
-            too_deep()
-        } else {
-            Invalid::new(format!("not valid JSON: {message}"))
-        }
-    })?;
-    if depth(&value) > NESTING { Err(too_deep()) } else { Ok(value) }
+    let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
+    let value = serde_json::from_slice(bytes).map_err(not_json)?;
+    if depth(&value) > NESTING {
+        return Err(too_deep());
+    }
+    Ok(value)
+}
+
+fn not_json(error: serde_json::Error) -> Invalid {
+    // A record's first line is not its file's, which the message gives too.
+    let message = error.to_string().replace(" at line 1 column", " at column");
+    if message.starts_with("recursion limit") {
+        return too_deep();
+    }
+    Invalid::new(format!("not valid JSON: {message}"))
 }
 
 pub(crate) fn too_deep() -> Invalid {

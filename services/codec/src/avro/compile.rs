@@ -1,6 +1,6 @@
 //! From the JSON of a schema to its shape, with named types found by their full names.
 
-use super::Shape;
+use super::shape::Shape;
 use meterflow_model::invalid::quoted;
 use meterflow_model::limits::NESTING;
 use serde_json::Value;
@@ -8,11 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 #[derive(Debug, Clone)]
-pub(crate) struct Type {
+pub struct Type {
     pub shape: Shape,
     /// Of a record, an enum or a fixed. Others have an empty one.
     pub full_name: String,
-    /// Names let a flat schema describe a type of any depth, which would overflow the stack when it is dropped.
+    /// How deep it is nested. Names let a flat schema describe a type of any depth, which would
+    /// overflow the stack when it is dropped.
     levels: usize,
 }
 
@@ -21,7 +22,14 @@ impl Type {
         Self { shape, full_name: String::new(), levels: 0 }
     }
 
-    fn around(shape: Shape, inner_levels: usize) -> Result<Self, String> {
+    fn union(branches: Vec<Self>) -> Self {
+        let levels = branches.iter().map(|branch| branch.levels).max().unwrap_or(0);
+        let shape = Shape::Union(branches.into_iter().map(|branch| branch.shape).collect());
+        Self { levels, ..Self::plain(shape) }
+    }
+
+    /// An array, a map or a record.
+    fn container(shape: Shape, inner_levels: usize) -> Result<Self, String> {
         if inner_levels > NESTING {
             return Err(crate::json::too_deep().cause);
         }
@@ -31,24 +39,24 @@ impl Type {
 
 /// What a datum is at its top.
 #[derive(Debug)]
-pub(crate) enum Root {
+pub enum Root {
     One(Type),
     Union(Vec<Type>),
 }
 
 /// Takes schemas one by one, each after those that it refers to.
 #[derive(Default)]
-pub(crate) struct Compiler {
+pub struct Compiler {
     named: BTreeMap<String, Type>,
     /// The names that the schema in hand has defined itself.
-    own: BTreeSet<String>,
+    defined_here: BTreeSet<String>,
     /// The names that were defined in two ways. Only the writer knows which one a mere mention means.
-    contested: BTreeSet<String>,
+    ambiguous: BTreeSet<String>,
 }
 
 impl Compiler {
     pub fn root(&mut self, json: &Value) -> Result<Root, String> {
-        self.own.clear();
+        self.defined_here.clear();
         match json {
             Value::Array(branches) => self.branches(branches, "", None).map(Root::Union),
             _ if json["type"].is_array() => self.root(&json["type"]),
@@ -56,79 +64,78 @@ impl Compiler {
         }
     }
 
-    fn branches(&mut self, branches: &[Value], namespace: &str, hint: Option<&str>) -> Result<Vec<Type>, String> {
-        branches.iter().map(|branch| self.compile(branch, namespace, hint)).collect()
+    fn branches(
+        &mut self,
+        branches: &[Value],
+        namespace: &str,
+        outer_logical: Option<&str>,
+    ) -> Result<Vec<Type>, String> {
+        branches.iter().map(|branch| self.compile(branch, namespace, outer_logical)).collect()
     }
 
-    /// `hint` is a logical type that was written beside the type and not in it.
-    fn compile(&mut self, json: &Value, namespace: &str, hint: Option<&str>) -> Result<Type, String> {
+    /// `outer_logical` is a logical type that was written beside the type and not in it.
+    fn compile(&mut self, json: &Value, namespace: &str, outer_logical: Option<&str>) -> Result<Type, String> {
         if let Value::Array(branches) = json {
-            let branches = self.branches(branches, namespace, hint)?;
-            let levels = branches.iter().map(|branch| branch.levels).max().unwrap_or(0);
-            let shape = Shape::Union(branches.into_iter().map(|branch| branch.shape).collect());
-            return Ok(Type { levels, ..Type::plain(shape) });
+            return self.branches(branches, namespace, outer_logical).map(Type::union);
         }
-        let logical = json["logicalType"].as_str().or(hint);
+        let logical = json["logicalType"].as_str().or(outer_logical);
         let Some(name) = json.as_str().or(json["type"].as_str()) else {
-            return self.compile(part(json, "type")?, namespace, misplaced(logical));
+            return self.compile(attribute(json, "type")?, namespace, heeded_if_misplaced(logical));
         };
-        let shape = match name {
-            "null" => Shape::Null,
-            "boolean" => Shape::Boolean,
-            "int" | "long" => integer(name, logical.unwrap_or_default()),
-            "float" => Shape::Float,
-            "double" => Shape::Double,
-            "string" => Shape::Text,
-            "bytes" => bytes(json, None)?,
+        match name {
+            "null" => Ok(Type::plain(Shape::Null)),
+            "boolean" => Ok(Type::plain(Shape::Boolean)),
+            "int" | "long" => Ok(Type::plain(integer_shape(name, logical))),
+            "float" => Ok(Type::plain(Shape::Float)),
+            "double" => Ok(Type::plain(Shape::Double)),
+            "string" => Ok(Type::plain(Shape::Text)),
+            "bytes" => bytes_shape(json, None).map(Type::plain),
             "array" => {
-                let item = self.compile(part(json, "items")?, namespace, None)?;
-                return Type::around(Shape::Array(item.shape.into()), item.levels);
+                let item = self.compile(attribute(json, "items")?, namespace, None)?;
+                Type::container(Shape::Array(item.shape.into()), item.levels)
             }
             "map" => {
-                let item = self.compile(part(json, "values")?, namespace, None)?;
-                return Type::around(Shape::Map(item.shape.into()), item.levels);
+                let item = self.compile(attribute(json, "values")?, namespace, None)?;
+                Type::container(Shape::Map(item.shape.into()), item.levels)
             }
-            "record" | "enum" | "fixed" => return self.define(name, json, namespace),
-            _ => return self.find(name, namespace),
-        };
-        Ok(Type::plain(shape))
-    }
-
-    fn define(&mut self, sort: &str, json: &Value, enclosing: &str) -> Result<Type, String> {
-        let namespace = json["namespace"].as_str().unwrap_or(enclosing);
-        let full_name = qualified(text(part(json, "name")?)?, namespace);
-        let mut defined = match sort {
-            "record" => self.record(json, full_name.rsplit_once('.').map_or("", |(namespace, _)| namespace))?,
-            "enum" => {
-                let symbols = list(json, "symbols")?.iter().map(|symbol| text(symbol).map(str::to_owned));
-                Type::plain(Shape::Enum(symbols.collect::<Result<_, _>>()?))
+            "record" => {
+                let full_name = full_name_of(json, namespace)?;
+                let record = self.record(json, namespace_of(&full_name))?;
+                self.define(full_name, record)
             }
-            _ => {
-                let size = json["size"].as_u64().ok_or("a fixed has no `size`")?;
-                Type::plain(bytes(json, Some(size as usize))?)
-            }
-        };
-        defined.full_name = full_name.clone();
-        let is_new_here = self.own.insert(full_name.clone());
-        match self.named.get(&full_name) {
-            Some(earlier) if is_same_definition(&earlier.shape, &defined.shape) => return Ok(earlier.clone()),
-            Some(_) if !is_new_here => return Err(defined_twice(&full_name)),
-            Some(_) => _ = self.contested.insert(full_name.clone()),
-            None => {}
+            "enum" => self.define(full_name_of(json, namespace)?, Type::plain(enum_shape(json)?)),
+            "fixed" => self.define(full_name_of(json, namespace)?, Type::plain(fixed_shape(json)?)),
+            _ => self.find(name, namespace),
         }
-        self.named.insert(full_name, defined.clone());
-        Ok(defined)
     }
 
     fn record(&mut self, json: &Value, namespace: &str) -> Result<Type, String> {
         let mut fields = Vec::new();
         let mut levels = 0;
-        for field in list(json, "fields")? {
-            let inner = self.compile(part(field, "type")?, namespace, misplaced(field["logicalType"].as_str()))?;
+        for field in list_attribute(json, "fields")? {
+            let outer_logical = heeded_if_misplaced(field["logicalType"].as_str());
+            let inner = self.compile(attribute(field, "type")?, namespace, outer_logical)?;
             levels = levels.max(inner.levels);
-            fields.push((text(part(field, "name")?)?.to_owned(), inner.shape));
+            fields.push((as_name(attribute(field, "name")?)?.to_owned(), inner.shape));
         }
-        Type::around(Shape::Record(fields.into()), levels)
+        Type::container(Shape::Record(fields.into()), levels)
+    }
+
+    /// A name may be defined again in the same way. In another way, only another schema may define it.
+    fn define(&mut self, full_name: String, unnamed: Type) -> Result<Type, String> {
+        let defined = Type { full_name: full_name.clone(), ..unnamed };
+        let is_new_here = self.defined_here.insert(full_name.clone());
+        if let Some(earlier) = self.named.get(&full_name) {
+            if is_same_definition(&earlier.shape, &defined.shape) {
+                return Ok(earlier.clone());
+            }
+            if !is_new_here {
+                return Err(defined_twice(&full_name));
+            }
+            self.ambiguous.insert(full_name.clone());
+        }
+        self.named.insert(full_name, defined.clone());
+        Ok(defined)
     }
 
     fn find(&self, name: &str, namespace: &str) -> Result<Type, String> {
@@ -137,7 +144,7 @@ impl Compiler {
         let Some(found) = self.named.get(&full_name).or_else(|| self.named.get(name)) else {
             return Err(format!("the type {} is not defined, or refers to itself", quoted(&full_name)));
         };
-        if self.contested.contains(&found.full_name) && !self.own.contains(&found.full_name) {
+        if self.ambiguous.contains(&found.full_name) && !self.defined_here.contains(&found.full_name) {
             return Err(defined_twice(&found.full_name));
         }
         Ok(found.clone())
@@ -156,8 +163,17 @@ fn qualified(name: &str, namespace: &str) -> String {
     }
 }
 
+fn full_name_of(json: &Value, enclosing_namespace: &str) -> Result<String, String> {
+    let namespace = json["namespace"].as_str().unwrap_or(enclosing_namespace);
+    Ok(qualified(as_name(attribute(json, "name")?)?, namespace))
+}
+
+fn namespace_of(full_name: &str) -> &str {
+    full_name.rsplit_once('.').map_or("", |(namespace, _)| namespace)
+}
+
 /// Avro ignores a logical type in the wrong place. One that says "this is not UTC" must be heeded all the same.
-fn misplaced(logical: Option<&str>) -> Option<&str> {
+fn heeded_if_misplaced(logical: Option<&str>) -> Option<&str> {
     logical.filter(|logical| is_no_instant(logical))
 }
 
@@ -165,7 +181,8 @@ fn is_no_instant(logical: &str) -> bool {
     logical.starts_with("local-") || logical.starts_with("time-")
 }
 
-fn integer(name: &str, logical: &str) -> Shape {
+fn integer_shape(name: &str, logical: Option<&str>) -> Shape {
+    let Some(logical) = logical else { return Shape::Integer };
     match (name, logical) {
         ("int", "date") => Shape::Date,
         ("long", "timestamp-millis") => Shape::Timestamp(1),
@@ -179,33 +196,47 @@ fn integer(name: &str, logical: &str) -> Shape {
     }
 }
 
-fn bytes(json: &Value, size: Option<usize>) -> Result<Shape, String> {
+fn bytes_shape(json: &Value, size: Option<usize>) -> Result<Shape, String> {
     if json["logicalType"] != "decimal" {
         return Ok(Shape::Bytes(size));
     }
-    let scale = match json.get("scale") {
-        Some(scale) => scale.as_u64().and_then(|scale| scale.try_into().ok()),
-        None => Some(0),
-    };
-    Ok(Shape::Decimal { scale: scale.ok_or("a decimal's `scale` is no count of digits")?, size })
+    let Some(scale) = json.get("scale") else { return Ok(Shape::Decimal { scale: 0, size }) };
+    match scale.as_u64().map(i32::try_from) {
+        Some(Ok(scale)) => Ok(Shape::Decimal { scale, size }),
+        _ => Err("a decimal's `scale` is no count of digits".into()),
+    }
 }
 
-fn part<'a>(json: &'a Value, name: &str) -> Result<&'a Value, String> {
+fn fixed_shape(json: &Value) -> Result<Shape, String> {
+    let size = json["size"].as_u64().ok_or("a fixed has no `size`")?;
+    bytes_shape(json, Some(size as usize))
+}
+
+fn enum_shape(json: &Value) -> Result<Shape, String> {
+    let mut symbols = Vec::new();
+    for symbol in list_attribute(json, "symbols")? {
+        symbols.push(as_name(symbol)?.to_owned());
+    }
+    Ok(Shape::Enum(symbols.into()))
+}
+
+fn attribute<'a>(json: &'a Value, name: &str) -> Result<&'a Value, String> {
     json.get(name).ok_or_else(|| format!("`{name}` is missing in {}", quoted(&json.to_string())))
 }
 
-fn list<'a>(json: &'a Value, name: &str) -> Result<&'a Vec<Value>, String> {
-    part(json, name)?.as_array().ok_or_else(|| format!("`{name}` is not a list"))
+fn list_attribute<'a>(json: &'a Value, name: &str) -> Result<&'a Vec<Value>, String> {
+    attribute(json, name)?.as_array().ok_or_else(|| format!("`{name}` is not a list"))
 }
 
-fn text(json: &Value) -> Result<&str, String> {
+fn as_name(json: &Value) -> Result<&str, String> {
     json.as_str().ok_or_else(|| format!("{} is not a name", quoted(&json.to_string())))
 }
 
 fn is_same_definition(one: &Shape, other: &Shape) -> bool {
     let (Shape::Record(ones), Shape::Record(others)) = (one, other) else { return is_same(one, other) };
     let mut pairs = ones.iter().zip(others.iter());
-    ones.len() == others.len() && pairs.all(|(one, other)| one.0 == other.0 && is_same(&one.1, &other.1))
+    ones.len() == others.len()
+        && pairs.all(|((name, shape), (other_name, other_shape))| name == other_name && is_same(shape, other_shape))
 }
 
 /// Equal definitions share one record, so there is no need to descend, which could take exponential time.

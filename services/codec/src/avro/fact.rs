@@ -1,35 +1,35 @@
-//! Reads a fact by its writer's schema.
+//! Reads a fact by its writer's schema, by way of JSON.
 
-use super::read::{NO_NUMBER, Reader, Scalar, malformed};
-use super::{Shape, built_in};
-use chrono_tz::Tz;
+use super::reader::{Reader, Scalar, malformed};
+use super::schema::built_in;
+use super::shape::Shape;
+use super::to_json::{BytesAs, read_field};
 use meterflow_model::{Input, Invalid};
 use serde_json::{Map, Value};
 
+/// In these fields, bytes such as a UUID are a name, which is their hex digits alone.
+const NAME_FIELDS: [&str; 3] = ["id", "point", "customer"];
+
 /// The outer error is for bytes that do not fit the schema, and the inner for a fact that is not accepted.
-pub(super) fn read(
+pub fn read<'a>(
     kind: &str,
-    fields: &[(String, Shape)],
-    zone: Option<Tz>,
-    bytes: &[u8],
+    fields: &'a [(String, Shape)],
+    mut reader: Reader<'a>,
 ) -> Result<Result<Input<'static>, Invalid>, Invalid> {
-    let mut reader = Reader::in_zone(bytes, zone);
     let mut fact = Map::new();
-    let mut bad_time = None;
+    let mut times_checked = Ok(());
     for (name, shape) in fields {
-        if bad_time.is_none() && is_time(kind, name) {
-            bad_time = check_time(reader.clone(), name, shape).err();
+        if times_checked.is_ok() && is_time_field(kind, name) {
+            times_checked = check_is_instant(reader.clone(), name, shape);
         }
-        // A name in bytes, such as a UUID, is its hex digits alone.
-        reader.bytes_prefix = if ["id", "point", "customer"].contains(&name.as_str()) { "" } else { NO_NUMBER };
-        fact.insert(name.clone(), reader.json(shape, 1).ok_or_else(malformed)?);
+        let bytes_as = if NAME_FIELDS.contains(&name.as_str()) { BytesAs::Hex } else { BytesAs::PrefixedHex };
+        fact.insert(name.clone(), read_field(&mut reader, shape, bytes_as)?);
     }
-    if !reader.bytes.is_empty() {
-        return Err(malformed());
-    }
+    reader.finish()?;
+
     // Only the key of a withdrawal counts, and no key holds a time.
     let is_withdrawal = fact.get("void") == Some(&Value::Bool(true));
-    if !is_withdrawal && let Some(invalid) = bad_time {
+    if !is_withdrawal && let Err(invalid) = times_checked {
         return Ok(Err(invalid));
     }
     fact.insert("type".into(), kind.into());
@@ -37,15 +37,15 @@ pub(super) fn read(
 }
 
 /// As JSON, a time of day or a string of bytes could pass for Unix time.
-fn check_time<'a>(mut reader: Reader<'a>, name: &str, shape: &'a Shape) -> Result<(), Invalid> {
-    match reader.scalar(shape).ok_or_else(malformed)? {
-        Scalar::Other(shape) => reader.other_time(name, shape).map(drop),
-        _ => Ok(()),
+fn check_is_instant<'a>(mut reader: Reader<'a>, name: &str, shape: &'a Shape) -> Result<(), Invalid> {
+    if let Scalar::Unread(shape) = reader.scalar(shape).ok_or_else(malformed)? {
+        reader.unread_as_time(name, shape)?;
     }
+    Ok(())
 }
 
 /// Whether meterflow's own schema of the fact has a time in this field.
-fn is_time(kind: &str, name: &str) -> bool {
+fn is_time_field(kind: &str, name: &str) -> bool {
     let Some(Shape::Record(fields)) = built_in(kind).map(|schema| &schema.shape) else { return false };
     fields.iter().any(|(known, shape)| known == name && holds_time(shape))
 }

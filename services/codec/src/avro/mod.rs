@@ -1,29 +1,29 @@
 //! Avro's binary encoding.
 //!
+//! A schema is compiled to a `Shape`. `layout` says which input a writer's shape holds, `reading` and `fact` read it,
+//! and `reader` reads the single values for them. `put` writes readings and outputs, and `from_json` facts.
+//!
 //! `apache-avro` checks meterflow's schemas and gives their fingerprints, and the tests hold these readers and writers
-//! to it. They are our own because its values allocate for every field, and it has no decimal that keeps a schema's
-//! scale.
+//! to it. They are our own because it allocates for every field, which makes it many times slower
+//! (`benches/fast_paths.rs`), and has no decimal that keeps a schema's scale.
 
-mod compile;
+pub(crate) mod compile;
+mod decimal;
 mod fact;
-mod layout;
-mod local;
-mod read;
+mod from_json;
+pub(crate) mod layout;
+mod local_time;
+mod put;
+mod reader;
 mod reading;
 mod schema;
-mod write;
+mod shape;
+mod to_json;
+mod varint;
 
-pub(crate) use compile::{Compiler, Root};
-pub(crate) use layout::{Layout, Record};
-pub use read::to_json;
+pub use from_json::from_json;
+pub use put::Put;
 pub use reading::ReadingPlan;
-pub use schema::{Schema, Shape, built_in, built_ins};
-pub use write::{Put, from_json};
-
-pub(crate) fn to_hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-pub(crate) fn from_hex(text: &str) -> Option<Vec<u8>> {
-    (0..text.len()).step_by(2).map(|at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok()).collect()
-}
+pub use schema::{Schema, built_in, built_ins};
+pub use shape::Shape;
+pub use to_json::to_json;

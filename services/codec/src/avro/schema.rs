@@ -1,31 +1,37 @@
-//! Schemas, compiled for reading and writing.
+//! meterflow's own schemas, compiled for reading and writing.
 
-use super::{Compiler, Root};
+use super::compile::{Compiler, Root};
+use super::shape::Shape;
 use serde_json::Value;
 use std::sync::{Arc, LazyLock};
 
-macro_rules! files {
+/// The text of each of these files in `schemas/`.
+macro_rules! schema_files {
     ($($name:literal)+) => { &[$(include_str!(concat!("../../../../schemas/", $name, ".avsc"))),+] };
 }
 
-const FILES: &[&str] = files![
+const SOURCES: &[&str] = schema_files![
     "billing_event" "calorific_value" "close" "connection" "contract" "contract_breach"
     "curtailment" "deviation" "dispute" "gas_curtailment" "gas_reservation" "incident"
     "measurement" "meter_error" "meter_fault" "price_index" "reading" "rejected"
     "signal" "spoiled_medium" "substitute_basis" "supply_break" "supply_delay" "supply_fault"
     "tariff" "terms" "unauthorised_offtake" "waiver" "weather"
     "peak_protocol" "register_scale" "resettle"
-    // Still read, and no longer written: the first of a kind is the one that is.
+    // Former schemas are only read. They come last, since the first of a kind is the one that is written.
     "former/contract-1"
 ];
 
 /// The schemas of `schemas/`. A test proves that none is left out.
 pub fn built_ins() -> &'static [Arc<Schema>] {
-    static ALL: LazyLock<Vec<Arc<Schema>>> =
-        LazyLock::new(|| FILES.iter().filter_map(|text| Schema::parse(text).ok()).map(Arc::new).collect());
+    static ALL: LazyLock<Vec<Arc<Schema>>> = LazyLock::new(|| {
+        let parsed: Vec<_> = SOURCES.iter().filter_map(|text| Schema::parse(text).ok()).map(Arc::new).collect();
+        debug_assert_eq!(parsed.len(), SOURCES.len(), "a schema of meterflow's own does not parse");
+        parsed
+    });
     &ALL
 }
 
+/// The schema that a kind of record is written with.
 pub fn built_in(kind: &str) -> Option<&'static Arc<Schema>> {
     built_ins().iter().find(|schema| schema.kind == kind)
 }
@@ -39,48 +45,17 @@ pub struct Schema {
     pub text: String,
     /// As it was written, which some registries look schemas up by.
     pub source: String,
+    /// What names it in Avro's single-object encoding.
     pub fingerprint: [u8; 8],
     pub shape: Shape,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Shape {
-    Null,
-    Boolean,
-    Integer,
-    Float,
-    Double,
-    Text,
-    /// Of any length, or of a fixed one.
-    Bytes(Option<usize>),
-    Decimal {
-        scale: i32,
-        size: Option<usize>,
-    },
-    Date,
-    /// With so many ticks in a millisecond.
-    Timestamp(i64),
-    /// The same, on the clock of a zone that it does not name.
-    LocalTimestamp(i64),
-    /// A number that is marked as a time and names no instant, such as a time of day.
-    ClockCount,
-    Enum(Arc<[String]>),
-    Array(Arc<Shape>),
-    Map(Arc<Shape>),
-    Union(Arc<[Shape]>),
-    Record(Arc<[(String, Shape)]>),
 }
 
 impl Schema {
     pub fn parse(text: &str) -> Result<Self, String> {
         let json = crate::json::parse(text.as_bytes()).map_err(|invalid| invalid.cause)?;
-        let parse = |json: &Value| apache_avro::Schema::parse(json.clone()).map_err(|error| error.to_string());
-        let fingerprint = parse(&json)
-            .and_then(|_| parse(&without_logical_types(&json)))?
-            .fingerprint::<apache_avro::rabin::Rabin>()
-            .bytes
-            .try_into()
-            .unwrap_or_default();
+        // Our own compiler is lenient, so the reference checks the schema.
+        parse_with_reference(json.clone())?;
+        let fingerprint = fingerprint(&json)?;
         let record = match Compiler::default().root(&json)? {
             Root::One(one) if matches!(one.shape, Shape::Record(_)) => one,
             _ => return Err("it is not a record".into()),
@@ -96,10 +71,20 @@ impl Schema {
     }
 }
 
+fn parse_with_reference(json: Value) -> Result<apache_avro::Schema, String> {
+    apache_avro::Schema::parse(json).map_err(|error| error.to_string())
+}
+
+fn fingerprint(json: &Value) -> Result<[u8; 8], String> {
+    let rabin = parse_with_reference(without_logical_types(json))?.fingerprint::<apache_avro::rabin::Rabin>();
+    rabin.bytes.try_into().map_err(|_| "its fingerprint does not have 8 bytes".into())
+}
+
 /// `meter_fault` for `meterflow.MeterFault`.
-pub(super) fn kind_of(full_name: &str) -> String {
+pub fn kind_of(full_name: &str) -> String {
+    let name = full_name.rsplit_once('.').map_or(full_name, |(_, name)| name);
     let mut kind = String::new();
-    for letter in full_name.rsplit('.').next().unwrap_or(full_name).chars() {
+    for letter in name.chars() {
         if letter.is_ascii_uppercase() && !kind.is_empty() {
             kind.push('_');
         }

@@ -1,16 +1,19 @@
 //! Calls to a schema registry, and which of their failures can pass.
 
-use crate::DecodeError;
+use crate::error::DecodeError;
 use base64::Engine;
 use meterflow_model::Invalid;
-use percent_encoding::percent_decode_str;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
 use std::fmt::Display;
+use std::ops::RangeInclusive;
 use std::time::Duration;
 use ureq::http::{Request, StatusCode};
 use ureq::tls::{RootCerts, TlsConfig, TlsProvider};
 
-const PATIENCE: Duration = Duration::from_secs(5);
+const TIMEOUT: Duration = Duration::from_secs(5);
+/// The registry's own codes for a subject, a version and a schema that it does not have.
+const NOT_FOUND_CODES: RangeInclusive<u64> = 40401..=40403;
 
 /// It has no `Debug`, as it holds a secret.
 pub(super) struct Client {
@@ -28,35 +31,25 @@ pub(super) struct Answer {
 impl Answer {
     /// Whether the registry itself, and not a proxy or a wrong path, says that there is no such thing.
     pub fn says_missing(&self) -> bool {
-        matches!(self.json["error_code"].as_u64(), Some(40401..=40403))
+        self.json["error_code"].as_u64().is_some_and(|code| NOT_FOUND_CODES.contains(&code))
     }
 }
 
 impl Client {
     pub fn new(url: &str, credentials: Option<String>) -> Result<Self, Invalid> {
-        let (scheme, rest) = url
-            .split_once("://")
-            .filter(|(scheme, _)| ["http", "https"].contains(scheme))
-            .ok_or_else(|| Invalid::new("the schema registry's URL must start with http:// or https://"))?;
-        let (in_url, place) = rest.rsplit_once('@').map_or((None, rest), |(user, place)| {
-            (Some(percent_decode_str(user).decode_utf8_lossy().into_owned()), place)
-        });
-        let authorization = credentials.or(in_url).map(|secret| {
-            if secret.contains(':') {
-                format!("Basic {}", base64::prelude::BASE64_STANDARD.encode(secret))
-            } else {
-                format!("Bearer {secret}")
-            }
-        });
-        let tls = TlsConfig::builder().provider(TlsProvider::NativeTls).root_certs(RootCerts::PlatformVerifier).build();
-        let agent = ureq::Agent::config_builder()
-            .tls_config(tls)
-            .proxy(None)
-            .http_status_as_error(false)
-            .timeout_global(Some(PATIENCE))
-            .build()
-            .new_agent();
-        Ok(Self { url: format!("{scheme}://{}", place.trim_end_matches('/')), authorization, agent })
+        let Some((scheme @ ("http" | "https"), rest)) = url.split_once("://") else {
+            return Err(Invalid::new("the schema registry's URL must start with http:// or https://"));
+        };
+        // Messages show the URL, so its credentials are taken out.
+        let (credentials_in_url, address) = match rest.rsplit_once('@') {
+            Some((encoded, address)) => (Some(percent_decode_str(encoded).decode_utf8_lossy().into_owned()), address),
+            None => (None, rest),
+        };
+        Ok(Self {
+            url: format!("{scheme}://{}", address.trim_end_matches('/')),
+            authorization: credentials.or(credentials_in_url).as_deref().map(authorization),
+            agent: new_agent(),
+        })
     }
 
     fn unavailable(&self, cause: impl Display) -> DecodeError {
@@ -79,16 +72,19 @@ impl Client {
         if let Some(secret) = &self.authorization {
             request = request.header("Authorization", secret);
         }
-        request.body(body.map(Value::to_string).unwrap_or_default()).map_err(|error| self.refused(error))
+        let text = body.map_or(String::new(), Value::to_string);
+        request.body(text).map_err(|error| self.refused(error))
     }
 
     /// Any answer will do, even a redirect.
     pub fn reach(&self) -> Result<(), DecodeError> {
         let request = self.agent.configure_request(self.request("/schemas/types", None)?).max_redirects(0).build();
-        self.agent.run(request).map(drop).map_err(|error| self.failed(error))
+        self.agent.run(request).map_err(|error| self.failed(error))?;
+        Ok(())
     }
 
-    pub fn ask(&self, path: &str, body: Option<&Value>) -> Result<Answer, DecodeError> {
+    /// A GET, or with a body a POST.
+    pub fn send(&self, path: &str, body: Option<&Value>) -> Result<Answer, DecodeError> {
         let mut response = self.agent.run(self.request(path, body)?).map_err(|error| self.failed(error))?;
         let status = response.status();
         let bytes = response.body_mut().read_to_vec().map_err(|error| self.failed(error))?;
@@ -96,25 +92,55 @@ impl Client {
         if status.is_success() && is_cut_short(&bytes) {
             return Err(self.unavailable("its answer is cut short"));
         }
-        Ok(Answer { status, json: crate::json::parse(&bytes).unwrap_or_default() })
+        Ok(Answer { status, json: crate::json::parse(&bytes).unwrap_or(Value::Null) })
     }
 
     /// `None` if the registry says that there is no such thing.
-    pub fn outcome(&self, answer: Answer) -> Result<Option<Value>, DecodeError> {
+    pub fn interpret(&self, answer: Answer) -> Result<Option<Value>, DecodeError> {
         let status = answer.status;
-        let said = format!("{status} {}", answer.json["message"].as_str().unwrap_or_default());
+        let message = format!("{status} {}", answer.json["message"].as_str().unwrap_or(""));
         match status.as_u16() {
-            408 | 429 | 500..=599 => Err(self.unavailable(said)),
+            408 | 429 | 500..=599 => Err(self.unavailable(message)),
             _ if answer.says_missing() => Ok(None),
             200..=299 if answer.json.is_object() => Ok(Some(answer.json)),
             200..=299 => Err(self.refused(format!("{status}, but the answer is not a schema registry's"))),
-            _ => Err(self.refused(said)),
+            _ => Err(self.refused(message)),
         }
     }
 
-    pub fn call(&self, path: &str, body: Option<&Value>) -> Result<Option<Value>, DecodeError> {
-        self.outcome(self.ask(path, body)?)
+    /// `None` if the registry says that there is no such thing.
+    pub fn get(&self, path: &str) -> Result<Option<Value>, DecodeError> {
+        self.interpret(self.send(path, None)?)
     }
+
+    /// `None` if the registry says that there is no such thing.
+    pub fn post(&self, path: &str, body: &Value) -> Result<Option<Value>, DecodeError> {
+        self.interpret(self.send(path, Some(body))?)
+    }
+}
+
+pub(super) fn subject_path(subject: &str) -> String {
+    format!("/subjects/{}", utf8_percent_encode(subject, NON_ALPHANUMERIC))
+}
+
+/// `credentials` are `user:password` or a bearer token.
+fn authorization(credentials: &str) -> String {
+    if credentials.contains(':') {
+        format!("Basic {}", base64::prelude::BASE64_STANDARD.encode(credentials))
+    } else {
+        format!("Bearer {credentials}")
+    }
+}
+
+fn new_agent() -> ureq::Agent {
+    let tls = TlsConfig::builder().provider(TlsProvider::NativeTls).root_certs(RootCerts::PlatformVerifier).build();
+    ureq::Agent::config_builder()
+        .tls_config(tls)
+        .proxy(None)
+        .http_status_as_error(false)
+        .timeout_global(Some(TIMEOUT))
+        .build()
+        .new_agent()
 }
 
 fn is_cut_short(bytes: &[u8]) -> bool {

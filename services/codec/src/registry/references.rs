@@ -1,20 +1,21 @@
 //! Compiles a registry's schema together with those that it refers to.
 
-use super::http::Client;
-use super::subject_path;
-use crate::DecodeError;
-use crate::avro::{Compiler, Root};
+use super::http::{Client, subject_path};
+use crate::avro::compile::{Compiler, Root};
+use crate::error::DecodeError;
 use meterflow_model::invalid::quoted;
 use serde::Deserialize;
 use serde_json::Value;
 use std::fmt;
 
-const MOST_LEVELS: usize = 32;
-const MOST_REFERENCES: usize = 200;
+const MAX_LEVELS: usize = 32;
+const MAX_REFERENCES: usize = 200;
 
-pub(super) enum Fault {
+pub(super) enum CompileError {
+    /// It will never be read, as a schema does not change.
     Unreadable(String),
-    Missing(Reference),
+    MissingReference(Reference),
+    /// The registry has failed, and not the schema.
     Registry(DecodeError),
 }
 
@@ -32,61 +33,63 @@ impl fmt::Display for Reference {
 }
 
 /// `answer` is the registry's, for an id.
-pub(super) fn compile(client: &Client, answer: &Value) -> Result<Root, Fault> {
-    Walk { client, compiler: Compiler::default(), open: Vec::new(), met: Vec::new() }.compile(answer)
+pub(super) fn compile(client: &Client, answer: &Value) -> Result<Root, CompileError> {
+    Walk { client, compiler: Compiler::default(), ancestors: Vec::new(), fetched: Vec::new() }.compile(answer)
 }
 
 struct Walk<'a> {
     client: &'a Client,
     compiler: Compiler,
     /// The references that lead to the schema in hand.
-    open: Vec<Reference>,
-    met: Vec<Reference>,
+    ancestors: Vec<Reference>,
+    fetched: Vec<Reference>,
 }
 
 impl Walk<'_> {
-    fn compile(&mut self, answer: &Value) -> Result<Root, Fault> {
+    fn compile(&mut self, answer: &Value) -> Result<Root, CompileError> {
         let text = answer["schema"].as_str().ok_or_else(|| self.refused("its answer holds no schema"))?;
         if let Some(format) = answer["schemaType"].as_str()
             && !["AVRO", ""].contains(&format)
         {
-            return Err(Fault::Unreadable(format!("its type is {}", quoted(format))));
+            return Err(CompileError::Unreadable(format!("its type is {}", quoted(format))));
         }
         let references = Option::<Vec<Reference>>::deserialize(&answer["references"])
             .map_err(|_| self.refused("its answer has a reference with no subject or version"))?;
         for reference in references.unwrap_or_default() {
             self.follow(reference)?;
         }
-        let json = crate::json::parse(text.as_bytes()).map_err(|invalid| Fault::Unreadable(invalid.cause))?;
-        self.compiler.root(&json).map_err(Fault::Unreadable)
+        let json = crate::json::parse(text.as_bytes()).map_err(|invalid| CompileError::Unreadable(invalid.cause))?;
+        self.compiler.root(&json).map_err(CompileError::Unreadable)
     }
 
-    fn follow(&mut self, reference: Reference) -> Result<(), Fault> {
-        if self.open.contains(&reference) {
-            return Err(Fault::Unreadable(format!("its references go in a circle through {reference}")));
+    fn follow(&mut self, reference: Reference) -> Result<(), CompileError> {
+        if self.ancestors.contains(&reference) {
+            return Err(CompileError::Unreadable(format!("its references go in a circle through {reference}")));
         }
-        if self.met.contains(&reference) {
+        if self.fetched.contains(&reference) {
             return Ok(());
         }
-        if self.open.len() == MOST_LEVELS {
-            return Err(Fault::Unreadable(format!("its references go deeper than the limit of {MOST_LEVELS} levels")));
+        if self.ancestors.len() == MAX_LEVELS {
+            return Err(CompileError::Unreadable(format!(
+                "its references go deeper than the limit of {MAX_LEVELS} levels"
+            )));
         }
-        if self.met.len() == MOST_REFERENCES {
-            return Err(Fault::Unreadable(format!("it has more than the limit of {MOST_REFERENCES} references")));
+        if self.fetched.len() == MAX_REFERENCES {
+            return Err(CompileError::Unreadable(format!("it has more than the limit of {MAX_REFERENCES} references")));
         }
         // Records outlive the soft deletion of the version that they were written with.
         let path = format!("{}/versions/{}?deleted=true", subject_path(&reference.subject), reference.version);
-        let Some(answer) = self.client.call(&path, None).map_err(Fault::Registry)? else {
-            return Err(Fault::Missing(reference));
+        let Some(answer) = self.client.get(&path).map_err(CompileError::Registry)? else {
+            return Err(CompileError::MissingReference(reference));
         };
-        self.met.push(reference.clone());
-        self.open.push(reference);
+        self.fetched.push(reference.clone());
+        self.ancestors.push(reference);
         self.compile(&answer)?;
-        self.open.pop();
+        self.ancestors.pop();
         Ok(())
     }
 
-    fn refused(&self, cause: &str) -> Fault {
-        Fault::Registry(self.client.refused(cause))
+    fn refused(&self, cause: &str) -> CompileError {
+        CompileError::Registry(self.client.refused(cause))
     }
 }

@@ -1,0 +1,152 @@
+//! Workbooks: xlsx, xls and ods. Cells become the text that a careful export would have.
+
+use super::row::{NumberedRow, Row};
+use crate::files::bytes::stored::check_growth;
+use crate::files::error::FileError;
+use crate::files::values::folding::folded;
+use calamine::{Data, ExcelDateTime, Reader, Sheets};
+use chrono::TimeDelta;
+use meterflow_model::Fixed;
+use meterflow_model::invalid::unknown;
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Cursor, Read};
+
+/// How xlsx and ods start.
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+const XLS_MAGIC: &[u8] = &[0xd0, 0xcf, 0x11, 0xe0];
+/// No export is wider, and a stray cell far to the right must not cost memory.
+const MAX_COLUMNS: u32 = 1024;
+/// ČHMÚ's workbook has a sheet for each element, all of one layout. Only this one holds the mean temperature.
+const CHMI_MEAN_SHEET: &str = "teplota prumerna";
+
+pub struct Sheet {
+    pub name: String,
+    pub rows: Vec<NumberedRow>,
+}
+
+pub fn looks_like(head: &[u8]) -> bool {
+    head.starts_with(ZIP_MAGIC) || head.starts_with(XLS_MAGIC)
+}
+
+/// All sheets, or the one that is `wanted`.
+pub fn sheets(bytes: Vec<u8>, wanted: Option<&str>) -> Result<Vec<Sheet>, FileError> {
+    if bytes.starts_with(ZIP_MAGIC) {
+        check_zip_growth(&bytes)?;
+    }
+    // The xls parser can panic on a damaged file.
+    std::panic::catch_unwind(|| read_sheets(&bytes, wanted)).unwrap_or_else(|_| Err(unreadable("it is damaged")))
+}
+
+fn unreadable(error: impl Display) -> FileError {
+    io::Error::other(format!("it cannot be read as a workbook: {error}")).into()
+}
+
+/// Unpacks every part and keeps none, since the sizes that an archive states may be false.
+fn check_zip_growth(bytes: &[u8]) -> Result<(), FileError> {
+    const STEP_BYTES: u64 = 1 << 20;
+    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut unpacked_bytes = 0;
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).map_err(unreadable)?;
+        while let count @ 1.. = io::copy(&mut part.by_ref().take(STEP_BYTES), &mut io::sink()).map_err(unreadable)? {
+            unpacked_bytes += count;
+            check_growth(bytes.len() as u64, unpacked_bytes)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Sheet>, FileError> {
+    let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut names = book.sheet_names();
+    if let Some(only) = only_sheet(&names, wanted)? {
+        names.retain(|name| *name == only);
+    }
+    let mut sheets = Vec::new();
+    for name in names {
+        let rows = read_rows(&mut book, &name)?;
+        sheets.push(Sheet { name, rows });
+    }
+    Ok(sheets)
+}
+
+/// `None` if every sheet is read.
+fn only_sheet(names: &[String], wanted: Option<&str>) -> Result<Option<String>, FileError> {
+    let find = |wanted: &str| names.iter().find(|name| folded(name) == folded(wanted)).cloned();
+    let Some(wanted) = wanted else { return Ok(find(CHMI_MEAN_SHEET)) };
+    match find(wanted) {
+        Some(name) => Ok(Some(name)),
+        None => Err(unreadable(unknown("sheet", wanted, names.iter().map(String::as_str)))),
+    }
+}
+
+fn read_rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<NumberedRow>, FileError> {
+    let mut rows = SparseRows::default();
+    if let Sheets::Xlsx(book) = book {
+        // A chart's sheet has no cells.
+        let Ok(mut cells) = book.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
+        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+            let (row, column) = cell.get_position();
+            rows.add_cell(row, column, &cell.get_value().clone().into());
+        }
+    } else {
+        let range = book.worksheet_range(name).map_err(unreadable)?;
+        let Some((top, left)) = range.start() else { return Ok(Vec::new()) };
+        for (row, column, value) in range.used_cells() {
+            rows.add_cell(top + row as u32, left + column as u32, value);
+        }
+    }
+    Ok(rows.numbered())
+}
+
+/// The rows that have cells, by their index from 0.
+#[derive(Default)]
+struct SparseRows(BTreeMap<u32, Row>);
+
+impl SparseRows {
+    /// A row's cells come from left to right.
+    fn add_cell(&mut self, row: u32, column: u32, value: &Data) {
+        if column >= MAX_COLUMNS || *value == Data::Empty {
+            return;
+        }
+        let row = self.0.entry(row).or_default();
+        while row.width() < column as usize {
+            row.push("");
+        }
+        row.push(&cell_text(value));
+    }
+
+    fn numbered(self) -> Vec<NumberedRow> {
+        self.0.into_iter().map(|(index, row)| NumberedRow { line: index as usize + 1, row }).collect()
+    }
+}
+
+/// A number or a time that is out of range gives an empty cell.
+fn cell_text(value: &Data) -> String {
+    match value {
+        Data::Float(number) => number_text(*number).unwrap_or_default(),
+        Data::DateTime(time) => time_text(time).unwrap_or_default(),
+        other => other.to_string(),
+    }
+}
+
+fn number_text(number: f64) -> Option<String> {
+    // A spreadsheet holds 15 digits; the rest of a float is noise.
+    let mut text = format!("{number:.14e}").parse::<Fixed>().ok()?.to_string();
+    // A fourth decimal keeps the point from being taken for a mark of thousands.
+    if text.rsplit_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
+        text.push('0');
+    }
+    Some(text)
+}
+
+fn time_text(time: &ExcelDateTime) -> Option<String> {
+    let days = time.as_f64();
+    if time.is_duration() && days == 1.0 {
+        return Some("24:00".into());
+    }
+    let form = if days < 1.0 { "%H:%M:%S" } else { "%Y-%m-%d %H:%M:%S" };
+    let to_nearest_second = time.as_datetime()?.checked_add_signed(TimeDelta::milliseconds(500))?;
+    Some(to_nearest_second.format(form).to_string())
+}

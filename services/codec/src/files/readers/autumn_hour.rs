@@ -1,0 +1,170 @@
+//! Decides, from the order of one series' rows, which of them lie in the second pass of the repeated autumn hour.
+//!
+//! `docs/files.md` has the rules, under "Local times".
+
+use super::series::NumberedReading;
+use crate::files::error::FileError;
+use crate::files::sink::NextStage;
+use meterflow_model::{Exact, Field, Input, Invalid, Reading, Time};
+use std::cmp::Ordering;
+
+/// What a series' numbers are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Values {
+    /// They only rise, and so tell the order of two rows.
+    Cumulative,
+    PerInterval,
+}
+
+/// A row's time, and its first register if it has one.
+pub struct RegisterValue {
+    time: Time,
+    value: Option<Exact>,
+}
+
+impl RegisterValue {
+    pub fn of(reading: &Reading<'_>) -> Self {
+        let first_register = Field::REGISTERS.iter().find_map(|field| reading.sample.get(*field));
+        Self { time: reading.sample.time, value: first_register.map(Exact::from) }
+    }
+
+    fn later_by(self, millis: i64) -> Self {
+        Self { time: self.time + millis, ..self }
+    }
+
+    /// How fast the register rises on the way to a later value.
+    fn rate_until(&self, later: &Self) -> Option<Exact> {
+        let millis = later.time - self.time;
+        if millis <= 0 {
+            return None;
+        }
+        Some((later.value.as_ref()? - self.value.as_ref()?) * Exact::ratio(1, millis))
+    }
+}
+
+/// One series' rows of the repeated hour.
+pub struct RepeatedHour {
+    /// At least one. Until they are resolved, each has its time in the first pass.
+    rows: Vec<NumberedReading>,
+    /// How much later the second pass is.
+    shift_millis: i64,
+    values: Values,
+}
+
+impl RepeatedHour {
+    pub fn new(first: NumberedReading, shift_millis: i64, values: Values) -> Self {
+        Self { rows: vec![first], shift_millis, values }
+    }
+
+    pub fn push(&mut self, row: NumberedReading) {
+        self.rows.push(row);
+    }
+
+    pub fn contains(&self, first_pass_time: Time) -> bool {
+        (self.time(0) - first_pass_time).abs() <= self.shift_millis
+    }
+
+    /// Passes the rows on with their true times. `preceding` and `following` are the rows around them in the file.
+    pub fn resolve(
+        mut self,
+        preceding: Option<&RegisterValue>,
+        following: Option<&RegisterValue>,
+        next: &mut NextStage<'_>,
+    ) -> Result<(), FileError> {
+        let is_newest_first = self.is_newest_first(preceding, following);
+        let second_pass = if is_newest_first {
+            self.rows.reverse();
+            self.second_pass(following, preceding)
+        } else {
+            self.second_pass(preceding, following)
+        };
+        let Some(second_pass) = second_pass else { return self.reject(next) };
+
+        for index in second_pass {
+            self.rows[index].reading.sample.time = self.time(index) + self.shift_millis;
+        }
+        self.rows.sort_by_key(|row| row.reading.sample.time);
+        if is_newest_first {
+            self.rows.reverse();
+        }
+        for row in self.rows {
+            next(row.line, Ok(&Input::Reading(row.reading)))?;
+        }
+        Ok(())
+    }
+
+    fn reject(self, next: &mut NextStage<'_>) -> Result<(), FileError> {
+        let cause = "lies in the repeated autumn hour, and the rows are not in order of time, so its offset is unknown";
+        for row in self.rows {
+            next(row.line, Err(Invalid::field("time", cause)))?;
+        }
+        Ok(())
+    }
+
+    fn time(&self, index: usize) -> Time {
+        self.rows[index].reading.sample.time
+    }
+
+    fn register(&self, index: usize) -> RegisterValue {
+        RegisterValue::of(&self.rows[index].reading)
+    }
+
+    /// The rows whose time compares so with that of the row before.
+    fn rows_whose_time_is(&self, ordering: Ordering) -> Vec<usize> {
+        (1..self.rows.len()).filter(|index| self.time(*index).cmp(&self.time(index - 1)) == ordering).collect()
+    }
+
+    fn is_newest_first(&self, preceding: Option<&RegisterValue>, following: Option<&RegisterValue>) -> bool {
+        match (preceding, following) {
+            (Some(preceding), _) => preceding.time > self.time(0),
+            (None, Some(following)) => following.time < self.time(0),
+            (None, None) => {
+                self.rows_whose_time_is(Ordering::Less).len() > self.rows_whose_time_is(Ordering::Greater).len()
+            }
+        }
+    }
+
+    /// The rows of the second pass, of rows that are oldest first. `None` if they are in no order.
+    fn second_pass(&self, older: Option<&RegisterValue>, newer: Option<&RegisterValue>) -> Option<Vec<usize>> {
+        let all_from = |first: usize| Some((first..self.rows.len()).collect());
+        match self.rows_whose_time_is(Ordering::Less)[..] {
+            [] => {}
+            [step_back] => return all_from(step_back),
+            _ => return None,
+        }
+        let repeats = self.rows_whose_time_is(Ordering::Equal);
+        if self.comes_in_pairs(&repeats) {
+            return Some(repeats.iter().map(|repeat| self.later_of_pair(*repeat)).collect());
+        }
+        match (self.values, &repeats[..]) {
+            // Hourly ends, which are 02:00, 02:00, 03:00 or 02:00, 03:00, 03:00.
+            (Values::PerInterval, [repeat]) if self.rows.len() == 3 => all_from(*repeat),
+            (Values::Cumulative, _) if self.has_lower_peak_in_second_pass(older, newer) => all_from(0),
+            _ => Some(Vec::new()),
+        }
+    }
+
+    /// Hourly rows do, and rows that are sorted by their local time. A file that has every row twice does not.
+    fn comes_in_pairs(&self, repeats: &[usize]) -> bool {
+        let differs_from_twin = |repeat: &usize| self.rows[*repeat].reading != self.rows[repeat - 1].reading;
+        self.rows.len() == 2 * repeats.len() && (repeats.len() == 1 || repeats.iter().any(differs_from_twin))
+    }
+
+    /// `second` is the second of two rows with one time.
+    fn later_of_pair(&self, second: usize) -> usize {
+        let first = second - 1;
+        let is_swapped = self.values == Values::Cumulative && self.register(second).value < self.register(first).value;
+        if is_swapped { first } else { second }
+    }
+
+    /// A logger that kept only one of the two hours does not say which. The wrong one would put two hours' energy
+    /// into one, so the one with the lower peak is taken.
+    fn has_lower_peak_in_second_pass(&self, older: Option<&RegisterValue>, newer: Option<&RegisterValue>) -> bool {
+        let peak = |shift_millis: i64| {
+            let first = self.register(0).later_by(shift_millis);
+            let last = self.register(self.rows.len() - 1).later_by(shift_millis);
+            Some(older?.rate_until(&first)?.max(last.rate_until(newer?)?))
+        };
+        peak(self.shift_millis) < peak(0)
+    }
+}

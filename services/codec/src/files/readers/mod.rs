@@ -1,0 +1,13 @@
+//! Makes readings and facts of a file: `json` and `toml` of its text, and `tables` of its grids.
+
+mod autumn_hour;
+mod fact_dates;
+pub mod json;
+mod json_objects;
+mod json_records;
+mod local_times;
+mod readings;
+mod series;
+pub mod tables;
+pub mod toml;
+mod weather;

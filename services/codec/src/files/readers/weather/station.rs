@@ -1,0 +1,68 @@
+//! Whose weather a table holds.
+
+use crate::files::error::FileError;
+use crate::files::grid::row::Row;
+use crate::files::table::layout::Table;
+use crate::files::table::role::Role;
+use crate::files::values::folding::folded;
+
+/// IMGW's files have the station's code here.
+const CODE_COLUMN: usize = 0;
+
+pub enum Station {
+    /// Each row names its own in this column.
+    InColumn(usize),
+    /// All rows are of this one, which a flag or the title names.
+    Named(String),
+    /// `--station` picks this one of several, by its name in that column or by its code.
+    Picked { name: String, column: Option<usize> },
+}
+
+impl Station {
+    pub fn of(table: &Table<'_>) -> Result<Self, FileError> {
+        let options = table.options;
+        let column = table.header.column(Role::Station);
+        if let Some(name) = &options.station
+            && (!table.header.is_in_file() || column.is_some_and(|column| has_several_stations(table, column)))
+        {
+            return Ok(Self::Picked { name: name.clone(), column });
+        }
+        let in_title = table.titles().find_map(|title| title.strip_prefix("stanice:")).map(str::trim);
+        match (options.station.as_deref().or(options.point.as_deref()).or(in_title), column) {
+            (Some(name), _) => Ok(Self::Named(name.to_owned())),
+            (None, Some(column)) => Ok(Self::InColumn(column)),
+            (None, None) => {
+                let cause =
+                    "it holds weather, and does not name the station; give it with `meterflow import --station NAME`";
+                Err(FileError::at_line(table.header.last_line, cause))
+            }
+        }
+    }
+
+    /// The name for all rows, if there is one.
+    pub fn sole_name(&self) -> Option<&str> {
+        match self {
+            Self::InColumn(_) => None,
+            Self::Named(name) | Self::Picked { name, .. } => Some(name),
+        }
+    }
+
+    /// `None` for a row of a station that is not picked.
+    pub fn of_row<'a>(&'a self, row: &'a Row) -> Option<&'a str> {
+        match self {
+            Self::InColumn(column) => Some(row.cell(*column)),
+            Self::Named(name) => Some(name),
+            Self::Picked { name, column } => {
+                let own_name = column.map_or("", |column| row.cell(column));
+                let is_picked = [own_name, row.cell(CODE_COLUMN)].iter().any(|own| folded(own) == folded(name));
+                if is_picked { Some(name) } else { None }
+            }
+        }
+    }
+}
+
+fn has_several_stations(table: &Table<'_>, column: usize) -> bool {
+    let mut stations = table.first_cells(column);
+    let Some(first) = stations.next() else { return false };
+    stations.any(|other| other != first)
+}

@@ -1,0 +1,51 @@
+//! Finds the delimiter of a text, by trying which one makes the best table of it.
+
+use super::header_search::{SEARCHED_ROWS, best_header};
+use crate::files::grid::row::{NumberedRow, Row};
+use crate::files::grid::splitter::Splitter;
+use crate::files::options::Options;
+use crate::files::values::written_time::is_time;
+
+/// Of two that fit equally well, the earlier is taken.
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// How well a delimiter fits. Each field counts only where those above it are equal.
+#[derive(Default, PartialEq, PartialOrd)]
+struct Fit {
+    header_score: Option<usize>,
+    rows_with_a_time: usize,
+    cells: usize,
+}
+
+pub fn detect(sample: &str, options: &Options) -> u8 {
+    let mut best = DELIMITERS[0];
+    let mut best_fit = Fit::default();
+    for delimiter in DELIMITERS {
+        let fit = fit_of(&first_rows(sample, delimiter), options);
+        if fit > best_fit {
+            best = delimiter;
+            best_fit = fit;
+        }
+    }
+    best
+}
+
+fn first_rows(sample: &str, delimiter: u8) -> Vec<NumberedRow> {
+    let mut splitter = Splitter::new(sample.as_bytes(), delimiter);
+    let mut row = Row::default();
+    let mut rows = Vec::new();
+    while rows.len() < SEARCHED_ROWS
+        && let Ok(Some(_)) = splitter.read(&mut row)
+    {
+        rows.push(NumberedRow { line: splitter.line(), row: row.clone() });
+    }
+    rows
+}
+
+fn fit_of(rows: &[NumberedRow], options: &Options) -> Fit {
+    Fit {
+        header_score: best_header(rows, options).map(|header| header.score()),
+        rows_with_a_time: rows.iter().filter(|numbered| numbered.row.cells().any(is_time)).count(),
+        cells: rows.iter().map(|numbered| numbered.row.width()).sum(),
+    }
+}
