@@ -1,4 +1,4 @@
-//! FUZZ_TARGET names one of `targets::ALL`.
+//! Runs the one of `targets::ALL` that FUZZ_TARGET names.
 #![no_main]
 
 mod targets;
@@ -6,8 +6,9 @@ mod targets;
 use std::sync::LazyLock;
 
 static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
-    let wanted = std::env::var("FUZZ_TARGET").unwrap_or_default();
-    targets::ALL.iter().find(|(name, _)| *name == wanted).expect("FUZZ_TARGET is avro, json or csv").1
+    let wanted = std::env::var("FUZZ_TARGET").expect("FUZZ_TARGET is set");
+    let (_, target) = targets::ALL.iter().find(|(name, _)| *name == wanted).expect("FUZZ_TARGET is avro, json or csv");
+    *target
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| TARGET(bytes));

@@ -10,7 +10,7 @@ pub enum DecodeError {
     /// Nothing is wrong with the record. Try again.
     #[error("{0}")]
     Unavailable(String),
-    /// Nothing is wrong with the record, but trying again will not help until someone repairs the registry or the setup.
+    /// Nothing is wrong with the record, but trying again will not help until the registry or the setup is repaired.
     #[error("{0}")]
     Refused(String),
 }

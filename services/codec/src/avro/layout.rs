@@ -95,7 +95,7 @@ impl RecordType {
         Some(record_type)
     }
 
-    /// Refuses an unknown event with no value. As an empty reading, it would replace the true one of its point and time.
+    /// Refuses an unknown event with no value. As a reading, it would replace the true one of its point and time.
     #[inline]
     pub fn check_is_meant_as(&self, reading: &Reading<'_>) -> Result<(), Invalid> {
         if self.is_unknown_branch && reading.is_empty() { Err(self.is_no_input()) } else { Ok(()) }

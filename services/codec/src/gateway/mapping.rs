@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 /// The fields of a JSON object.
 pub type Fields = Map<String, Value>;
 
+/// Messages call it by the name of the public type that wraps it.
 #[derive(Debug, Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, rename = "Gateway", expecting = "struct Gateway")]
 pub struct Mapping {

@@ -1,13 +1,17 @@
 //! Records made independent of their registry.
 
-use super::*;
+use crate::mock::Mock;
+use crate::support::*;
 use meterflow_codec::avro::built_in;
+use meterflow_codec::{DecodeError, Decoder, Encoder, Encoding};
+use meterflow_model::Input;
+use serde_json::json;
 
 #[track_caller]
 fn assert_same_without_registry(decoder: &mut Decoder, bytes: &[u8]) {
     let json = decoder.without_registry(bytes).unwrap().unwrap();
     let compared = decoder.inputs(bytes, |before| {
-        assert!(before[0].0.is_ok());
+        assert!(matches!(before, [(Ok(_), _)]));
         Decoder::default().inputs(&json, |after| assert_eq!(before, after))
     });
     assert_eq!(compared, Ok(Ok(())));
@@ -25,7 +29,9 @@ fn readings_and_facts_stay_the_same() {
     assert!(meterflow_model::reading::field_names().all(|name| reading.get(name).is_some()));
     for json in [
         reading,
-        json!({"type": "tariff", "id": "t", "from": "2017-01-01", "currency": "CZK", "prices": {"a": [{"price": 1.25}]}}),
+        json!({
+            "type": "tariff", "id": "t", "from": "2017-01-01", "currency": "CZK", "prices": {"a": [{"price": 1.25}]},
+        }),
         json!({"type": "contract", "point": "P", "customer": "C", "from": "2017-01-01", "terms": "t", "tariff": "T"}),
         json!({"type": "incident", "id": "i", "point": "P", "void": true, "revision": 2}),
     ] {

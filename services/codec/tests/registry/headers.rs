@@ -1,7 +1,10 @@
 //! A schema's id or GUID in a Kafka header.
 
-use super::*;
-use meterflow_codec::{may_lack_framing, with_framing};
+use crate::mock::Mock;
+use crate::support::*;
+use meterflow_codec::{DecodeError, Decoder, Encoder, Encoding, may_lack_framing, with_framing};
+use meterflow_model::Input;
+use serde_json::{Value, json};
 
 const GUID: [u8; 17] = [1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 255];
 const GUID_PATH: &str = "/schemas/guids/00010203-0405-0607-0809-0a0b0c0d0eff";
@@ -22,12 +25,14 @@ fn a_header_frames_its_value() {
         assert_eq!(bytes, [header, &reading_datum()].concat());
         assert_eq!(decode(&mut mock.decoder(), &bytes).unwrap()["volume"], "5");
         assert_rejected(&mut Decoder::default(), &bytes, "--schema-registry");
-        (0..bytes.len()).for_each(|end| assert_rejected(&mut mock.decoder(), &bytes[..end], ""));
+        for cut in 0..bytes.len() {
+            assert_rejected(&mut mock.decoder(), &bytes[..cut], "");
+        }
     }
 }
 
 #[test]
-fn a_value_that_explains_itself_is_left_alone() {
+fn a_value_that_can_be_read_alone_is_left_alone() {
     let usual = [single_object(json!({"point": "P", "time": NEW_YEAR})), b"{\"a\":1} \n".into(), b"[{}]".into()];
     let rare = [single_object(json!({"type": "close", "until": "2017-01-01"})), "\u{feff} { }".into(), b"[]".into()];
     assert!(!usual.iter().any(|value| may_lack_framing(value)));

@@ -10,8 +10,15 @@ use std::sync::{Arc, Mutex};
 #[derive(Default)]
 struct State {
     /// By path. `*` stands for any other.
-    answers: BTreeMap<String, (u16, String)>,
+    answers: BTreeMap<String, Answer>,
+    /// The path of each request so far.
     asked: Vec<String>,
+}
+
+#[derive(Clone)]
+struct Answer {
+    status: u16,
+    body: String,
 }
 
 pub struct Mock {
@@ -23,12 +30,16 @@ pub struct Mock {
 pub fn listen(talk: impl Fn(TcpStream) + Send + 'static) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
-    std::thread::spawn(move || listener.incoming().flatten().for_each(talk));
+    std::thread::spawn(move || {
+        for stream in listener.incoming().flatten() {
+            talk(stream);
+        }
+    });
     address
 }
 
-/// Reads a whole request.
-pub fn path_of(stream: &TcpStream) -> String {
+/// Reads a whole request, and returns its path.
+pub fn read_request(stream: &TcpStream) -> String {
     let mut reader = BufReader::new(stream);
     let head: Vec<String> = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
     let length = head.iter().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
@@ -41,9 +52,9 @@ impl Mock {
         let state = Arc::new(Mutex::new(State::default()));
         let shared = state.clone();
         let address = listen(move |mut stream| {
-            let path = path_of(&stream);
+            let path = read_request(&stream);
             let mut state = shared.lock().unwrap();
-            let (status, body) = state.answers.get(&path).unwrap_or(&state.answers["*"]).clone();
+            let Answer { status, body } = state.answers.get(&path).unwrap_or(&state.answers["*"]).clone();
             state.asked.push(path);
             let length = body.len();
             _ = write!(stream, "HTTP/1.1 {status} X\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n{body}");
@@ -54,7 +65,7 @@ impl Mock {
     }
 
     pub fn answer(&self, path: &str, status: u16, body: impl ToString) {
-        self.state.lock().unwrap().answers.insert(path.into(), (status, body.to_string()));
+        self.state.lock().unwrap().answers.insert(path.into(), Answer { status, body: body.to_string() });
     }
 
     /// `references` are subjects, at version 1.

@@ -1,7 +1,10 @@
 //! Schemas that refer to others, and unions of records.
 
-use super::*;
+use crate::mock::Mock;
+use crate::support::*;
+use meterflow_codec::DecodeError;
 use meterflow_codec::avro::{built_in, built_ins};
+use serde_json::{Value, json};
 
 fn symbols(name: &str, symbols: &[&str]) -> Value {
     json!({"type": "enum", "name": name, "symbols": symbols})
@@ -53,9 +56,13 @@ fn references_are_bounded() {
     assert_rejected(&mut mock.decoder(), &bytes, "version 1 of the subject `s1`, which the registry lacks");
     mock.subject("s1", json!("int"), &["s0"]);
     assert_rejected(&mut mock.decoder(), &bytes, "in a circle");
-    names.windows(2).for_each(|pair| mock.subject(&pair[0], json!("int"), &[&pair[1]]));
+    for pair in names.windows(2) {
+        mock.subject(&pair[0], json!("int"), &[&pair[1]]);
+    }
     assert_rejected(&mut mock.decoder(), &bytes, "limit of 32 levels");
-    names.iter().for_each(|name| mock.subject(name, json!("int"), &[]));
+    for name in &names {
+        mock.subject(name, json!("int"), &[]);
+    }
     mock.schema(reading_schema(), &names.iter().map(String::as_str).collect::<Vec<_>>());
     assert_rejected(&mut mock.decoder(), &bytes, "limit of 200 references");
 }

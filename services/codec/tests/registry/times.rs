@@ -1,23 +1,34 @@
 //! Local timestamps, and other numbers that are no instants.
 
-use super::*;
+use crate::mock::Mock;
+use crate::support::*;
+use serde_json::{Value, json};
 
-/// A reading and a fact, each with its schema and a `time` of the given type.
-fn timed(kind: Value, value: Vec<u8>) -> [(Mock, Vec<u8>); 2] {
-    let reading = record("Reading", json!({"point": "string", "time": kind}));
-    let incident = record("Incident", json!({"point": "string", "time": kind, "id": "string", "kind": "string"}));
-    [(reading, vec![]), (incident, [text("i"), text("k")].concat())].map(|(schema, rest)| {
+/// A record, and the registry that has its schema.
+struct Case {
+    mock: Mock,
+    bytes: Vec<u8>,
+}
+
+/// A reading and a fact, each with a `time` of the given type and value.
+fn cases_with_time(time_type: Value, time: Vec<u8>) -> [Case; 2] {
+    let case = |schema: Value, fields: &[Vec<u8>]| {
         let mock = Mock::start();
         mock.schema(schema, &[]);
-        (mock, framed(&[text("P"), value.clone(), rest]))
-    })
+        Case { mock, bytes: framed(fields) }
+    };
+    let reading = record("Reading", json!({"point": "string", "time": time_type}));
+    let incident = record("Incident", json!({"point": "string", "time": time_type, "id": "string", "kind": "string"}));
+    [case(reading, &[text("P"), time.clone()]), case(incident, &[text("P"), time, text("i"), text("k")])]
 }
 
 #[test]
 fn a_local_timestamp_is_read_in_the_zone_and_rejected_without_one() {
     for (unit, ticks) in [("millis", 1), ("micros", 1000), ("nanos", 1_000_000)] {
         let kind = json!(["null", logical(&format!("local-timestamp-{unit}"))]);
-        for (mock, bytes) in timed(kind, [long(1), long(millis("2017-07-01T12:00:00Z") * ticks)].concat()) {
+        for Case { mock, bytes } in
+            cases_with_time(kind, [long(1), long(millis("2017-07-01T12:00:00Z") * ticks)].concat())
+        {
             assert_eq!(decode(&mut mock.decoder_in_prague(), &bytes).unwrap()["time"], "2017-07-01T10:00:00Z");
             assert_rejected(&mut mock.decoder(), &bytes, "field `time`: is a local timestamp");
             assert_rejected(&mut mock.decoder(), &bytes, "send `timestamp-millis`, or set `zone` under `[gateway]`");
@@ -34,7 +45,7 @@ fn a_local_time_that_is_not_one_instant_is_rejected() {
         (i64::MAX, "outside the years"),
         (i64::MIN, "outside the years"),
     ] {
-        for (mock, bytes) in timed(logical("local-timestamp-millis"), long(time)) {
+        for Case { mock, bytes } in cases_with_time(logical("local-timestamp-millis"), long(time)) {
             assert_rejected(&mut mock.decoder_in_prague(), &bytes, cause);
         }
     }
@@ -49,11 +60,11 @@ fn what_is_no_instant_is_not_taken_for_unix_time() {
         (json!({"type": "int", "logicalType": "date"}), long(17_000)),
         (duration, vec![0, 0, 0, 0, 0, 0, 0, 0x15, 0, 0, 0, 0]),
     ] {
-        for (mock, bytes) in timed(kind, value) {
+        for Case { mock, bytes } in cases_with_time(kind, value) {
             assert_rejected(&mut mock.decoder_in_prague(), &bytes, "field `time`: has an Avro type that names no");
         }
     }
-    for (mock, bytes) in timed(json!("long"), long(millis(NEW_YEAR))) {
+    for Case { mock, bytes } in cases_with_time(json!("long"), long(millis(NEW_YEAR))) {
         let time = &decode(&mut mock.decoder_in_prague(), &bytes).unwrap()["time"];
         assert!(*time == NEW_YEAR || *time == millis(NEW_YEAR), "{time}");
     }

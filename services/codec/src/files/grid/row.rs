@@ -111,7 +111,7 @@ impl Row {
     }
 }
 
-/// Takes off white space, invisible characters, and the `="…"` that keeps a spreadsheet from reading text as a number.
+/// Takes off white space, invisible characters, and the `="…"` that keeps a spreadsheet from making a number of it.
 pub fn without_padding(text: &str) -> &str {
     /// A byte order mark, a zero-width space, and DOS's end of file.
     const INVISIBLE: [char; 3] = ['\u{feff}', '\u{200b}', '\u{1a}'];

@@ -216,7 +216,8 @@ impl Pass<'_, '_, '_> {
             None
         } else if self.passed_over.contains_key(&Unwanted::OtherPoint) {
             Some(
-                "the file has several points, and none is the one that --point names; pick one with --where HEADER=VALUE",
+                "the file has several points, and none is the one that --point names; \
+                 pick one with --where HEADER=VALUE",
             )
         } else if self.passed_over.contains_key(&Unwanted::OtherUnit) {
             Some(

@@ -121,7 +121,8 @@ impl Rows<'_, '_> {
         match term {
             Term::DailyMean if day.mean.zip(temperature).is_some_and(|(known, new)| known != new) => {
                 let cause = format!(
-                    "{date} has more than one mean temperature; a day needs one row, which --where HEADER=VALUE can pick"
+                    "{date} has more than one mean temperature; \
+                     a day needs one row, which --where HEADER=VALUE can pick"
                 );
                 return Err(FileError::at_line(line, cause).into());
             }
