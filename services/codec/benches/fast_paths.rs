@@ -15,7 +15,6 @@ mod row;
 #[allow(dead_code)]
 #[path = "../src/files/grid/splitter.rs"]
 mod splitter;
-#[allow(dead_code)]
 #[path = "../src/avro/varint.rs"]
 mod varint;
 
@@ -36,9 +35,8 @@ use std::time::{Duration, Instant};
 const ROUNDS: usize = 300;
 /// Records, rows or numbers in one round.
 const ITEMS: usize = 1000;
-/// A file's first rows are studied before it is read, which must be a small part of a round.
-const FILE_ROWS: usize = 200_000;
-const FILE_ROUNDS: usize = 15;
+/// A file is read in one go, so its rounds are stretches of its rows.
+const ROUNDS_IN_A_FILE: usize = 30;
 /// What precedes the datum in Avro's single-object encoding.
 const FRAMING_BYTES: usize = 10;
 
@@ -47,6 +45,7 @@ fn main() {
     decode_reading();
     encode("billing_event", &billing_event());
     encode("measurement", &measurement());
+    read_varints();
     write_varints();
     read_decimals();
     spot_framing();
@@ -55,34 +54,23 @@ fn main() {
     read_table();
 }
 
-struct Comparison<'a> {
-    title: &'a str,
-    items: usize,
-    rounds: usize,
+/// Checks that both sides give the same result, and prints their times.
+fn compare<T: PartialEq + Debug>(title: &str, mut ours: impl FnMut() -> T, mut other: impl FnMut() -> T) {
+    assert_eq!(ours(), other(), "{title}");
+    print_best(title, ROUNDS, || time(&mut ours), || time(&mut other));
 }
 
-impl<'a> Comparison<'a> {
-    fn of(title: &'a str) -> Self {
-        Self { title, items: ITEMS, rounds: ROUNDS }
+/// Each side returns the time of one round. The ratio is how many times as long the other takes.
+fn print_best(title: &str, turns: usize, mut ours: impl FnMut() -> Duration, mut other: impl FnMut() -> Duration) {
+    let mut our_best = Duration::MAX;
+    let mut other_best = Duration::MAX;
+    for _ in 0..turns {
+        our_best = our_best.min(ours());
+        other_best = other_best.min(other());
     }
-
-    fn of_files(title: &'a str) -> Self {
-        Self { title, items: FILE_ROWS, rounds: FILE_ROUNDS }
-    }
-
-    /// Checks that both sides give the same result, and prints how many times as long the other takes.
-    fn run<T: PartialEq + Debug>(&self, mut ours: impl FnMut() -> T, mut other: impl FnMut() -> T) {
-        assert_eq!(ours(), other(), "{}", self.title);
-        let mut our_best = Duration::MAX;
-        let mut other_best = Duration::MAX;
-        for _ in 0..self.rounds {
-            our_best = our_best.min(time(&mut ours));
-            other_best = other_best.min(time(&mut other));
-        }
-        let our_ns = our_best.as_nanos() as f64 / self.items as f64;
-        let other_ns = other_best.as_nanos() as f64 / self.items as f64;
-        println!("{:<52}{our_ns:>10.1}{other_ns:>10.1}{:>8.2}", self.title, other_ns / our_ns);
-    }
+    let our_ns = our_best.as_nanos() as f64 / ITEMS as f64;
+    let other_ns = other_best.as_nanos() as f64 / ITEMS as f64;
+    println!("{title:<52}{our_ns:>10.1}{other_ns:>10.1}{:>8.2}", other_ns / our_ns);
 }
 
 #[inline(never)]
@@ -90,6 +78,43 @@ fn time<T>(round: &mut impl FnMut() -> T) -> Duration {
     let start = Instant::now();
     black_box(round());
     start.elapsed()
+}
+
+/// Times each stretch of a file's rows, and sums what the rows give.
+struct FileRounds {
+    rows: usize,
+    checksum: i128,
+    round_start: Instant,
+    rounds: Vec<Duration>,
+}
+
+impl FileRounds {
+    fn of(read: impl Fn(&mut Self)) -> Self {
+        let mut file = Self { rows: 0, checksum: 0, round_start: Instant::now(), rounds: Vec::new() };
+        read(&mut file);
+        file
+    }
+
+    #[inline]
+    fn count_row(&mut self, value: i128) {
+        self.checksum += value;
+        self.rows += 1;
+        if self.rows.is_multiple_of(ITEMS) {
+            self.rounds.push(self.round_start.elapsed());
+            self.round_start = Instant::now();
+        }
+    }
+
+    /// One round alone could leave out the filling of a buffer, which lasts for some thousand rows.
+    fn best(&self) -> Duration {
+        const SPAN: u32 = 5;
+        self.rounds.windows(SPAN as usize).map(|span| span.iter().sum::<Duration>() / SPAN).min().unwrap()
+    }
+}
+
+fn compare_files(title: &str, ours: impl Fn(&mut FileRounds), other: impl Fn(&mut FileRounds)) {
+    assert_eq!(FileRounds::of(&ours).checksum, FileRounds::of(&other).checksum, "{title}");
+    print_best(title, ROUNDS / ROUNDS_IN_A_FILE, || FileRounds::of(&ours).best(), || FileRounds::of(&other).best());
 }
 
 fn apache_schema(kind: &str) -> apache_avro::Schema {
@@ -130,8 +155,11 @@ fn decode_reading() {
         let (_, Value::TimestampMillis(time)) = fields[1] else { unreachable!() };
         time
     };
-    Comparison::of("decode a reading / apache-avro")
-        .run(|| records.iter().map(&mut our_time).sum::<i64>(), || records.iter().map(apache_time).sum());
+    compare(
+        "decode a reading / apache-avro",
+        || records.iter().map(&mut our_time).sum::<i64>(),
+        || records.iter().map(apache_time).sum(),
+    );
 }
 
 fn billing_event() -> BillingEvent {
@@ -168,7 +196,8 @@ fn encode(kind: &str, output: &impl Put) {
     output.put(&mut datum);
     let value = GenericDatumReader::builder(&schema).build().unwrap().read_value(&mut &datum[..]).unwrap();
     let writer = GenericDatumWriter::builder(&schema).validate(false).build().unwrap();
-    Comparison::of(&format!("encode a {kind} / apache-avro")).run(
+    compare(
+        &format!("encode a {kind} / apache-avro"),
         || write_repeatedly(|out| black_box(output).put(out)),
         || write_repeatedly(|out| _ = writer.write_value_ref(out, black_box(&value)).unwrap()),
     );
@@ -196,6 +225,23 @@ fn write_all(numbers: &[i64], write: impl Fn(i64, &mut Vec<u8>)) -> Vec<u8> {
     out
 }
 
+fn read_varints() {
+    fn sum(mut bytes: &[u8], read: impl Fn(&mut &[u8]) -> Option<i64>) -> i64 {
+        std::iter::from_fn(|| read(&mut bytes)).sum()
+    }
+    let with_crate_alone = |bytes: &mut &[u8]| {
+        let (number, length) = i64::decode_var(bytes)?;
+        *bytes = &bytes[length..];
+        Some(number)
+    };
+    let bytes = write_all(&varint_numbers(), varint::write);
+    compare(
+        "read a varint, one byte first / integer-encoding",
+        || sum(black_box(&bytes), varint::read),
+        || sum(black_box(&bytes), with_crate_alone),
+    );
+}
+
 fn write_varints() {
     let with_crate = |number: i64, out: &mut Vec<u8>| {
         let mut buffer = [0; 10];
@@ -203,8 +249,11 @@ fn write_varints() {
         out.extend_from_slice(&buffer[..length]);
     };
     let numbers = varint_numbers();
-    Comparison::of("write a varint / integer-encoding")
-        .run(|| write_all(&numbers, varint::write), || write_all(&numbers, with_crate));
+    compare(
+        "write a varint / integer-encoding",
+        || write_all(&numbers, varint::write),
+        || write_all(&numbers, with_crate),
+    );
 }
 
 fn read_decimals() {
@@ -213,7 +262,8 @@ fn read_decimals() {
         number.to_be_bytes()[decimal::redundant_bytes(number)..].to_vec()
     };
     let numbers: Vec<Vec<u8>> = (0..ITEMS).map(digits).collect();
-    Comparison::of("read a decimal as two words / byte by byte").run(
+    compare(
+        "read a decimal as two words / byte by byte",
         || black_box(&numbers).iter().map(|bytes| decimal::from_bytes(bytes)).sum::<i128>(),
         || black_box(&numbers).iter().map(|bytes| decimal::from_bytes_of_any_length(bytes)).sum(),
     );
@@ -221,7 +271,8 @@ fn read_decimals() {
 
 fn spot_framing() {
     let records: Vec<Vec<u8>> = (0..ITEMS).map(reading_record).collect();
-    Comparison::of("spot a framed reading / search all schemas").run(
+    compare(
+        "spot a framed reading / search all schemas",
         || black_box(&records).iter().filter(|record| may_lack_framing(record)).count(),
         || black_box(&records).iter().filter(|record| with_framing(&[0, 0, 0, 0, 7], record).is_some()).count(),
     );
@@ -230,7 +281,7 @@ fn spot_framing() {
 /// Readings of a hundred points at a time. `spell_time` is given each row's index and its time in RFC 3339.
 fn table(decimal_mark: char, spell_time: impl Fn(usize, String) -> String) -> String {
     let mut text = String::from("point;time;energy;energy_unit;volume;supply_temp_c;return_temp_c\n");
-    for index in 0..FILE_ROWS {
+    for index in 0..ROUNDS_IN_A_FILE * ITEMS {
         let time = spell_time(index, quarter_hour(index / 100).to_string());
         let values = format!("{index}.25;GJ;{index}.5;92.4;51.7").replace('.', &decimal_mark.to_string());
         text += &format!("P{:06};{time};{values}\n", index % 100);
@@ -245,25 +296,21 @@ fn usual_table() -> String {
 /// Both sides check that the text is UTF-8.
 fn split_rows() {
     let text = usual_table();
-    let ours = || {
+    let ours = |rounds: &mut FileRounds| {
         let mut splitter = splitter::Splitter::new(text.as_bytes(), b';');
         let mut row = row::Row::default();
-        let mut bytes = 0;
         while splitter.read(&mut row).unwrap().is_some() {
-            bytes += row.raw_cell(2).len();
+            rounds.count_row(row.raw_cell(2).len() as i128);
         }
-        bytes
     };
-    let with_crate = || {
+    let with_crate = |rounds: &mut FileRounds| {
         let mut reader = csv::ReaderBuilder::new().delimiter(b';').has_headers(false).from_reader(text.as_bytes());
         let mut row = csv::StringRecord::new();
-        let mut bytes = 0;
         while reader.read_record(&mut row).unwrap() {
-            bytes += row[2].len();
+            rounds.count_row(row[2].len() as i128);
         }
-        bytes
     };
-    Comparison::of_files("split a row / csv").run(ours, with_crate);
+    compare_files("split a row / csv", ours, with_crate);
 }
 
 fn trim_cells() {
@@ -271,7 +318,8 @@ fn trim_cells() {
     for index in 0..ITEMS {
         row.push(&format!("P{index:06}"));
     }
-    Comparison::of("take a cell with no padding / trim every cell").run(
+    compare(
+        "take a cell with no padding / trim every cell",
         || black_box(&row).cells().map(str::len).sum::<usize>(),
         || black_box(&row).raw_cells().map(|text| row::without_padding(text).len()).sum(),
     );
@@ -288,17 +336,15 @@ fn read_table() {
         ("table: the last row's time / each time parsed", &usual, &unrepeated),
         ("table: times in RFC 3339 / times in any spelling", &unrepeated, &without_seconds),
     ] {
-        Comparison::of_files(title).run(|| checksum(ours), || checksum(other));
+        compare_files(title, |rounds| read_file(ours, rounds), |rounds| read_file(other, rounds));
     }
 }
 
-fn checksum(table: &str) -> i128 {
-    let mut sum = 0;
+fn read_file(table: &str, rounds: &mut FileRounds) {
     let outcome = files::read(Source::Bytes(table.into()), &Options::default(), &(), &mut |_, row| {
         let Ok(Input::Reading(reading)) = row else { unreachable!("{row:?}") };
-        sum += reading.sample.get(Field::Energy).unwrap().0 + i128::from(reading.sample.time.0);
+        rounds.count_row(reading.sample.get(Field::Energy).unwrap().0 + i128::from(reading.sample.time.0));
         ControlFlow::Continue(())
     });
     outcome.unwrap();
-    sum
 }

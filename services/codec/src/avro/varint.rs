@@ -9,6 +9,11 @@ const MAX_BYTES: usize = 10;
 /// Takes a number off the front of `bytes`. `None` if it does not end.
 #[inline]
 pub fn read(bytes: &mut &[u8]) -> Option<i64> {
+    // Lengths and the branches of unions have one byte, and are most of a record's numbers.
+    if let [zigzag @ ..MORE, rest @ ..] = *bytes {
+        *bytes = rest;
+        return Some(i64::from(zigzag >> 1) ^ -i64::from(zigzag & 1));
+    }
     let (number, length) = i64::decode_var(bytes).or_else(|| decode_with_excess_bits(bytes))?;
     *bytes = &bytes[length..];
     Some(number)

@@ -76,7 +76,7 @@ impl Decoder {
     }
 
     /// `None` for a record that is not Avro, and so must be JSON.
-    #[inline]
+    #[inline(always)]
     fn avro_datum<'a>(&'a mut self, bytes: &'a [u8]) -> Result<Option<Datum<'a>>, DecodeError> {
         if bytes.len() > RECORD_BYTES {
             let cause = format!("the record has {} bytes, over the limit of {RECORD_BYTES}", bytes.len());
