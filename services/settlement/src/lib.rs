@@ -1,44 +1,42 @@
 //! The catalogue of rules, and the sets of terms that pick from it. No I/O.
 //!
 //! [`Site::settle`] is a pure function of the facts known. It knows nothing of what was published before.
+//!
+//! Each part uses only those above it in this table.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `calc` | A number that carries its own explanation |
+//! | `terms` | A set of terms: the rules that it picks, and their constants with their ranges |
+//! | `facts` | What is known of one point, and what holds for all |
+//! | `site` | One point's facts and metered months. It records what each settlement depends on |
+//! | `lines` | What settling gives: lines, held lines and notices |
+//! | `scope` | What a rule is handed (prices, heat, peaks, weather), and what a rule declares |
+//! | [`rules`] | One rule to a file, each opening with its clause and a worked sum |
+//! | `load` | Reads files of terms and reference facts |
+//! | `setup` | Tells metering what a point's facts mean for it |
+//! | `settle` | Runs the rules over a month or a year |
+//! | `check` | Finds faults in the facts before anything is settled |
 
-mod built_in;
 mod calc;
 mod check;
 mod compat;
-mod doubt;
-mod explain;
 mod facts;
-mod line;
-mod mass;
-mod peaks;
-mod quantities;
-mod reference;
-mod rule;
+mod lines;
+mod load;
+mod missing;
 pub mod rules;
 mod scope;
 mod settle;
 mod setup;
-mod shares;
 mod site;
 mod terms;
-mod watch;
-mod weather;
 
 pub use check::{Checker, Finding};
 #[doc(hidden)]
 pub use compat::*;
-pub use facts::PointFacts;
-pub use line::{Hold, Line, Settlement};
-pub use reference::{Reference, Subject};
-pub use rule::{ConstantSpec, Rule};
-pub use settle::Unit;
-pub use setup::{contracted_kw, fault_time};
+pub use facts::{PointFacts, Reference, Subject, contracted_kw, fault_time};
+pub use lines::{Hold, Line, Settlement};
+pub use missing::{Missing, Outcome};
 pub use site::{Dependencies, Meters, Site};
-pub use terms::{RuleUse, Terms};
-
-/// An input that a line lacks. The line is held until it arrives.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Missing(pub String);
-
-pub type Outcome<T> = Result<T, Missing>;
+pub use terms::{ConstantSpec, Rule, RuleUse, Terms};

@@ -1,4 +1,24 @@
 //! The catalogue. No rule asks which supplier it serves: all that differs between suppliers is a constant.
+//!
+//! Each rule has one file, named as a file of terms names the rule. It opens with the clauses that the rule serves, a
+//! worked sum, and whatever else moves its money. Then come its constants, its description (`RULE`), when it runs and
+//! what it contributes to other rules (`DEFINITION`), and its code. No rule imports another.
+//!
+//! | The openings say | For the built-in terms |
+//! |---|---|
+//! | Veolia | `veolia-2016` |
+//! | PT | `pt-2008` |
+//! | Czech primary | `cz-primary` |
+//! | Poland | `pl-2004` |
+//! | E.ON | `eon-gas-2011` |
+//!
+//! Some things happen to every rule's lines, and so no opening repeats them (`settle`):
+//!
+//! - A month is cut into stretches wherever its contract, prices or terms change.
+//! - A contract's `overrides` replace constants, and a `waiver` takes a line away.
+//! - A line is split among the contract's payers and by its `residential_percent`, and is rounded once, to 0.01.
+//! - An amount is without VAT, and its line carries the tariff's rate. A penalty has none, and an advance includes it.
+//! - A line that lacks an input is held, with the cause.
 
 mod charges;
 mod common;
@@ -9,117 +29,78 @@ mod payments;
 mod penalties;
 mod substitutes;
 
-pub(crate) use charges::energy;
-pub(crate) use charges::price_indexing as indexing;
-pub(crate) use charges::standing_by_offtake as standing_offtake;
-pub(crate) use charges::standing_seasonal as standing;
-pub(crate) use common::advance;
-pub(crate) use common::condensate;
-pub(crate) use common::credits;
-pub(crate) use common::diagram;
-pub(crate) use common::diagram_excess;
-pub(crate) use common::flat_charges;
-pub(crate) use common::gas_capacity;
-pub(crate) use common::gas_energy;
-pub(crate) use common::gas_reservations;
-pub(crate) use common::instalments;
-pub(crate) use common::makeup;
-pub(crate) use common::no_contract;
-pub(crate) use common::standing_monthly;
-pub(crate) use common::substitute;
-pub(crate) use common::transmission;
-pub(crate) use common::unauthorised;
-pub(crate) use common::worst;
-pub(crate) use medium::deviation;
-pub(crate) use medium::hot_water_volume;
-pub(crate) use medium::return_temp_surcharge as return_temp;
-pub(crate) use medium::spoiled_network;
-pub(crate) use medium::unreturned_medium;
-pub(crate) use overruns::overrun_annual;
-pub(crate) use overruns::overrun_mean_power;
-pub(crate) use overruns::overrun_monthly;
-pub(crate) use overruns::overrun_running;
-pub(crate) use payments::dispute;
-pub(crate) use payments::shared_meter;
-pub(crate) use penalties::penalty;
-pub(crate) use substitutes::meter_error;
-pub(crate) use substitutes::substitute_check_meter;
-pub(crate) use substitutes::substitute_heating_days;
-pub(crate) use substitutes::substitute_reference_month;
+use crate::scope::Catalogue;
+use crate::terms::Rule;
 
-pub use unreturned_medium::loss_tolerance_percent;
+pub(crate) use charges::energy::CODE as ENERGY_CODE;
+pub(crate) use common::offtake::CODE as OFFTAKE_CODE;
+pub use medium::unreturned_medium::loss_tolerance_percent;
+pub(crate) use penalties::penalty::{CODE as PENALTY_CODE, incident_kinds};
 
-pub const CATALOGUE: &[&crate::Rule] = &[
-    &charges::energy::RULE,
-    &charges::standing_seasonal::RULE,
-    &charges::standing_by_offtake::RULE,
-    &charges::standing_whole_months::RULE,
-    &charges::left_without_notice::RULE,
-    &substitutes::substitute_heating_days::RULE,
-    &substitutes::substitute_check_meter::RULE,
-    &substitutes::substitute_reference_month::RULE,
-    &overruns::overrun_annual::RULE,
-    &overruns::overrun_monthly::RULE,
-    &overruns::overrun_running::RULE,
-    &overruns::overrun_mean_power::RULE,
-    &overruns::diagram_excess::RULE,
-    &overruns::diagram_review::RULE,
-    &medium::unreturned_medium::RULE,
-    &medium::condensate_credit::RULE,
-    &medium::steam_from_condensate::RULE,
-    &medium::spoiled_network::RULE,
-    &medium::makeup_water::RULE,
-    &medium::makeup_energy::RULE,
-    &medium::hot_water_volume::RULE,
-    &medium::return_temp_surcharge::RULE,
-    &penalties::penalty::RULE,
-    &payments::advance::RULE,
-    &payments::advance_duty::RULE,
-    &payments::dispute::RULE,
-    &substitutes::meter_error::RULE,
-    &charges::price_indexing::RULE,
-    &payments::shared_meter::RULE,
-    &penalties::unauthorised_offtake::RULE,
-    &penalties::offtake_without_contract::RULE,
-    &charges::capacity_instalment::RULE,
-    &charges::transmission_fixed::RULE,
-    &charges::customer_service::RULE,
-    &charges::capacity_term::RULE,
-    &charges::transmission_variable::RULE,
-    &charges::group_hot_water::RULE,
-    &penalties::contract_breach::RULE,
-    &penalties::delay_credit::RULE,
-    &penalties::curtailment_credit::RULE,
-    &medium::deviation::RULE,
-    &charges::unmetered::RULE,
-    &charges::connection::RULE,
-    &gas::gas_capacity_price::RULE,
-    &gas::gas_standing::RULE,
-    &gas::gas_distribution::RULE,
-    &gas::gas_market_operator::RULE,
-    &gas::gas_substitute::RULE,
-    &gas::gas_monthly_capacity::RULE,
-    &gas::gas_sliding_capacity::RULE,
-    &gas::gas_overrun::RULE,
-    &gas::gas_curtailment_credit::RULE,
-    &gas::gas_conditions::RULE,
-];
+/// In the order in which `meterflow terms --rules` lists them, and in which contributions of one kind apply.
+pub(crate) const DEFINITIONS: Catalogue = Catalogue(&[
+    &charges::energy::DEFINITION,
+    &charges::standing_seasonal::DEFINITION,
+    &charges::standing_by_offtake::DEFINITION,
+    &charges::standing_whole_months::DEFINITION,
+    &charges::left_without_notice::DEFINITION,
+    &substitutes::substitute_heating_days::DEFINITION,
+    &substitutes::substitute_check_meter::DEFINITION,
+    &substitutes::substitute_reference_month::DEFINITION,
+    &overruns::overrun_annual::DEFINITION,
+    &overruns::overrun_monthly::DEFINITION,
+    &overruns::overrun_running::DEFINITION,
+    &overruns::overrun_mean_power::DEFINITION,
+    &overruns::diagram_excess::DEFINITION,
+    &overruns::diagram_review::DEFINITION,
+    &medium::unreturned_medium::DEFINITION,
+    &medium::condensate_credit::DEFINITION,
+    &medium::steam_from_condensate::DEFINITION,
+    &medium::spoiled_network::DEFINITION,
+    &medium::makeup_water::DEFINITION,
+    &medium::makeup_energy::DEFINITION,
+    &medium::hot_water_volume::DEFINITION,
+    &medium::return_temp_surcharge::DEFINITION,
+    &penalties::penalty::DEFINITION,
+    &payments::advance::DEFINITION,
+    &payments::advance_duty::DEFINITION,
+    &payments::dispute::DEFINITION,
+    &substitutes::meter_error::DEFINITION,
+    &charges::price_indexing::DEFINITION,
+    &payments::shared_meter::DEFINITION,
+    &penalties::unauthorised_offtake::DEFINITION,
+    &penalties::offtake_without_contract::DEFINITION,
+    &charges::capacity_instalment::DEFINITION,
+    &charges::transmission_fixed::DEFINITION,
+    &charges::customer_service::DEFINITION,
+    &charges::capacity_term::DEFINITION,
+    &charges::transmission_variable::DEFINITION,
+    &charges::group_hot_water::DEFINITION,
+    &penalties::contract_breach::DEFINITION,
+    &penalties::delay_credit::DEFINITION,
+    &penalties::curtailment_credit::DEFINITION,
+    &medium::deviation::DEFINITION,
+    &charges::unmetered::DEFINITION,
+    &charges::connection::DEFINITION,
+    &gas::gas_capacity_price::DEFINITION,
+    &gas::gas_standing::DEFINITION,
+    &gas::gas_distribution::DEFINITION,
+    &gas::gas_market_operator::DEFINITION,
+    &gas::gas_substitute::DEFINITION,
+    &gas::gas_monthly_capacity::DEFINITION,
+    &gas::gas_sliding_capacity::DEFINITION,
+    &gas::gas_overrun::DEFINITION,
+    &gas::gas_curtailment_credit::DEFINITION,
+    &gas::gas_conditions::DEFINITION,
+]);
 
-/// What nearly every rule uses.
-mod prelude {
-    pub(crate) use super::worst::Worst;
-    pub(crate) use crate::calc::Calc;
-    pub(crate) use crate::facts::of_type;
-    pub(crate) use crate::line::{Line, Sheet};
-    pub(crate) use crate::peaks::Drawn;
-    pub(crate) use crate::quantities::Counting;
-    pub(crate) use crate::rule::{ConstantSpec as Spec, Rule, Run, lacking};
-    pub(crate) use crate::scope::{Scope, Stretch};
-    pub(crate) use crate::shares::Basis;
-    pub(crate) use crate::{Missing, Outcome};
-    pub(crate) use meterflow_model::contract::*;
-    pub(crate) use meterflow_model::events::Kind;
-    pub(crate) use meterflow_model::quantity::Measure;
-    pub(crate) use meterflow_model::reading::{HOT_WATER, MAIN};
-    pub(crate) use meterflow_model::{Date, Days, Exact, Field, Month};
-}
+/// The description of each rule.
+pub const CATALOGUE: &[&Rule] = &{
+    let mut rules = [&Rule::BASE; DEFINITIONS.0.len()];
+    let mut at = 0;
+    while at < rules.len() {
+        rules[at] = DEFINITIONS.0[at].rule;
+        at += 1;
+    }
+    rules
+};

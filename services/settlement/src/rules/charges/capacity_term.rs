@@ -1,12 +1,40 @@
-//! The rule `capacity_term`.
+//! Poland §39: an ordered capacity holds for twelve months.
+//!
+//! 500 kW are ordered from 1 January, and a new contract has 400 kW from 1 July. That is six months of the twelve, so
+//! the notice `capacity_changed_early` goes out.
+//!
+//! It moves no money: the new capacity is billed, and people judge the change. A payer's capacity counts too.
 
-use crate::rules::instalments::*;
-use crate::rules::prelude::*;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::changes;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{Constant, Count, Rule};
+use meterflow_model::contract::Contract;
+use meterflow_model::quantity::Kilowatts;
 
-pub const RULE: Rule = Rule {
+const HOLDS_MONTHS: Constant<Count> =
+    Constant::count("capacity_holds_months", "months", 0..=1200, "how long an ordered capacity holds");
+
+const RULE: Rule = Rule {
     name: "capacity_term",
     formula: "signals an ordered capacity that changes within `capacity_holds_months`",
-    constants: &[Spec::number("capacity_holds_months", "months", "how long an ordered capacity holds")],
-    run: Run::Stretch(capacity_term),
+    constants: &[HOLDS_MONTHS.spec],
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(signal_early_change), contributes: Contributions::NONE };
+
+fn signal_early_change(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let Some(old) = changes::replaced_setting(scope, ordered_capacities) else { return Ok(()) };
+    if scope.contract.from < old.since.plus_months(scope.get(HOLDS_MONTHS)?) {
+        let message = format!("The ordered capacity changes, though it was set only on {}", old.since);
+        output.notify(scope.notice("capacity_changed_early", scope.days.from, &message));
+    }
+    Ok(())
+}
+
+fn ordered_capacities(contract: &Contract) -> Vec<Option<Kilowatts>> {
+    contract.payers().iter().map(|payer| payer.capacity_kw).chain([contract.capacity_kw]).collect()
+}

@@ -1,12 +1,42 @@
-//! The rule `connection`.
+//! Poland §35: the charge for a connection, by its length. A `connection` fact gives the metres.
+//!
+//! 42 m at 180 a metre: 7,560.00.
+//!
+//! What else moves it: the price is that of the day on which it is billed. Payers share it by capacity.
 
-use crate::rules::flat_charges::*;
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::facts::of_type;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
+use meterflow_model::Date;
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "connection",
     codes: &["connection"],
     formula: "`metres` × `connection_m`, shared by capacity, in the month in which it was completed or, if that is later, in which supply starts",
-    run: Run::Stretch(connection),
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    for connection in of_type!(scope.site.facts, Connection) {
+        if !billed_on(scope, connection.completed).is_some_and(|date| scope.days.contains(date)) {
+            continue;
+        }
+        let metres = Calc::measure("metres", connection.metres, format!("from {}", connection.id));
+        if let Some(line) = scope.priced_line(&metres, || scope.price("connection_m", "m"))? {
+            output.add(line.with_id_part(&connection.id));
+        }
+    }
+    Ok(())
+}
+
+/// The first day under a contract, from the day of completion on.
+fn billed_on(scope: &Scope<'_>, completed: Date) -> Option<Date> {
+    let (_, days) = scope.site.contracts.iter().find(|(_, days)| completed < days.to)?;
+    Some(days.from.max(completed))
+}

@@ -1,13 +1,27 @@
-//! The rule `customer_service`.
+//! Poland §32.6: the monthly instalment for serving the customer, by its ordered capacity.
+//!
+//! 500 kW at 1,200 a MW for a year: 0.5 × 1,200 / 12 = 50.00.
+//!
+//! What else moves it: a part month goes by days, and each payer pays for its own capacity. It is nothing where the
+//! tariff has no such price, or the point has no meter.
 
-use crate::rules::instalments::*;
-use crate::rules::prelude::*;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::ordered_capacity;
+use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "customer_service",
     codes: &["customer_service"],
     formula: "capacity in MW × `service_mw_year` / 12, or × `service_mw_month`, where the tariff has either",
     decisions: &[BY_DAYS],
-    run: Run::Stretch(|scope, sheet| bill(scope, sheet, SERVICE)),
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    ordered_capacity::bill_instalments(scope, ordered_capacity::SERVICE, output)
+}

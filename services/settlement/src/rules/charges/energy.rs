@@ -1,72 +1,59 @@
-//! The charge for measured heat.
+//! Veolia 6.1, PT B §5(1), Czech primary X.8, Poland §32.2: the heat that the meter measured.
+//!
+//! The register goes from 1,000 to 1,500 GJ, at 300 a GJ: 500 × 300 = 150,000.00.
+//!
+//! What else moves it:
+//! - The price: `price_indexing`, and the contract's `energy_price_factor`.
+//! - The GJ: `meter_error`, and `steam_from_condensate`. Unmeasured time is left to a substitute rule, and two meters
+//!   that disagree hold the line.
+//! - Payers share each meter's line by their own meters, or as `shared_meter` says. Under `group_hot_water`, each pays
+//!   for its own meter.
 
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::{Line, Output};
+use crate::missing::Outcome;
+use crate::rules::common::meters;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
 
-pub const RULE: Rule = Rule {
+pub const CODE: &str = "energy";
+
+const RULE: Rule = Rule {
     name: "energy",
-    codes: &["energy"],
+    codes: &[CODE],
     formula: "measured GJ of the billing channels × `energy_gj` × the contract's `energy_price_factor`",
-    run: Run::Stretch(bill),
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    if scope.contract.payers().is_empty() {
-        let channels = scope.billing_channels().iter().map(|channel| scope.heat(channel, scope.days));
-        let heat = match channels.collect::<Outcome<Vec<_>>>()?.as_slice() {
-            [only] => only.clone(),
-            all => Calc::sum(all.iter().cloned()).named("heat", "GJ", "the billing channels together"),
-        };
-        return sheet.add(scope.priced(&heat, || scope.energy_price())?);
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    if !scope.contract.payers().is_empty() {
+        return bill_each_meter(scope, output);
     }
-    for meter in meters(scope)? {
-        sheet.attempt(|| {
-            Ok(scope
-                .priced(&scope.heat(meter.channel, scope.days)?, || scope.energy_price())?
-                .map(|line| meter.assign(line)))
-        });
+    if let Some(line) = scope.priced_line(&heat_of_point(scope)?, || scope.energy_price())? {
+        output.add(line);
     }
     Ok(())
 }
 
-/// A channel whose heat is billed on a line of its own, and who pays for it.
-pub struct Meter<'a> {
-    pub channel: &'a str,
-    payer: Option<&'a str>,
-    basis: Basis,
+fn heat_of_point(scope: &Scope<'_>) -> Outcome<Calc> {
+    let channels = scope.billing_channels();
+    let heat = channels.iter().map(|channel| scope.measured_heat(channel, scope.days)).sum::<Outcome<Calc>>()?;
+    Ok(if channels.len() == 1 { heat } else { heat.named("heat", "GJ", "the billing channels together") })
 }
 
-impl Meter<'_> {
-    pub fn assign(&self, line: Line) -> Line {
-        let line = if self.channel == MAIN { line } else { line.part(self.channel) };
-        match self.payer {
-            Some(payer) => line.to(payer),
-            None => line.shared_by(self.basis),
-        }
+/// Payers share heating and hot water differently, so each meter has its own line.
+fn bill_each_meter(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    for meter in meters::of(scope)? {
+        output.add_or_hold(line_of(scope, &meter));
     }
+    Ok(())
 }
 
-/// In a group substation each payer has its own heat meter. Otherwise the billing channels are shared.
-pub fn meters<'a>(stretch: &Stretch<'a>) -> Outcome<Vec<Meter<'a>>> {
-    let contract = stretch.contract;
-    if has_own_meters(stretch) {
-        let own = |payer: &'a Payer| {
-            let channel = stretch.need("payers.heat_channel", payer.heat_channel.as_deref())?;
-            Ok(Meter { channel, payer: Some(&payer.customer), basis: Basis::Heating })
-        };
-        return contract.payers().iter().map(own).collect();
-    }
-    let basis = |channel: &str| match contract.purpose {
-        _ if contract.billed_whole == Some(true) => Basis::Capacity,
-        Some(Use::HotWater) => Basis::HotWater,
-        _ if channel == HOT_WATER => Basis::HotWater,
-        _ => Basis::Heating,
-    };
-    Ok(stretch.billing_channels().iter().map(|channel| Meter { channel, payer: None, basis: basis(channel) }).collect())
-}
-
-pub fn has_own_meters(stretch: &Stretch<'_>) -> bool {
-    !stretch.contract.payers().is_empty()
-        && stretch.contract.billed_whole != Some(true)
-        && stretch.terms.rule("group_hot_water").is_some()
+fn line_of(scope: &Scope<'_>, meter: &meters::Meter<'_>) -> Outcome<Option<Line>> {
+    let heat = scope.measured_heat(meter.channel, scope.days)?;
+    let line = scope.priced_line(&heat, || scope.energy_price())?;
+    Ok(line.map(|line| meter.assign(line)))
 }

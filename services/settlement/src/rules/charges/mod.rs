@@ -1,16 +1,16 @@
-//! Charges.
+//! What a customer pays for heat and for capacity in an ordinary month.
 
-pub(crate) mod capacity_instalment;
-pub(crate) mod capacity_term;
-pub(crate) mod connection;
-pub(crate) mod customer_service;
-pub(crate) mod energy;
-pub(crate) mod group_hot_water;
-pub(crate) mod left_without_notice;
-pub(crate) mod price_indexing;
-pub(crate) mod standing_by_offtake;
-pub(crate) mod standing_seasonal;
-pub(crate) mod standing_whole_months;
-pub(crate) mod transmission_fixed;
-pub(crate) mod transmission_variable;
-pub(crate) mod unmetered;
+pub mod capacity_instalment;
+pub mod capacity_term;
+pub mod connection;
+pub mod customer_service;
+pub mod energy;
+pub mod group_hot_water;
+pub mod left_without_notice;
+pub mod price_indexing;
+pub mod standing_by_offtake;
+pub mod standing_seasonal;
+pub mod standing_whole_months;
+pub mod transmission_fixed;
+pub mod transmission_variable;
+pub mod unmetered;

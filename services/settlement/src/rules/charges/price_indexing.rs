@@ -1,46 +1,68 @@
-//! The energy price follows the prices of its inputs.
+//! Veolia 9.4 b and 11.1, PT C I §1(4) and (5): the energy price follows the prices of its inputs.
+//!
+//! Gas weighs 0.8 in a price of 300, and a `price_index` has it rise from 100 to 110:
+//! 300 × (0.8 × 110 / 100 + 0.2) = 324.00.
+//!
+//! It has no lines of its own. It changes `energy_gj` for every rule that uses that price, before the contract's
+//! `energy_price_factor`. Each index builds on the one before, and one within a month cuts it into two stretches.
 
-use crate::reference::{Item, Subject};
-use crate::rules::prelude::*;
-use meterflow_model::reference_facts::Tariff;
+use crate::calc::Calc;
+use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
+use crate::terms::Rule;
+use meterflow_model::quantity::Measure;
+use meterflow_model::reference_facts::{PriceIndex, Tariff};
+use meterflow_model::{Days, Exact};
 
-pub const INDEXED_PRICE: &str = "energy_gj";
 const ROUNDED: &str =
     "An indexed price is a list price, and so is rounded to 0.01. A new version of the tariff starts afresh.";
 
-pub const RULE: Rule = Rule {
+/// Years of monthly indexes would bury the explanation, so every twelfth starts from the price reached.
+const MOST_STEPS_EXPLAINED: usize = 12;
+
+const RULE: Rule = Rule {
     name: "price_indexing",
     formula: "new `energy_gj` = round(old × (Σ weight × new input / old input + the unindexed share), 2), from the `date` of each `price_index`",
     decisions: &[ROUNDED],
     ..Rule::BASE
 };
 
-pub fn indexed<'a>(stretch: &Stretch<'a>, tariff: &'a Tariff, list_price: Calc) -> Calc {
-    let Some(picked) = stretch.terms.rule(RULE.name) else { return list_price };
-    let since = stretch.site.items(Subject::PriceIndex, &tariff.id, Days::new(tariff.from, stretch.days.from + 1));
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::Never,
+    contributes: Contributions { price_adjustment: Some(indexed), ..Contributions::NONE },
+};
+
+fn indexed(scope: &Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> Calc {
+    if name != ENERGY_PRICE {
+        return list_price;
+    }
+    let unit = list_price.unit().to_owned();
+    let since_tariff = Days::new(tariff.from, scope.days.from + 1);
     let mut price = list_price;
-    for (step, (date, item)) in since.enumerate() {
-        let Item::PriceIndex(index) = item else { continue };
-        let unit = price.unit().unwrap_or_default().to_owned();
-        // Years of monthly steps would bury the explanation, so every twelfth starts from the price reached.
-        if step % 12 == 11 {
-            price =
-                Calc::given(INDEXED_PRICE, price.value().clone(), unit.clone(), format!("as indexed before {date}"));
+    for (step, index) in (1..).zip(scope.site.price_indexes(&tariff.id, since_tariff)) {
+        let date = index.date;
+        if step % MOST_STEPS_EXPLAINED == 0 {
+            price = Calc::given(ENERGY_PRICE, price.value().clone(), unit.clone(), format!("as indexed before {date}"));
         }
-        let given = |what: &str, name: &str, value: Exact| {
-            Calc::given(format!("{what}_{name}"), value, "", format!("price index of {date}"))
-        };
-        let indexed: Exact = index.inputs.iter().map(|input| input.weight.exact()).sum();
-        let terms = index.inputs.iter().map(|input| {
-            given("weight", &input.name, input.weight.exact()) * given("new", &input.name, input.new.exact())
-                / given("old", &input.name, input.old.exact())
-        });
-        let factor = Calc::sum(terms.chain([given("weight", "unindexed", Exact::ONE - indexed)]));
-        price = (price * factor).round(2).decided(ROUNDED).named(
-            "indexed_price",
-            unit,
-            format!("from {date} ({})", picked.clause),
-        );
+        let new_price = (price * factor(index)).round(2).decided(ROUNDED);
+        price = new_price.named("indexed_price", unit.clone(), format!("from {date} ({})", scope.picked.clause));
     }
     price
+}
+
+fn factor(index: &PriceIndex) -> Calc {
+    let given = |what: &str, input: &str, value: Exact| {
+        Calc::given(format!("{what}_{input}"), value, "", format!("price index of {}", index.date))
+    };
+    let mut shares = Vec::new();
+    let mut unindexed = Exact::ONE;
+    for input in &index.inputs {
+        let weight = given("weight", &input.name, input.weight.exact());
+        let new = given("new", &input.name, input.new.exact());
+        let old = given("old", &input.name, input.old.exact());
+        shares.push(weight * new / old);
+        unindexed = unindexed - input.weight.exact();
+    }
+    shares.push(given("weight", "unindexed", unindexed));
+    Calc::sum(shares)
 }

@@ -1,52 +1,39 @@
-//! The standing charge of Czech heat, on the capacity rate or on the agreed quantity.
+//! Veolia 13.2 c and 13.3 b: the year's standing charge, in equal parts over the heating months. A point that only
+//! heats water pays in all twelve.
+//!
+//! 400 kW at 960 a kW, with eight heating months: 400 × 960 / 8 = 48,000.00 in January, and nothing in July.
+//!
+//! What else moves it:
+//! - On the quantity rate the year's amount is the diagram's total × `quantity_gj` (`common::standing`).
+//! - The price is that of the band of the capacity or of the diagram. A part month goes by days.
+//! - Payers share it as they share heating.
 
-use crate::rules::prelude::*;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::standing;
+use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "standing_seasonal",
     codes: &["standing"],
     formula: "the year's amount (`capacity_kw` × `capacity_kw_year`, or the diagram's total × `quantity_gj`) in equal parts: \
               in each of the `heating_months`, or in every month for hot water",
-    constants: &[HEATING_MONTHS],
-    decisions: &[crate::scope::BY_DAYS],
-    lacks,
-    run: Run::Stretch(|scope, sheet| sheet.add(seasonal(scope)?)),
+    constants: &[standing::HEATING_MONTHS.spec],
+    decisions: &[BY_DAYS],
+    lacks: standing::lacks,
     ..Rule::BASE
 };
 
-pub const HEATING_MONTHS: Spec = Spec::months("heating_months", "the months in which heating and mixed use pay");
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { planned_standing: Some(standing::equal_part), ..Contributions::NONE },
+};
 
-pub fn lacks(contract: &Contract) -> Vec<&'static str> {
-    lacking([
-        ("standing", contract.standing.is_none()),
-        ("use", contract.purpose.is_none()),
-        ("capacity_kw", contract.standing == Some(Standing::Capacity) && crate::contracted_kw(contract).is_none()),
-        ("diagram", contract.standing == Some(Standing::Quantity) && contract.diagram.is_none()),
-    ])
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    if let Some(line) = standing::equal_part(scope)? {
+        output.add(line);
+    }
+    Ok(())
 }
-
-/// What is agreed for a year, and its price.
-pub fn yearly(stretch: &Stretch<'_>) -> Outcome<Option<(Calc, Calc)>> {
-    let (size, price, per) = match stretch.need("standing", stretch.contract.standing)? {
-        Standing::None => return Ok(None),
-        Standing::Capacity => (stretch.capacity()?, "capacity_kw_year", "kW·year"),
-        Standing::Quantity => (crate::rules::diagram::total(stretch)?, "quantity_gj", "GJ"),
-    };
-    let price = stretch.price_by(price, per, Some(&size))?;
-    Ok(Some((size, price)))
-}
-
-pub fn seasonal(scope: &Scope<'_>) -> Outcome<Option<Line>> {
-    let parts = match scope.contract.standing {
-        Some(Standing::None) => return Ok(None),
-        _ if scope.purpose()? == Use::HotWater => 12,
-        _ if scope.lists("heating_months", scope.month.number()) => scope.length_of("heating_months"),
-        _ => return Ok(None),
-    };
-    let parts = Calc::given("parts", parts, "months", "the months in which the year's amount is paid");
-    Ok(yearly(scope)?.map(|(size, price)| {
-        scope.line(scope.by_days(&size * &price / parts)).of(&size).at(&price).shared_by(Basis::Heating)
-    }))
-}
-
-pub use RULE as SEASONAL;

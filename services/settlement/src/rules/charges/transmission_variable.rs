@@ -1,12 +1,38 @@
-//! The rule `transmission_variable`.
+//! Poland §32.5 and §34.2.4: the charge for carrying each GJ.
+//!
+//! 400 GJ at 10 a GJ: 4,000.00.
+//!
+//! What else moves it:
+//! - The GJ include substitutes, and are corrected by `meter_error`.
+//! - Under `group_hot_water`, each payer pays for its own GJ and its share of the hot water's. Other payers share the
+//!   line by capacity.
 
-use crate::rules::prelude::*;
-use crate::rules::transmission::*;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::meters;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
 
-pub const RULE: Rule = Rule {
+const PRICE: &str = "transmission_gj";
+
+const RULE: Rule = Rule {
     name: "transmission_variable",
     codes: &["transmission_variable"],
     formula: "measured and substitute GJ × `transmission_gj`, where the tariff has it. A payer's GJ are its own and its unrounded share of the hot water's",
-    run: Run::Stretch(variable),
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    if !scope.has_price(PRICE)? {
+        return Ok(());
+    }
+    for delivery in meters::deliveries(scope)? {
+        if let Some(line) = scope.priced_line(&delivery.heat, || scope.price(PRICE, "GJ"))? {
+            output.add(line.billed_to_any(delivery.payer));
+        }
+    }
+    Ok(())
+}

@@ -1,131 +1,117 @@
-//! Gas: the price of daily capacity, and the monthly payment for it.
+//! The daily capacity of a gas point, in m³ a day: its open-ended *base*, what is reserved on top for a time, and
+//! the price of it.
 
-use crate::rules::prelude::*;
+use super::gas;
+use crate::calc::Calc;
+use crate::facts::of_type;
+use crate::missing::{Missing, Outcome};
+use crate::scope::Stretch;
+use crate::terms::{ByMonth, Constant};
+use meterflow_model::contract::{Pricing, Role};
+use meterflow_model::point_facts::{GasReservation, ReservationKind};
+use meterflow_model::reading::MAIN;
+use meterflow_model::{Date, Days, Field, Month};
 
-pub const UNROUNDED: &str = "Only a final price or payment is rounded, so CK is not rounded inside a payment.";
+/// Capacity is priced by so many m³ a day.
+pub const M3_PER_PRICE: i64 = 1000;
+pub const PRICE_UNIT: &str = "1000 m³·year";
 
-pub use crate::rules::gas::gas_capacity_price::RULE as PRICE;
+pub const MONTH_FACTOR: Constant<ByMonth> = Constant::by_month("F", 0..=100, "the month's factor");
 
-pub use crate::rules::gas::gas_standing::RULE as STANDING;
-
-pub fn pricing(stretch: &Stretch<'_>) -> Outcome<Pricing> {
-    stretch.need("pricing", stretch.contract.pricing)
-}
-
-pub fn network_price(stretch: &Stretch<'_>, name: &str, per: &str) -> Outcome<Calc> {
-    stretch.price(&format!("{name}_{}", stretch.need("network", stretch.contract.network)?), per)
-}
-
-pub fn ck(stretch: &Stretch<'_>, capacity: &Calc) -> Outcome<Calc> {
-    const PER: &str = "1000 m³·year";
-    if stretch.contract.role == Some(Role::Producer) {
-        return stretch.price("producer_capacity_price", PER);
+/// The price list's CK: the yearly price of 1000 m³ a day, for a customer with this much capacity.
+pub fn price(stretch: &Stretch<'_>, capacity: &Calc) -> Outcome<Calc> {
+    if gas::is_producer(stretch.contract) {
+        return stretch.price("producer_capacity_price", PRICE_UNIT);
     }
-    let scope = stretch
-        .under(stretch.terms.rule(PRICE.name))
-        .ok_or_else(|| Missing(format!("the rule `{}` in `{}`", PRICE.name, stretch.terms.id)))?;
-    let mut a = network_price(stretch, "a", "")?;
-    if pricing(stretch)? == Pricing::HistoricalMax {
-        a = a * (Calc::from(1) + scope.constant("historical_max_percent") / 100);
+    match stretch.contribution(|rule| rule.gas_capacity_price) {
+        Some((scope, price_of)) => price_of(&scope, capacity),
+        None => Err(Missing(format!("the rule `gas_capacity_price` in `{}`", stretch.terms.id))),
     }
-    let price = (a + stretch.price("b", "")? * capacity.at_least(scope.constant("least_capacity_m3")).ln()) * 1000;
-    Ok(price.at_least(stretch.price("least_capacity_price", PER)?).decided(UNROUNDED).named(
-        "CK",
-        format!("{}/{PER}", stretch.currency()),
-        "the price of daily capacity",
-    ))
 }
 
 /// The open-ended capacity, firm and interruptible.
 pub fn base(stretch: &Stretch<'_>) -> Outcome<Calc> {
-    let contract = stretch.contract;
-    let scope = stretch.under(stretch.terms.rule(STANDING.name));
-    let in_trial = |scope: &Scope<'_>| {
-        stretch.days.from
-            < contract
-                .from
-                .plus_months(scope.constant("trial_months").value().scaled(0).unwrap_or(0).clamp(0, 1200) as i32)
-    };
-    let derived = match (pricing(stretch)?, contract.capacity_m3) {
-        (Pricing::Capacity, _) if contract.metering == Some(Metering::C) => {
-            scope.and_then(|scope| assigned(&scope, stretch.month.year()))
-        }
-        (Pricing::Trial, None) => {
-            scope.filter(in_trial).and_then(|scope| assigned(&scope, (contract.from.month() - 1).year()))
-        }
-        (Pricing::HistoricalMax, None) => historical_max(stretch),
-        _ => None,
-    };
-    let interruptible = stretch.agreed("interruptible_m3", contract.interruptible_m3).ok();
-    let firm = derived.map_or_else(|| stretch.agreed("capacity_m3", contract.capacity_m3), Ok);
-    Ok(match interruptible {
+    let pricing = gas::pricing(stretch)?;
+    let firm = firm(stretch, pricing)?;
+    let both = match (firm, interruptible(stretch)) {
+        (Some(firm), Some(interruptible)) => Calc::sum([firm, interruptible]),
         // Only an agreed capacity can be interruptible as a whole; one that is derived must be known.
-        Some(interruptible)
-            if firm.is_ok() || !matches!(pricing(stretch)?, Pricing::Trial | Pricing::HistoricalMax) =>
-        {
-            Calc::sum(firm.into_iter().chain([interruptible])).named("base", "m³", "firm and interruptible")
-        }
-        _ => firm?,
-    })
-}
-
-pub fn assigned(scope: &Scope<'_>, year: i32) -> Option<Calc> {
-    let daily = (0..12).map(|back| Month::new(year, 1) - back).map(|month| {
-        let volume = scope
-            .is_measured_month(MAIN, Field::Volume, month)
-            .then(|| scope.corrected(MAIN, Field::Volume, month.days()))?;
-        Some(volume / scope.constant("working_days") * 31 / month.days().count())
-    });
-    let highest = daily.collect::<Option<Vec<_>>>()?.into_iter().max_by(|a, b| a.value().cmp(b.value()))?;
-    Some(highest.named("assigned", "m³", format!("the daily capacity assigned for {year}")))
-}
-
-pub fn highest_day(stretch: &Stretch<'_>, days: Days) -> Option<Calc> {
-    let proven = days.iter().rev().filter_map(|date| Some((date, stretch.proven_quantity(MAIN, Field::Volume, date)?)));
-    let (date, _) = proven.max_by(|(_, one), (_, other)| one.cmp(other))?;
-    Some(stretch.proven_day(MAIN, Field::Volume, date)?.calc.named("highest_day", "m³", format!("the gas day {date}")))
-}
-
-/// The three gas years to the September of the year before, if the last of them is known; else the twelve months before the contract.
-pub fn historical_max(stretch: &Stretch<'_>) -> Option<Calc> {
-    // A reservation holds for twelve months, and only then moves to a newer period.
-    let renewed = match stretch.contract.role {
-        Some(Role::HandOver) => stretch.month,
-        _ => stretch.month - (stretch.month.0 - stretch.contract.from.month().0).rem_euclid(12),
+        (None, Some(interruptible)) if !matches!(pricing, Pricing::Trial | Pricing::HistoricalMax) => interruptible,
+        (firm, _) => return stretch.need("capacity_m3", firm),
     };
-    let october = |years_back: i32| Month::new(renewed.year() - years_back, 10).first_day();
+    Ok(both.named("base", "m³", "firm and interruptible"))
+}
+
+/// Derived from past consumption where the pricing and the readings allow it, and else as agreed.
+fn firm(stretch: &Stretch<'_>, pricing: Pricing) -> Outcome<Option<Calc>> {
+    let agreed = stretch.agreed_if_any("capacity_m3", stretch.contract.capacity_m3);
+    if pricing == Pricing::HistoricalMax {
+        return Ok(agreed.or_else(|| historical_max(stretch)));
+    }
+    match stretch.contribution(|rule| rule.assigned_gas_capacity) {
+        Some((scope, assign)) => Ok(assign(&scope)?.or(agreed)),
+        None => Ok(agreed),
+    }
+}
+
+pub fn interruptible(stretch: &Stretch<'_>) -> Option<Calc> {
+    stretch.agreed_if_any("interruptible_m3", stretch.contract.interruptible_m3)
+}
+
+/// The highest day of the three gas years to the September of the year before, if the last of them is known; else that
+/// of the twelve months before the contract.
+pub fn historical_max(stretch: &Stretch<'_>) -> Option<Calc> {
+    let contract = stretch.contract;
+    // A reservation holds for twelve months, and only then moves to a newer period.
+    let months_since_renewal = match contract.role {
+        Some(Role::HandOver) => 0,
+        _ => (stretch.month.0 - contract.from.month().0).rem_euclid(12),
+    };
+    let renewed_in = (stretch.month - months_since_renewal).year();
+    let october = |years_back: i32| Month::new(renewed_in - years_back, 10).first_day();
     if stretch.is_measured_day(MAIN, Field::Volume, october(2)) {
         return highest_day(stretch, Days::new(october(4), october(1)));
     }
-    let from = stretch.contract.from;
-    stretch
-        .is_measured_day(MAIN, Field::Volume, from.plus_months(-12))
-        .then(|| highest_day(stretch, Days::new(from.plus_months(-12), from)))?
+    let year_before = Days::new(contract.from.plus_months(-12), contract.from);
+    if stretch.is_measured_day(MAIN, Field::Volume, year_before.from) {
+        return highest_day(stretch, year_before);
+    }
+    None
 }
 
-pub fn standing(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let (capacity, price) = match pricing(scope)? {
-        Pricing::Single | Pricing::Cng => return Ok(()),
-        Pricing::Band => {
-            let annual = scope.agreed("annual_mwh", scope.contract.annual_mwh)?;
-            if annual.value() <= scope.constant("fee_bands_up_to_mwh").value() {
-                let fee = scope.price_by("band_month", "month", Some(&annual))?;
-                return sheet.add([scope.line(scope.by_days(fee.clone())).at(&fee)]);
-            }
-            let daily = scope.agreed("annual_m3", scope.contract.annual_m3)? / scope.constant("load_days");
-            (daily.named("assigned", "m³", "the daily capacity"), scope.price("band_capacity_price", "1000 m³·year")?)
-        }
-        pricing => {
-            let base = base(scope)?;
-            let theirs = scope.in_month(scope.month).iter().fold(scope.days, |days, stretch| days.hull(stretch.days));
-            let reached = (pricing == Pricing::Trial).then(|| highest_day(scope, theirs)).flatten();
-            (
-                reached.map_or(base.clone(), |day| {
-                    base.at_least(day).named("billed_capacity", "m³", "in trial operation")
-                }),
-                ck(scope, &base)?,
-            )
-        }
-    };
-    sheet.add([scope.line(scope.by_days(&price * &capacity / 1000 / 12)).of(&capacity).at(&price)])
+/// The highest proven gas day. The earliest on a tie.
+pub fn highest_day(stretch: &Stretch<'_>, days: Days) -> Option<Calc> {
+    let proven = days.iter().rev().filter_map(|date| Some((date, stretch.proven_quantity(MAIN, Field::Volume, date)?)));
+    let (date, _) = proven.max_by(|(_, one), (_, other)| one.cmp(other))?;
+    let volume = stretch.proven_day(MAIN, Field::Volume, date)?.calc;
+    Some(volume.named("highest_day", "m³", format!("the gas day {date}")))
+}
+
+/// The reservations that touch some days.
+pub fn reservations<'a>(stretch: &Stretch<'a>, days: Days) -> impl Iterator<Item = &'a GasReservation> + use<'a> {
+    of_type!(stretch.site.facts, GasReservation).filter(move |reservation| reservation.days().within(days).is_some())
+}
+
+pub fn monthly_reservations<'a>(stretch: &Stretch<'a>) -> impl Iterator<Item = &'a GasReservation> + use<'a> {
+    reservations(stretch, stretch.month_days).filter(|reservation| reservation.kind == ReservationKind::Monthly)
+}
+
+pub fn of_reservation(reservation: &GasReservation) -> Calc {
+    Calc::measure("reserved_m3", reservation.capacity_m3, format!("reservation {}", reservation.id))
+}
+
+/// The base and every reservation of a day.
+pub fn all_on(stretch: &Stretch<'_>, date: Date) -> Outcome<Calc> {
+    base_with(stretch, reservations(stretch, Days::one(date)))
+}
+
+/// The base and the month's monthly reservations.
+pub fn with_monthly_reservations(stretch: &Stretch<'_>) -> Outcome<Calc> {
+    base_with(stretch, monthly_reservations(stretch))
+}
+
+fn base_with<'a>(stretch: &Stretch<'_>, reservations: impl Iterator<Item = &'a GasReservation>) -> Outcome<Calc> {
+    let mut parts = vec![base(stretch)?];
+    parts.extend(reservations.map(of_reservation));
+    Ok(Calc::sum(parts))
 }

@@ -1,19 +1,19 @@
-//! Common.
+//! Code that rules share. No file here is a rule, and none imports one.
 
-pub(crate) mod advance;
-pub(crate) mod condensate;
-pub(crate) mod credits;
-pub(crate) mod diagram;
-pub(crate) mod diagram_excess;
-pub(crate) mod flat_charges;
-pub(crate) mod gas_capacity;
-pub(crate) mod gas_energy;
-pub(crate) mod gas_reservations;
-pub(crate) mod instalments;
-pub(crate) mod makeup;
-pub(crate) mod no_contract;
-pub(crate) mod standing_monthly;
-pub(crate) mod substitute;
-pub(crate) mod transmission;
-pub(crate) mod unauthorised;
-pub(crate) mod worst;
+pub mod billed;
+pub mod changes;
+pub mod diagram;
+pub mod excess;
+pub mod excused_time;
+pub mod gas;
+pub mod gas_capacity;
+pub mod measured_part;
+pub mod medium;
+pub mod meters;
+pub mod offtake;
+pub mod ordered_capacity;
+pub mod physics;
+pub mod shrinking;
+pub mod standing;
+pub mod substitute;
+pub mod vat;

@@ -1,28 +1,78 @@
-//! The rule `gas_distribution`.
+//! E.ON 1, 2.1.1, 2.1.2, 2.1.7 and 2.12: the charge for each MWh of gas that is distributed.
+//!
+//! 100,000 m³ at 10.55 kWh/m³ are 1,055 MWh. At the local network's commodity price: 1,055 × 75.82 = 79,990.10.
+//!
+//! What else moves it:
+//! - The contract's `pricing` picks the rate. `single` includes the capacity, at `gas_capacity_price`.
+//! - A gas day's own calorific value overrides its month's. With neither, the line is held.
+//! - `meter_error` corrects the m³. Unmeasured time is left to `gas_substitute`, at this same rate.
+//! - A producer pays nothing.
 
-use crate::rules::gas_energy::*;
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::{gas, gas_capacity};
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{Constant, Number, Rule, lacking};
+use meterflow_model::contract::{Contract, Pricing};
 
-pub const RULE: Rule = Rule {
+const CNG_BANDS_UP_TO: Constant<Number> =
+    Constant::amount("cng_bands_up_to_mwh", "MWh", "the largest filling station that pays its band's rate");
+const SINGLE_DAYS: Constant<Number> =
+    Constant::positive("single_days", "d", ..=366, "the days of full use that the single price assumes");
+const SINGLE_KWH_M3: Constant<Number> =
+    Constant::number("single_kwh_m3", "kWh/m³", 1..=50, "the calorific value that it assumes");
+
+const RULE: Rule = Rule {
     name: "gas_distribution",
     codes: &["distribution"],
     formula: "MWh × the rate: the band's `band_mwh` for `band`, and for `cng` up to `cng_bands_up_to_mwh`; `cng_NETWORK` above that; \
               round(CK(base) / (`single_days` × `single_kwh_m3`) + `commodity_NETWORK`, 2) for `single`; otherwise `commodity_NETWORK`. \
               MWh = Σ m³ × the gas day's calorific value / 1000",
-    constants: &[
-        Spec::number("cng_bands_up_to_mwh", "MWh", "the largest filling station that pays its band's rate"),
-        Spec::number("single_days", "d", "the days of full use that the single price assumes"),
-        Spec::number("single_kwh_m3", "kWh/m³", "the calorific value that it assumes"),
-    ],
-    lacks: |contract| {
-        lacking([("calorific_zone", contract.calorific_zone.is_none() && contract.role != Some(Role::Producer))])
-    },
-    run: Run::Stretch(|scope, sheet| {
-        if scope.contract.role == Some(Role::Producer) {
-            Ok(())
-        } else {
-            sheet.add(scope.priced(&measured(scope)?, || rate(scope))?)
-        }
-    }),
+    constants: &[CNG_BANDS_UP_TO.spec, SINGLE_DAYS.spec, SINGLE_KWH_M3.spec],
+    lacks,
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { gas_rate: Some(|scope| rate(scope).map(Some)), ..Contributions::NONE },
+};
+
+fn lacks(contract: &Contract) -> Vec<&'static str> {
+    lacking([("calorific_zone", contract.calorific_zone.is_none() && !gas::is_producer(contract))])
+}
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    if gas::is_producer(scope.contract) {
+        return Ok(());
+    }
+    if let Some(line) = scope.priced_line(&gas::measured_energy(scope)?, || rate(scope))? {
+        output.add(line);
+    }
+    Ok(())
+}
+
+fn rate(scope: &Scope<'_>) -> Outcome<Calc> {
+    let annual_mwh = || scope.agreed("annual_mwh", scope.contract.annual_mwh);
+    match gas::pricing(scope)? {
+        Pricing::Cng if annual_mwh()?.value() > scope.get(CNG_BANDS_UP_TO)?.value() => {
+            gas::network_price(scope, "cng", "MWh")
+        }
+        Pricing::Band | Pricing::Cng => scope.banded_price("band_mwh", "MWh", &annual_mwh()?),
+        Pricing::Single => single_price(scope),
+        Pricing::Capacity | Pricing::Trial | Pricing::HistoricalMax => commodity_price(scope),
+    }
+}
+
+fn single_price(scope: &Scope<'_>) -> Outcome<Calc> {
+    let capacity_price = gas_capacity::price(scope, &gas_capacity::base(scope)?)?;
+    let assumed_mwh = scope.get(SINGLE_DAYS)? * scope.get(SINGLE_KWH_M3)?;
+    let price = (capacity_price / assumed_mwh + commodity_price(scope)?).round(2);
+    Ok(price.named("single_price", format!("{}/MWh", scope.currency()), "capacity included"))
+}
+
+fn commodity_price(scope: &Scope<'_>) -> Outcome<Calc> {
+    gas::network_price(scope, "commodity", "MWh")
+}

@@ -1,19 +1,124 @@
-//! The rule `gas_overrun`.
+//! E.ON 2.6, 2.10 and III.4: the month's worst gas day above all that is reserved.
+//!
+//! 5,400 m³ on a January day, against 5,000. That is 8 % over, so more than the tolerated 3.8 %, and all 400 m³ count.
+//! With a `gas_capacity_price` of 245,279.80 and January's Fod of 2: 2 × 245,279.80 × 400 / 1000 = 196,223.84.
+//!
+//! What else moves it:
+//! - Only a proven day counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in doubt is
+//!   signalled with its cost. `meter_error` corrects the days.
+//! - The day's reservations raise the limit and lower the price. A day of 23 or 25 hours has its limit in proportion.
+//! - A hand-over point pays only if it reserved less firm capacity than its historical maximum.
+//!
+//! A day that reaches 90 % of its limit is also signalled during the month.
 
-use crate::rules::gas_reservations::*;
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::{Line, Output};
+use crate::missing::Outcome;
+use crate::rules::common::{excess, gas, gas_capacity};
+use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
+use crate::terms::{ByMonth, Constant, Number, Rule};
+use meterflow_model::contract::{Pricing, Role};
+use meterflow_model::events::{Kind, Signal, SignalKind};
+use meterflow_model::quantity::Measure;
+use meterflow_model::reading::MAIN;
+use meterflow_model::{Date, Exact, Field};
 
-pub const RULE: Rule = Rule {
+const OVERRUN_FACTOR: Constant<ByMonth> = Constant::by_month("Fod", 0..=100, "the month's factor for an overrun");
+const TOLERATED_PERCENT: Constant<Number> =
+    Constant::number("tolerated_percent", "%", 0..=100, "the excess that is free");
+
+/// A day is signalled from this share of its limit.
+const NEAR_PERCENT: i64 = 90;
+
+const RULE: Rule = Rule {
     name: "gas_overrun",
     codes: &["capacity_overrun"],
     kind: Kind::Overrun,
     formula: "Fod × CK(all that is reserved on the day) × the month's largest excess / 1000, among days more than `tolerated_percent` above their limit. \
               The limit is all that is reserved × the gas day's hours / 24. For `capacity` and `single` with metering A or B",
-    constants: &[
-        Spec::by_month("Fod", "the month's factor for an overrun"),
-        Spec::number("tolerated_percent", "%", "the excess that is free"),
-    ],
-    run: Run::Month(overrun),
-    reads_peaks: true,
+    constants: &[OVERRUN_FACTOR.spec, TOLERATED_PERCENT.spec],
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachMonth(bill),
+    contributes: Contributions { bills_peaks: true, watch: Some(watch), ..Contributions::NONE },
+};
+
+/// In m³.
+struct GasDay {
+    volume: WindowValue,
+    limit: Calc,
+}
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let mut greatest = excess::Greatest::default();
+    for part in scope.customer_month(scope.month) {
+        if is_exempt_hand_over(&part) {
+            continue;
+        }
+        for date in part.days.iter() {
+            let Some(GasDay { volume, limit }) = gas_day(&part, date)? else { continue };
+            let over = (&volume.calc - &limit).named("excess", "m³", "above the limit");
+            let tolerated = limit * part.get(TOLERATED_PERCENT)? / 100;
+            if over.value() > tolerated.value() {
+                greatest.consider(part, volume.with(over));
+            }
+        }
+    }
+    if let Some(worst) = greatest.finish(output) {
+        output.add(line(&worst)?);
+    }
+    Ok(())
+}
+
+fn line(worst: &excess::Excess<'_>) -> Outcome<Line> {
+    let scope = &worst.scope;
+    let excess = &worst.over.calc;
+    let date = scope.site.calendar.date(worst.over.window.from);
+    let price = gas_capacity::price(scope, &gas_capacity::all_on(scope, date)?)?;
+    let factor = scope.get(OVERRUN_FACTOR)?.of(scope.month);
+    Ok(scope.itemised_line(factor * &price * excess / gas_capacity::M3_PER_PRICE, excess, &price))
+}
+
+/// A network behind a hand-over point pays only if it reserved less firm capacity than it has ever taken.
+fn is_exempt_hand_over(scope: &Scope<'_>) -> bool {
+    if scope.contract.role != Some(Role::HandOver) {
+        return false;
+    }
+    let firm = scope.contract.capacity_m3.map_or(Exact::ZERO, |capacity| capacity.exact());
+    gas_capacity::historical_max(scope).is_none_or(|highest| firm >= *highest.value())
+}
+
+/// It is `None` unless the pricing watches days, and this one is evidence.
+fn gas_day(scope: &Scope<'_>, date: Date) -> Outcome<Option<GasDay>> {
+    let has_agreed_capacity = matches!(gas::pricing(scope)?, Pricing::Capacity | Pricing::Single);
+    if !has_agreed_capacity || gas::is_read_monthly(scope.contract) {
+        return Ok(None);
+    }
+    let Some(volume) = scope.proven_day(MAIN, Field::Volume, date) else { return Ok(None) };
+    let hours = Calc::given("hours", scope.site.calendar.hours(date), "h", format!("of the gas day {date}"));
+    let limit = (gas_capacity::all_on(scope, date)? * hours / 24).named("limit", "m³", "all that is reserved");
+    Ok(Some(GasDay { volume, limit }))
+}
+
+/// Gas capacity is by the day, so it is watched by the day.
+fn watch(scope: &Scope<'_>) -> Vec<Signal> {
+    scope.days.iter().filter_map(|date| signal_of_day(scope, date)).collect()
+}
+
+fn signal_of_day(scope: &Scope<'_>, date: Date) -> Option<Signal> {
+    // What the contract lacks is reported with the held line, once the month closes.
+    let Ok(Some(day)) = gas_day(scope, date) else { return None };
+    let volume = day.volume.calc.value();
+    let limit = day.limit.value();
+    if *volume < limit * &Exact::ratio(NEAR_PERCENT, 100) {
+        return None;
+    }
+    let kind = if volume >= limit { SignalKind::CapacityExceeded } else { SignalKind::CapacityNear };
+    let message =
+        format!("the gas day {date} took {} m³ of the {} m³ that are reserved", volume.round(0), limit.round(0));
+    let signal = Signal::new(kind, scope.site.point, scope.site.calendar.start(date), message);
+    Some(signal.measuring(volume.shown(), limit.shown(), "m³"))
+}

@@ -1,14 +1,67 @@
-//! The rule `gas_sliding_capacity`.
+//! E.ON 2.4: capacity that a `gas_reservation` adds from any day, and not by the calendar's months.
+//!
+//! 1,000 m³ a day on top of 5,000, from 15 January until 15 February. `gas_capacity_price` for 6,000 is 244,080.98, and
+//! both months have an F of 0.4 and an Fs of 1.8: 244,080.98 × 0.4 × 1.8 × 1,000 / 1000 = 175,738.31.
+//!
+//! What else moves it: every reservation of its first day lowers the price. It is billed whole in its first month.
 
-use crate::rules::gas_reservations::*;
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::{Line, Output};
+use crate::missing::Outcome;
+use crate::rules::common::gas_capacity;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{ByMonth, Constant, Rule};
+use meterflow_model::point_facts::{GasReservation, ReservationKind};
+use meterflow_model::{Days, Month};
 
-pub const RULE: Rule = Rule {
+const SLIDING_FACTOR: Constant<ByMonth> = Constant::by_month("Fs", 0..=100, "the month's factor for sliding capacity");
+
+const AT_ITS_START: &str = "A sliding reservation is billed whole, in the month in which it starts.";
+
+const RULE: Rule = Rule {
     name: "gas_sliding_capacity",
     codes: &["sliding_capacity"],
     formula: "CK(all that is reserved on its first day) × the mean of F over its days × the highest Fs over its days × its m³ / 1000",
-    constants: &[F, Spec::by_month("Fs", "the month's factor for sliding capacity")],
+    constants: &[gas_capacity::MONTH_FACTOR.spec, SLIDING_FACTOR.spec],
     decisions: &[AT_ITS_START],
-    run: Run::Stretch(sliding),
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    for reservation in gas_capacity::reservations(scope, scope.days) {
+        if reservation.kind == ReservationKind::Sliding && scope.days.contains(reservation.from) {
+            output.add(line(scope, reservation)?);
+        }
+    }
+    Ok(())
+}
+
+fn line(scope: &Scope<'_>, reservation: &GasReservation) -> Outcome<Line> {
+    let capacity = gas_capacity::of_reservation(reservation);
+    let price = gas_capacity::price(scope, &gas_capacity::all_on(scope, reservation.from)?)?;
+    let mean = mean_month_factor(scope, reservation.days())?;
+    let highest = highest_sliding_factor(scope, reservation.days())?;
+    let amount = &price * mean * highest * &capacity / gas_capacity::M3_PER_PRICE;
+    Ok(scope.itemised_line(amount.decided(AT_ITS_START), &capacity, &price).with_id_part(&reservation.id))
+}
+
+fn mean_month_factor(scope: &Scope<'_>, days: Days) -> Outcome<Calc> {
+    let factors = scope.get(gas_capacity::MONTH_FACTOR)?;
+    let days_in = |month: Month| days.within(month.days()).map_or(0, Days::count);
+    let weighted = Calc::sum(days.months().map(|month| factors.of(month) * days_in(month)));
+    Ok((weighted / days.count()).named("Fa", "", format!("the mean of F over {days}")))
+}
+
+fn highest_sliding_factor(scope: &Scope<'_>, days: Days) -> Outcome<Calc> {
+    let factors = scope.get(SLIDING_FACTOR)?;
+    let mut highest = factors.of(days.from.month());
+    for factor in days.months().map(|month| factors.of(month)) {
+        if factor.value() > highest.value() {
+            highest = factor;
+        }
+    }
+    Ok(highest)
+}

@@ -1,12 +1,12 @@
-//! Gas.
+//! The distribution of natural gas.
 
-pub(crate) mod gas_capacity_price;
-pub(crate) mod gas_conditions;
-pub(crate) mod gas_curtailment_credit;
-pub(crate) mod gas_distribution;
-pub(crate) mod gas_market_operator;
-pub(crate) mod gas_monthly_capacity;
-pub(crate) mod gas_overrun;
-pub(crate) mod gas_sliding_capacity;
-pub(crate) mod gas_standing;
-pub(crate) mod gas_substitute;
+pub mod gas_capacity_price;
+pub mod gas_conditions;
+pub mod gas_curtailment_credit;
+pub mod gas_distribution;
+pub mod gas_market_operator;
+pub mod gas_monthly_capacity;
+pub mod gas_overrun;
+pub mod gas_sliding_capacity;
+pub mod gas_standing;
+pub mod gas_substitute;

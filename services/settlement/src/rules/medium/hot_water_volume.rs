@@ -1,34 +1,64 @@
-//! The water in hot water, where the tariff prices it.
+//! Veolia 6.2 d, PT annex 4: the water in hot water, where the tariff prices it.
+//!
+//! 93 m³ at 80 a m³: 7,440.00. If four days of the next month are unmeasured, after those 93 m³ in 31 days, their
+//! substitute is 3 × 4 × 80 = 960.00.
+//!
+//! What else moves it: time within a `supply_fault` or a `supply_break` has no substitute. `meter_error` corrects the
+//! month that the substitute compares with, and not the measured m³. Payers share it as they share hot water.
 
-use crate::rules::prelude::*;
-use crate::rules::substitute;
+use crate::calc::Calc;
+use crate::lines::{Line, Output, SharedBy};
+use crate::missing::{Missing, Outcome};
+use crate::rules::common::substitute;
+use crate::scope::{Billing, Contributions, Counting, Definition, Scope};
+use crate::terms::Rule;
+use meterflow_model::Field;
+use meterflow_model::contract::Use;
+use meterflow_model::events::Kind;
+use meterflow_model::reading::{HOT_WATER, MAIN};
 
-pub const RULE: Rule = Rule {
+const PRICE: &str = "water_m3";
+const SUBSTITUTE_CODE: &str = "hot_water_volume_substitute";
+
+const RULE: Rule = Rule {
     name: "hot_water_volume",
-    codes: &["hot_water_volume", "hot_water_volume_substitute"],
+    codes: &["hot_water_volume", SUBSTITUTE_CODE],
     formula: "the hot-water channel's m³ × `water_m3`, where the tariff has that price. For a failed meter: the latest measured month's daily volume × D",
-    run: Run::Stretch(bill),
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let channel = if scope.contract.purpose == Some(Use::HotWater) { MAIN } else { HOT_WATER };
-    if !scope.site.is_read(channel, Field::Volume, scope.days) || !scope.has_price("water_m3")? {
+    if !scope.site.has_register(channel, Field::Volume, scope.days) || !scope.has_price(PRICE)? {
         return Ok(());
     }
-    let priced = |volume: &Calc| {
-        Ok(scope.priced(volume, || scope.price("water_m3", "m³"))?.map(|line| line.shared_by(Basis::HotWater)))
+    if let Some(line) = priced(scope, &scope.site.as_read(channel, Field::Volume, scope.days))? {
+        output.add(line);
+    }
+    if let Some(volume) = substitute_volume(scope, channel)?
+        && let Some(line) = priced(scope, &volume)?
+    {
+        output.add(line.with_code(SUBSTITUTE_CODE, Kind::Substitute));
+    }
+    Ok(())
+}
+
+fn priced(scope: &Scope<'_>, volume: &Calc) -> Outcome<Option<Line>> {
+    let line = scope.priced_line(volume, || scope.price(PRICE, "m³"))?;
+    Ok(line.map(|line| line.shared_by(SharedBy::HotWater)))
+}
+
+fn substitute_volume(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
+    let Some(unmeasured) = scope.unmeasured_time(channel, Field::Volume, Counting::DaysOfSupply) else {
+        return Ok(None);
     };
-    sheet.add(priced(&scope.site.register(channel, Field::Volume, scope.days))?)?;
-    let Some(absence) = scope.absence(channel, Field::Volume, Counting::DaysOfSupply) else { return Ok(()) };
-    let latest = scope
-        .measured_months(channel, Field::Volume)
+    let latest_month = scope
+        .earlier_measured_months(channel, Field::Volume)
         .find(|month| substitute::had_supply(scope, *month))
         .ok_or_else(|| Missing("a month with measured hot-water volume".into()))?;
-    let volume = (substitute::daily_volume(scope, channel, latest, Counting::DaysOfSupply) * absence.days).named(
-        "substitute",
-        "m³",
-        "the substitute volume",
-    );
-    sheet.add(priced(&volume)?.map(|line| line.coded("hot_water_volume_substitute", Kind::Substitute)))
+    let daily = substitute::daily_volume(scope, channel, latest_month, Counting::DaysOfSupply);
+    Ok(Some((daily * unmeasured.days).named("substitute", "m³", "the substitute volume")))
 }

@@ -1,12 +1,33 @@
-//! The rule `makeup_water`.
+//! Veolia 6.3, PT B §5(3), Poland §32.3: water drawn from the network to fill the customer's own circuit.
+//!
+//! 10 t at 60 a tonne: 600.00.
+//!
+//! What else moves it: `scope::mass` says how a m³ becomes a tonne, and unmeasured time has no substitute. Payers share
+//! it by their heating loads, or as `shared_meter` says. `unreturned_medium` does not bill these tonnes again.
 
-use crate::rules::makeup::*;
-use crate::rules::prelude::*;
+use crate::lines::{Output, SharedBy};
+use crate::missing::Outcome;
+use crate::rules::common::medium;
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "makeup_water",
     codes: &["makeup_water"],
     formula: "make-up t × `makeup_t`, else `medium_t`",
-    run: Run::Stretch(water),
     ..Rule::BASE
 };
+
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { bills_makeup: true, ..Contributions::NONE },
+};
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let tonnes = medium::makeup_tonnes(scope)?;
+    if let Some(line) = scope.priced_line(&tonnes, || scope.price_or("makeup_t", "medium_t", "t"))? {
+        output.add(line.shared_by(SharedBy::HeatingLoad));
+    }
+    Ok(())
+}

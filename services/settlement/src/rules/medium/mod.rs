@@ -1,11 +1,11 @@
-//! Medium.
+//! The water or steam itself: what was lost, drawn or returned, and at what flow and temperature.
 
-pub(crate) mod condensate_credit;
-pub(crate) mod deviation;
-pub(crate) mod hot_water_volume;
-pub(crate) mod makeup_energy;
-pub(crate) mod makeup_water;
-pub(crate) mod return_temp_surcharge;
-pub(crate) mod spoiled_network;
-pub(crate) mod steam_from_condensate;
-pub(crate) mod unreturned_medium;
+pub mod condensate_credit;
+pub mod deviation;
+pub mod hot_water_volume;
+pub mod makeup_energy;
+pub mod makeup_water;
+pub mod return_temp_surcharge;
+pub mod spoiled_network;
+pub mod steam_from_condensate;
+pub mod unreturned_medium;

@@ -1,200 +1,201 @@
-//! Water or condensate that did not come back, in tonnes. `crate::mass` says how a m³ becomes one.
+//! Veolia 12.9, PT C II.8 and 9, Czech primary X.17 and X.18: water or condensate that did not come back.
+//!
+//! 2,000 t were supplied, 1,975 came back, and 10 are billed as make-up water. At 60 a tonne: 15 × 60 = 900.00.
+//! With `bill_medium_losses: "excess"` and 0.5 % tolerated, 10 of the 15 t are free: 300.00.
+//!
+//! What else moves it:
+//! - `scope::mass` says how a m³ becomes a tonne. If the contract has no `volumes`, a loss that the shrinking of water
+//!   explains is held (`common::shrinking`).
+//! - What came back during a `spoiled_medium` counts as lost. Make-up water is taken off if `makeup_water` bills it.
+//! - For steam that is measured on its condensate, `steam_from_condensate` gives the supply.
+//! - There is no substitute: a gap holds the line, and the time of a `meter_fault` is left out.
+//! - Payers share it by capacity, or as `shared_meter` says.
+//!
+//! A loss above the tolerance is also signalled during the month, whether or not it is billed.
 
-use crate::Terms;
-use crate::rules::condensate;
-use crate::rules::prelude::*;
-use meterflow_model::Interval;
+use crate::calc::Calc;
+use crate::lines::Output;
+use crate::missing::{Missing, Outcome};
+use crate::rules::common::{measured_part, medium, shrinking};
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{Constant, Number, Rule, Terms};
+use meterflow_metering::Loss;
+use meterflow_model::contract::{Contract, LossesBilled, Volumes};
+use meterflow_model::events::{Signal, SignalKind};
+use meterflow_model::{Exact, Field};
+
+const WATER_TOLERANCE: Constant<Number> =
+    Constant::number("water_tolerance_percent", "%", 0..=100, "the tolerated loss of water");
+const STEAM_TOLERANCE: Constant<Number> =
+    Constant::number("steam_tolerance_percent", "%", 0..=100, "the tolerated loss of condensate");
+const LOSSES_BILLED: Constant<LossesBilled> = Constant::choice(
+    "bill_medium_losses",
+    &[LossesBilled::All.name(), LossesBilled::Excess.name()],
+    "whether the tolerated loss is billed too",
+);
 
 const BILL_ALL: &str = "All that is not returned is billed, as the billing clause says, though another clause tolerates some loss. \
                         `bill_medium_losses: \"excess\"` bills only what is beyond the tolerance.";
 
-pub const RULE: Rule = Rule {
+/// Where a point with no return pipe meters the condensate that it hands back otherwise.
+const CONDENSATE_CHANNEL: &str = "condensate";
+
+const RULE: Rule = Rule {
     name: "unreturned_medium",
     codes: &["unreturned_medium"],
     formula: "max(supplied − returned − make-up billed on its own, 0) × `medium_t`, or for steam `condensate_t` where the tariff has it. \
               With `volumes: \"as_metered\"`, each m³ is weighed at its own temperature. Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
-    constants: &[
-        Spec::number("water_tolerance_percent", "%", "the tolerated loss of water"),
-        Spec::number("steam_tolerance_percent", "%", "the tolerated loss of condensate"),
-        Spec::word("bill_medium_losses", &["all", "excess"], "whether the tolerated loss is billed too"),
-    ],
+    constants: &[WATER_TOLERANCE.spec, STEAM_TOLERANCE.spec, LOSSES_BILLED.spec],
     decisions: &[BILL_ALL],
-    run: Run::Stretch(bill),
     ..Rule::BASE
 };
 
-/// Where a point with no return pipe meters the condensate that it hands back otherwise.
-const CONDENSATE_CHANNEL: &str = "condensate";
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { watch: Some(watch), ..Contributions::NONE },
+};
 
-fn tolerance_name(contract: &Contract) -> &'static str {
-    if contract.is_steam() { "steam_tolerance_percent" } else { "water_tolerance_percent" }
-}
-
+/// The loss that a contract's terms tolerate, in percent of the supply, if they say.
 pub fn loss_tolerance_percent(terms: &Terms, contract: &Contract) -> Option<Exact> {
-    match terms.constant(tolerance_name(contract), contract)? {
-        Constant::Number(percent) => Some(percent.exact()),
-        _ => None,
+    let percent = tolerance_for(contract).get(terms.rule(RULE.name)?, contract).ok()?;
+    Some(percent.value().clone())
+}
+
+fn tolerance_for(contract: &Contract) -> Constant<Number> {
+    if contract.is_steam() { STEAM_TOLERANCE } else { WATER_TOLERANCE }
+}
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let tonnes = if scope.contract.return_pipe == Some(false) { without_return_pipe(scope)? } else { lost(scope)? };
+    let tonnes = tonnes.named("unreturned", "t", "medium that did not come back");
+    if let Some(line) = scope.priced_line(&tonnes, || medium::price(scope))? {
+        output.add(line);
     }
+    Ok(())
 }
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let losses = match scope.contract.return_pipe {
-        Some(false) => without_return_pipe(scope)?.into_iter().collect(),
-        _ => scope
-            .billing_channels()
-            .iter()
-            .filter_map(|channel| lost(scope, channel).transpose())
-            .collect::<Outcome<Vec<_>>>()?,
-    };
-    let tonnes = Calc::sum(losses).named("unreturned", "t", "medium that did not come back");
-    sheet.add(scope.priced(&tonnes, || price(scope))?)
-}
-
-pub fn price(stretch: &Stretch<'_>) -> Outcome<Calc> {
-    if stretch.contract.is_steam() {
-        stretch.price_or("condensate_t", "medium_t", "t")
-    } else {
-        stretch.price("medium_t", "t")
+fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Calc> {
+    if scope.site.has_register(CONDENSATE_CHANNEL, Field::Volume, scope.days) {
+        return all_of_register(scope, CONDENSATE_CHANNEL, Field::Volume);
     }
+    Ok(match scope.agreed_if_any("agreed_condensate_t", scope.contract.agreed_condensate_t) {
+        Some(monthly) => scope.by_days(monthly),
+        None => 0.into(),
+    })
 }
 
-fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
-    if scope.site.is_read(CONDENSATE_CHANNEL, Field::Volume, scope.days) {
-        let measured = MeasuredPart::of(scope, CONDENSATE_CHANNEL, &[Field::Volume])?;
-        return Ok(Some(measured.noting(measured.tonnes(Field::Volume)?)));
-    }
-    Ok(scope
-        .agreed("agreed_condensate_t", scope.contract.agreed_condensate_t)
-        .ok()
-        .map(|monthly| scope.by_days(monthly)))
-}
-
-fn lost(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    let is_read = |field| scope.site.is_read(channel, field, scope.days);
-    let on_condensate = scope.heat_register(channel) == Field::ReturnVolume;
-    let makeup_is_billed = scope.terms.rule_for("makeup_water").is_some();
-    if !is_read(Field::ReturnVolume) || !(is_read(Field::Volume) || on_condensate) {
-        // With no return meter, make-up water is the only witness of a loss.
-        if !is_read(Field::MakeupVolume) || makeup_is_billed {
-            return Ok(None);
+fn lost(scope: &Scope<'_>) -> Outcome<Calc> {
+    let mut losses = Vec::new();
+    for channel in scope.billing_channels() {
+        let has = |field| scope.site.has_register(channel, field, scope.days);
+        if has(Field::ReturnVolume) && (has(Field::Volume) || is_measured_on_condensate(scope, channel)) {
+            losses.push(supplied_less_returned(scope, channel)?);
+        } else if has(Field::MakeupVolume) && !is_makeup_billed(scope) {
+            // With no return meter, make-up water is the only witness of a loss.
+            losses.push(all_of_register(scope, channel, Field::MakeupVolume)?);
         }
-        let measured = MeasuredPart::of(scope, channel, &[Field::MakeupVolume])?;
-        return Ok(Some(measured.noting(measured.tonnes(Field::MakeupVolume)?)));
     }
-    let deducts_makeup = is_read(Field::MakeupVolume) && makeup_is_billed;
-    let mut fields = vec![Field::ReturnVolume];
-    fields.extend((!on_condensate).then_some(Field::Volume));
-    fields.extend(deducts_makeup.then_some(Field::MakeupVolume));
-    let measured = MeasuredPart::of(scope, channel, &fields)?;
+    Ok(Calc::sum(losses))
+}
+
+fn all_of_register(scope: &Scope<'_>, channel: &str, field: Field) -> Outcome<Calc> {
+    let measured = measured_part::MeasuredPart::of(scope, channel, &[field])?;
+    Ok(measured.with_note(measured.tonnes(field)?))
+}
+
+fn supplied_less_returned(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
+    let on_condensate = is_measured_on_condensate(scope, channel);
+    let deducts_makeup = scope.site.has_register(channel, Field::MakeupVolume, scope.days) && is_makeup_billed(scope);
+    let mut registers = vec![Field::ReturnVolume];
+    if !on_condensate {
+        registers.push(Field::Volume);
+    }
+    if deducts_makeup {
+        registers.push(Field::MakeupVolume);
+    }
+    let measured = measured_part::MeasuredPart::of(scope, channel, &registers)?;
 
     let returned = measured.tonnes(Field::ReturnVolume)?;
-    let supplied =
-        if on_condensate { condensate::steam_of(scope, &returned)? } else { measured.tonnes(Field::Volume)? };
+    let supplied = if on_condensate { scope.steam_of(&returned)? } else { measured.tonnes(Field::Volume)? };
     let mut lost = &supplied - returned;
     if deducts_makeup {
         lost = lost - measured.tonnes(Field::MakeupVolume)?;
     }
     if scope.contract.volumes.is_none() && !scope.contract.is_steam() {
-        measured.require_more_than_shrinking(lost.value(), deducts_makeup)?;
+        let subtracted: Vec<Field> = registers.into_iter().filter(|field| *field != Field::Volume).collect();
+        shrinking::require_real_loss(scope, &measured, &subtracted, lost.value())?;
     }
     for days in &measured.days {
-        if let Some(spoiled) = condensate::spoiled(scope, channel, *days)? {
+        if let Some(spoiled) = medium::spoiled_tonnes(scope, channel, *days)? {
             lost = lost + spoiled;
         }
     }
-    let lost = measured.noting(lost);
-    Ok(Some(match scope.word_is("bill_medium_losses", "excess") {
-        true => (lost - supplied * scope.constant(tolerance_name(scope.contract)) / 100).at_least(0),
-        false => lost.at_least(0).decided(BILL_ALL),
-    }))
+    billed_part(scope, measured.with_note(lost), supplied)
 }
 
-/// Whether a loss in m³ is about what shrinking would give: by mass, under half of the difference remains.
-pub fn is_shrinking(by_volume: &Exact, by_mass: &Exact) -> bool {
-    let shrinking = by_volume - by_mass;
-    by_volume.is_positive() && by_mass.abs() <= shrinking * Exact::ratio(1, 2)
+fn billed_part(scope: &Scope<'_>, lost: Calc, supplied: Calc) -> Outcome<Calc> {
+    match scope.get(LOSSES_BILLED)? {
+        LossesBilled::All => Ok(lost.at_least(0).decided(BILL_ALL)),
+        LossesBilled::Excess => {
+            let tolerated = supplied * scope.get(tolerance_for(scope.contract))? / 100;
+            Ok((lost - tolerated).at_least(0))
+        }
+    }
 }
 
-/// The days of a stretch on which some registers measured the same time, so that they can be subtracted.
-struct MeasuredPart<'a> {
-    scope: &'a Scope<'a>,
-    channel: &'a str,
-    days: Vec<Days>,
-    /// The first time that a meter fault leaves out.
-    left_out: Option<Interval>,
+fn is_measured_on_condensate(scope: &Scope<'_>, channel: &str) -> bool {
+    scope.heat_register(channel) == Field::ReturnVolume
 }
 
-impl<'a> MeasuredPart<'a> {
-    /// Readings that are merely missing may still come, so they hold the line. Those of a faulty meter never will.
-    fn of(scope: &'a Scope<'a>, channel: &'a str, fields: &[Field]) -> Outcome<Self> {
-        let site = scope.site;
-        let mut left_out = None;
-        for field in fields {
-            for time in site.unmeasured(channel, *field, scope.days).into_iter().map(|time| time.interval) {
-                if !site.is_at_fault(channel, time) || time == site.calendar.interval(scope.days) {
-                    return Err(Missing(format!("readings of `{field}` on {channel} from {}", site.show(time))));
-                }
-                left_out = left_out.or(Some(time));
-            }
-        }
-        if left_out.is_none() {
-            return Ok(Self { scope, channel, days: vec![scope.days], left_out });
-        }
-        let times = |field: &Field, date| {
-            site.unmeasured(channel, *field, Days::one(date)).into_iter().map(|time| time.interval).collect::<Vec<_>>()
-        };
-        let is_comparable =
-            |date: &Date| fields.windows(2).all(|pair| times(&pair[0], *date) == times(&pair[1], *date));
-        let mut days: Vec<Days> = Vec::new();
-        for date in scope.days.iter().filter(is_comparable) {
-            match days.last_mut() {
-                Some(run) if run.to == date => run.to = date + 1,
-                _ => days.push(Days::one(date)),
-            }
-        }
-        Ok(Self { scope, channel, days, left_out })
-    }
+fn is_makeup_billed(scope: &Scope<'_>) -> bool {
+    scope.any_rule(|rule| rule.bills_makeup)
+}
 
-    fn tonnes(&self, field: Field) -> Outcome<Calc> {
-        let parts = self.days.iter().map(|days| self.scope.tonnes(self.channel, field, *days));
-        Ok(Calc::sum(parts.collect::<Outcome<Vec<_>>>()?))
-    }
-
-    fn noting(&self, lost: Calc) -> Calc {
-        let Some(time) = self.left_out else { return lost };
-        let shown = self.scope.site.show(time);
-        lost.noted(format!("Only the measured part is billed: a meter fault hides any loss from {shown}."))
-    }
-
-    /// Nobody has said whether the registers count m³ or tonnes, and the answer decides the whole line.
-    fn require_more_than_shrinking(&self, by_volume: &Exact, deducts_makeup: bool) -> Outcome<()> {
-        let Some(shrinking) = self.shrinking(deducts_makeup) else { return Ok(()) };
-        if !is_shrinking(by_volume, &(by_volume - &shrinking)) {
-            return Ok(());
+fn watch(scope: &Scope<'_>) -> Vec<Signal> {
+    match scope.get(tolerance_for(scope.contract)) {
+        Ok(tolerance) => {
+            let channels = scope.billing_channels().iter();
+            channels.filter_map(|channel| signal_of_loss(scope, channel, tolerance.value())).collect()
         }
-        Err(Missing(format!(
-            "`volumes` in the contract from {}: the {} m³ that did not come back on {} are about what water shrinks by \
-             as it cools. Say `as_metered`, or `mass` if the registers count tonnes",
-            self.scope.contract.from,
-            by_volume.round(3).shown(),
-            self.channel
-        )))
+        Err(Missing(what)) => {
+            let message = format!("Losses are not watched, for want of {what}");
+            vec![scope.notice("constant_out_of_range", scope.days.from, &message)]
+        }
     }
+}
 
-    /// The m³ that shrinking alone would seem to lose. The days that have both temperatures speak for the rest.
-    fn shrinking(&self, deducts_makeup: bool) -> Option<Exact> {
-        let (scope, channel) = (self.scope, self.channel);
-        let volume = |field, days| scope.site.quantity(channel, field, days);
-        let excess_over_mass = |field, days| Some(volume(field, days) - scope.weighed(channel, field, days)?);
-        let of_day = |date: Date| {
-            let day = Days::one(date);
-            let makeup = if deducts_makeup { excess_over_mass(Field::MakeupVolume, day)? } else { Exact::ZERO };
-            let shrunk = excess_over_mass(Field::Volume, day)? - excess_over_mass(Field::ReturnVolume, day)? - makeup;
-            Some((shrunk, volume(Field::Volume, day)))
-        };
-        let (shrunk, weighed): (Vec<Exact>, Vec<Exact>) =
-            self.days.iter().flat_map(|days| days.iter()).filter_map(of_day).unzip();
-        let share = shrunk.into_iter().sum::<Exact>().checked_div(&weighed.into_iter().sum())?;
-        Some(share * self.days.iter().map(|days| volume(Field::Volume, *days)).sum::<Exact>())
+fn signal_of_loss(scope: &Scope<'_>, channel: &str, tolerance_percent: &Exact) -> Option<Signal> {
+    let mut loss = loss_so_far(scope, channel)?;
+    if !is_makeup_billed(scope) {
+        loss.lost = &loss.lost + &loss.makeup;
     }
+    let percent = loss.percent()?;
+    if percent <= *tolerance_percent {
+        return None;
+    }
+    let percent = percent.round(3).shown();
+    let tolerance = tolerance_percent.shown();
+    let tonnes = loss.lost.round(3).shown();
+    let message =
+        format!("{tonnes} t, or {percent} % of the medium, was lost in {}; {tolerance} % is tolerated", scope.month);
+    let start = scope.site.calendar.start(scope.days.from);
+    let signal = Signal::new(SignalKind::LossesAboveTolerance, scope.site.point, start, message);
+    Some(signal.on(channel).measuring(percent, tolerance, "%"))
+}
+
+/// Unless the registers count tonnes, shrinking must not raise an alarm.
+fn loss_so_far(scope: &Scope<'_>, channel: &str) -> Option<Loss> {
+    let usage = scope.site.usage(scope.month);
+    let positions = usage.positions(scope.days);
+    let as_read = usage.loss(channel, positions.clone());
+    if scope.contract.is_steam() {
+        return as_read;
+    }
+    let Some(by_mass) = usage.loss_by_mass(channel, positions) else { return as_read };
+    let counts_m3 = match scope.contract.volumes {
+        Some(volumes) => volumes == Volumes::AsMetered,
+        None => as_read.as_ref().is_some_and(|as_read| shrinking::explains(&as_read.lost, &by_mass.lost)),
+    };
+    if counts_m3 { Some(by_mass) } else { as_read }
 }

@@ -1,8 +1,8 @@
-//! Overruns.
+//! What a customer pays for taking more than was agreed.
 
-pub(crate) mod diagram_excess;
-pub(crate) mod diagram_review;
-pub(crate) mod overrun_annual;
-pub(crate) mod overrun_mean_power;
-pub(crate) mod overrun_monthly;
-pub(crate) mod overrun_running;
+pub mod diagram_excess;
+pub mod diagram_review;
+pub mod overrun_annual;
+pub mod overrun_mean_power;
+pub mod overrun_monthly;
+pub mod overrun_running;

@@ -1,65 +1,100 @@
-//! The year's worst day, weighted by how far heating went over. Charged once, when the year closes.
+//! Veolia 13.2 e: the year's worst day above the contracted capacity, weighted by how far heating went over. It is
+//! charged once, when the year closes.
+//!
+//! 500 kW against 400, at 960 a kW: K = 500 / 400, and 100 × 960 × 1.25 = 120,000.00.
+//!
+//! What else moves it:
+//! - Only a proven quarter-hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
+//!   doubt is signalled with its cost.
+//! - None counts in excused time (`common::excused_time`). `meter_error` corrects the peaks.
+//! - It is for the capacity rate only. The capacity and the price, by its band, are those of the worst day.
+//! - Payers share it by capacity, or as `shared_meter` says.
 
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::{Line, Output};
+use crate::missing::Outcome;
+use crate::rules::common::{excess, excused_time, standing};
+use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
+use crate::terms::{Constant, Months, Number, Rule};
+use meterflow_model::Date;
+use meterflow_model::contract::Use;
+use meterflow_model::events::Kind;
+use meterflow_model::reading::{HOT_WATER, MAIN};
+
+const WATCHED_MONTHS: Constant<Months> =
+    Constant::months("watched_months", "the months whose days count; for hot water, all do");
+const FACTOR_CAP: Constant<Number> = Constant::number("factor_cap", "", 0..=1000, "the highest K");
 
 const BOTH_METERS: &str = "With two meters, a day counts only if each of them has a quarter-hour that is evidence.";
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "overrun_annual",
     codes: &["capacity_overrun"],
     kind: Kind::Overrun,
     formula: "(heating maximum + hot-water maximum − `capacity_kw`) × `capacity_kw_year` × K, for the day with the greatest excess, \
               where K = min(heating maximum / `capacity_kw`, `factor_cap`)",
-    constants: &[
-        Spec::months("watched_months", "the months whose days count; for hot water, all do"),
-        Spec::number("factor_cap", "", "the highest K"),
-        EXCUSED_HOURS,
-    ],
+    constants: &[WATCHED_MONTHS.spec, FACTOR_CAP.spec, excused_time::HOURS.spec],
     decisions: &[BOTH_METERS],
-    run: Run::Year(bill),
-    reads_peaks: true,
     ..Rule::BASE
 };
 
-pub const EXCUSED_HOURS: Spec =
-    Spec::number("excused_hours", "h", "how long after a supply fault a peak does not count");
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(bill),
+    contributes: Contributions { bills_peaks: true, excused_hours: Some(excused_time::hours), ..Contributions::NONE },
+};
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    if !scope.site.is_on_trial() && !scope.year_is_closed() {
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    if !scope.site.is_pricing_a_doubt() && !scope.year_is_closed() {
         return Ok(());
     }
-    let mut worst = Worst::default();
-    let mut heating_of_worst = None;
-    let closed = scope.in_year().into_iter().take_while(|scope| scope.site.is_closed(scope.month_days.to));
-    for scope in closed.filter(|scope| scope.contract.standing == Some(Standing::Capacity)) {
-        let all_year = scope.purpose()? == Use::HotWater;
-        for date in scope.days.iter().filter(|date| all_year || scope.lists("watched_months", date.month().number())) {
-            let Some(heating) = scope.highest_quarter_of("peak", MAIN, date) else { continue };
-            let Some(total) = with_hot_water(&scope, date, heating.clone()) else { continue };
-            let capacity = scope.capacity()?;
-            let excess = total.map(|total| total - capacity);
-            if worst.is_beaten_by(&excess.calc) {
-                worst.consider(scope, excess);
-                heating_of_worst = Some(heating.calc);
+    let mut greatest = excess::Greatest::default();
+    let mut its_heating_peak = None;
+    for part in scope.customer_year().into_iter().take_while(|part| part.month_is_closed()) {
+        if !standing::is_on_capacity(part.contract) {
+            continue;
+        }
+        excused_time::require_usable_hours(&part)?;
+        for date in watched_days(&part)? {
+            let Some(heating) = part.highest_quarter_of(MAIN, date) else { continue };
+            let Some(total) = with_hot_water(&part, date, heating.clone()) else { continue };
+            if greatest.consider(part, total.with(&total.calc - part.capacity()?)) {
+                its_heating_peak = Some(heating.calc);
             }
         }
     }
-    let (Some((scope, excess)), Some(heating)) = (worst.take(sheet), heating_of_worst) else { return Ok(()) };
-    let capacity = scope.capacity()?;
-    let excess =
-        scope.with_resolution(excess.calc.named("excess", "kW", "above the contracted capacity"), excess.window);
-    let rate = scope.price_by("capacity_kw_year", "kW·year", Some(&capacity))?;
-    let k = (heating / capacity).at_most(scope.constant("factor_cap")).named("K", "", "how far heating went over");
-    sheet.add([scope.line(&excess * &rate * k).of(&excess).at(&rate).for_year()])
+    if let Some(worst) = greatest.finish(output)
+        && let Some(heating_peak) = its_heating_peak
+    {
+        output.add(line(&worst, heating_peak)?);
+    }
+    Ok(())
+}
+
+fn watched_days(scope: &Scope<'_>) -> Outcome<Vec<Date>> {
+    if scope.purpose()? == Use::HotWater {
+        return Ok(scope.days.iter().collect());
+    }
+    let watched = scope.get(WATCHED_MONTHS)?;
+    Ok(scope.days.iter().filter(|date| watched.contains(date.month())).collect())
 }
 
 /// The two maxima add, wherever in the day each falls.
-fn with_hot_water(scope: &Scope<'_>, date: Date, heating: Drawn) -> Option<Drawn> {
+fn with_hot_water(scope: &Scope<'_>, date: Date, heating: WindowValue) -> Option<WindowValue> {
     if !scope.contract.has_hot_water_meter() {
         return Some(heating);
     }
-    match scope.highest_quarter_of("peak_hot_water", HOT_WATER, date) {
-        Some(water) => Some(Drawn::sum([heating, water])?.map(|total| total.decided(BOTH_METERS))),
-        None => scope.main_alone(heating),
-    }
+    let Some(hot_water) = scope.highest_quarter_of(HOT_WATER, date) else { return scope.main_alone(heating) };
+    let total = heating.plus(hot_water);
+    Some(total.with(total.calc.decided(BOTH_METERS)))
+}
+
+fn line(worst: &excess::Excess<'_>, heating_peak: Calc) -> Outcome<Line> {
+    let scope = &worst.scope;
+    let excess = worst.over.calc.named("excess", "kW", "above the contracted capacity");
+    let excess = scope.with_note_on_resolution(excess, worst.over.window);
+    let price = standing::capacity_price(scope)?;
+    let ratio = heating_peak / scope.capacity()?;
+    let factor = ratio.at_most(scope.get(FACTOR_CAP)?).named("K", "", "how far heating went over");
+    Ok(scope.itemised_line(&excess * &price * factor, &excess, &price).for_whole_year())
 }

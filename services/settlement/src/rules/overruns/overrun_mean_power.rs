@@ -1,72 +1,110 @@
-//! The month's highest mean power: of a day for water, of a clock hour for steam.
+//! Poland §44.4, §41.1 and §41.2: the month's highest mean power above the power due. The mean is that of a day for
+//! water, and of a clock hour for steam.
+//!
+//! 51.84 GJ in a day are 600 kW, against 500 ordered. With monthly rates of 5,000 for capacity and 2,000 for
+//! transmission: 2 × 0.1 × 7,000 = 1,400.00.
+//!
+//! What else moves it:
+//! - The contract's `regulation_table` lowers the power due by the day's weather.
+//! - Only a proven day or hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
+//!   doubt is signalled with its cost. No time is excused. `meter_error` corrects the peaks.
+//! - A group substation is judged on `main`. Payers share it by capacity.
 
-use crate::rules::instalments::{self, CAPACITY, TRANSMISSION};
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::{excess, meters, ordered_capacity, physics};
+use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
+use crate::terms::{Constant, Number, Rule};
+use meterflow_model::contract::RegulationStep;
+use meterflow_model::events::Kind;
+use meterflow_model::quantity::Measure;
+use meterflow_model::reading::MAIN;
+use meterflow_model::{Date, Exact, Field};
+
+const OVERRUN_FACTOR: Constant<Number> =
+    Constant::number("overrun_factor", "", 0..=1000, "the multiple of the monthly rates");
 
 const NO_TABLE: &str = "The power should be compared with the regulation table's for the day's weather. With no `regulation_table` in the contract, \
                         it is compared with the ordered capacity, which favours the customer.";
 
-pub const RULE: Rule = Rule {
+const KJ_PER_GJ: i64 = 1_000_000;
+const SECONDS_PER_HOUR: i64 = 3600;
+
+const RULE: Rule = Rule {
     name: "overrun_mean_power",
     codes: &["capacity_overrun"],
     kind: Kind::Overrun,
     formula: "`overrun_factor` × (the month's highest mean power − the power due) in MW × the monthly capacity and fixed transmission rates",
-    constants: &[Spec::number("overrun_factor", "", "the multiple of the monthly rates")],
+    constants: &[OVERRUN_FACTOR.spec],
     decisions: &[NO_TABLE],
-    run: Run::Month(bill),
-    reads_peaks: true,
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let mut worst = Worst::default();
-    for scope in scope.in_month(scope.month) {
-        for (date, peak) in scope.days.iter().filter_map(|date| Some((date, peak(&scope, date)?))) {
-            let due = due(&scope, date)?;
-            worst.consider(scope, peak.map(|peak| (peak - due) / 1000));
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachMonth(bill),
+    contributes: Contributions { bills_peaks: true, judges_days: true, ..Contributions::NONE },
+};
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let mut greatest = excess::Greatest::default();
+    for part in scope.customer_month(scope.month) {
+        for date in part.days.iter() {
+            let peak = if part.contract.is_steam() { part.highest_hour(date) } else { mean_power_of_day(&part, date) };
+            let Some(peak) = peak else { continue };
+            let over_mw = (&peak.calc - power_due(&part, date)?) / physics::KW_PER_MW;
+            greatest.consider(part, peak.with(over_mw));
         }
     }
-    let Some((scope, excess)) = worst.excess("MW", sheet) else { return Ok(()) };
-    let rates = instalments::monthly_rates(&scope, &[CAPACITY, TRANSMISSION])?;
-    sheet.add([scope.line(scope.constant("overrun_factor") * &excess * &rates).of(&excess).at(&rates)])
+    let Some(worst) = greatest.finish(output) else { return Ok(()) };
+    let excess = worst.quantity("MW");
+    let rates = ordered_capacity::fixed_rates(&worst.scope)?;
+    let amount = worst.scope.get(OVERRUN_FACTOR)? * &excess * &rates;
+    output.add(worst.scope.itemised_line(amount, &excess, &rates));
+    Ok(())
 }
 
-/// In kW. A group substation is judged on `main`.
-fn peak(scope: &Scope<'_>, date: Date) -> Option<Drawn> {
-    if scope.contract.is_steam() {
-        return scope.highest_hour(date);
-    }
-    let channels = if crate::rules::energy::has_own_meters(scope) { &[MAIN] } else { scope.billing_channels() };
+/// In kW.
+fn mean_power_of_day(scope: &Scope<'_>, date: Date) -> Option<WindowValue> {
+    let heat = heat_of_day(scope, date)?;
+    let seconds = scope.site.calendar.hours(date) * SECONDS_PER_HOUR;
+    let seconds = Calc::given("seconds", seconds, "s", format!("the length of {date}"));
+    let power = (&heat.calc * KJ_PER_GJ / seconds).named("peak", "kW", format!("the mean power on {date}"));
+    Some(heat.with(power))
+}
+
+fn heat_of_day(scope: &Scope<'_>, date: Date) -> Option<WindowValue> {
+    let channels = if meters::is_group_substation(scope) { &[MAIN] } else { scope.billing_channels() };
     let main = scope.proven_day(channels.first()?, Field::Energy, date)?;
-    let heat = match channels.get(1).map(|water| scope.proven_day(water, Field::Energy, date)) {
-        None => main,
-        Some(Some(water)) => Drawn::sum([main, water])?,
-        Some(None) => scope.main_alone(main)?,
-    };
-    let seconds = Calc::given("seconds", scope.site.calendar.hours(date) * 3600, "s", format!("the length of {date}"));
-    Some(heat.map(|heat| (heat * 1_000_000 / seconds).named("peak", "kW", format!("the mean power on {date}"))))
+    let Some(second_channel) = channels.get(1) else { return Some(main) };
+    match scope.proven_day(second_channel, Field::Energy, date) {
+        Some(hot_water) => Some(main.plus(hot_water)),
+        None => scope.main_alone(main),
+    }
 }
 
-fn due(scope: &Scope<'_>, date: Date) -> Outcome<Calc> {
-    let mut table: Vec<_> = scope
-        .contract
-        .regulation_table
-        .iter()
-        .flatten()
-        .map(|step| (step.outdoor_c.exact(), step.share.exact()))
-        .collect();
-    table.sort();
+/// In kW.
+fn power_due(scope: &Scope<'_>, date: Date) -> Outcome<Calc> {
+    let mut table: Vec<&RegulationStep> = scope.contract.regulation_table.iter().flatten().collect();
+    table.sort_by_key(|step| (step.outdoor_c, step.share));
     let (Some(coldest), Some(warmest)) = (table.first(), table.last()) else {
         return Ok(scope.capacity()?.decided(NO_TABLE));
     };
     let outdoor = scope.temperature_on(date)?;
-    let at = outdoor.value().clamp(&coldest.0, &warmest.0);
-    let (colder, warmer) = (
-        table.iter().rfind(|step| step.0 <= *at).unwrap_or(coldest),
-        table.iter().find(|step| step.0 >= *at).unwrap_or(warmest),
-    );
-    let along = (at - &colder.0).checked_div(&(&warmer.0 - &colder.0)).unwrap_or(Exact::ZERO);
-    let share = Calc::given("share", &colder.1 + &(along * (&warmer.1 - &colder.1)), "", "from the regulation table")
-        .along_with(&outdoor);
-    Ok(scope.capacity()? * share.at_most(1))
+    // Beyond its ends the table is flat.
+    let outdoor_c = outdoor.value().clone().clamp(coldest.outdoor_c.exact(), warmest.outdoor_c.exact());
+    let colder = table.iter().rfind(|step| step.outdoor_c.exact() <= outdoor_c).unwrap_or(coldest);
+    let warmer = table.iter().find(|step| step.outdoor_c.exact() >= outdoor_c).unwrap_or(warmest);
+    let share = Calc::given("share", share_between(colder, warmer, outdoor_c), "", "from the regulation table");
+    Ok(scope.capacity()? * share.along_with(&outdoor).at_most(1))
+}
+
+/// On the straight line between two steps of the table.
+fn share_between(colder: &RegulationStep, warmer: &RegulationStep, outdoor_c: Exact) -> Exact {
+    let span_k = warmer.outdoor_c.exact() - colder.outdoor_c.exact();
+    match (outdoor_c - colder.outdoor_c.exact()).checked_div(&span_k) {
+        Some(along) => colder.share.exact() + along * (warmer.share.exact() - colder.share.exact()),
+        None => colder.share.exact(),
+    }
 }

@@ -1,63 +1,104 @@
-//! Each month's largest quarter-hour above the day's allowance.
+//! PT C II.12 A: each month's largest quarter-hour above the day's allowance.
+//!
+//! 500 kW against 400, at 1,029.70 a kW for a year: 100 × 1,029.70 / 12 × 1.25 = 10,726.04.
+//!
+//! What else moves it:
+//! - On a day colder than the design temperature, the heating part of the allowance changes. At −20 °C, 300 kW of
+//!   heating become 300 × 32 / 40 = 240 as the terms are printed, or 375 with `physical`.
+//! - Only a proven quarter-hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
+//!   doubt is signalled with its cost. Two meters add within one quarter-hour.
+//! - None counts in excused time (`common::excused_time`). `meter_error` corrects the peaks.
+//! - It is for the capacity rate only, at the price of the capacity's band.
+//! - Payers share it by capacity, or as `shared_meter` says.
 
-use crate::rules::overrun_annual::EXCUSED_HOURS;
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::{excess, excused_time, standing};
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{Constant, Number, Rule};
+use meterflow_model::Date;
+use meterflow_model::contract::ColdCorrection;
+use meterflow_model::events::Kind;
+
+const OVERRUN_FACTOR: Constant<Number> =
+    Constant::number("overrun_factor", "", 0..=1000, "the multiple of the monthly capacity price");
+const BASE_TEMP: Constant<Number> =
+    Constant::number("base_temp_c", "°C", 0..=60, "the indoor temperature of the correction");
+const DESIGN_TEMP: Constant<Number> =
+    Constant::number("design_temp_c", "°C", COLDEST_C..=20, "the outdoor temperature that the capacity is for");
+const COLD_CORRECTION: Constant<ColdCorrection> = Constant::choice(
+    "cold_correction",
+    &[ColdCorrection::Printed.name(), ColdCorrection::Physical.name()],
+    "which way a cold day moves the allowance",
+);
 
 const AS_PRINTED: &str = "As printed, the cold-day correction lowers the allowance in a cold snap. The contract binds, so that is the default; \
                           `cold_correction: \"physical\"` raises it instead. The undefined limit is taken as the design temperature, and T as the day's mean.";
+
 /// No outdoor temperature that meterflow accepts is lower.
 const COLDEST_C: i64 = -90;
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "overrun_monthly",
     codes: &["capacity_overrun"],
     kind: Kind::Overrun,
     formula: "the month's largest (day's peak − day's allowance) × `capacity_kw_year` / 12 × `overrun_factor`. The allowance is `capacity_kw`; below `design_temp_c`, \
               its `heating_kw` part is multiplied by (`base_temp_c` − `design_temp_c`) / (`base_temp_c` − T), or for `physical` by the inverse",
-    constants: &[
-        Spec::number("overrun_factor", "", "the multiple of the monthly capacity price"),
-        Spec::number("base_temp_c", "°C", "the indoor temperature of the correction"),
-        Spec::number("design_temp_c", "°C", "the outdoor temperature that the capacity is for"),
-        Spec::word("cold_correction", &["printed", "physical"], "which way a cold day moves the allowance"),
-        EXCUSED_HOURS,
-    ],
+    constants: &[OVERRUN_FACTOR.spec, BASE_TEMP.spec, DESIGN_TEMP.spec, COLD_CORRECTION.spec, excused_time::HOURS.spec],
     decisions: &[AS_PRINTED],
-    run: Run::Month(bill),
-    reads_peaks: true,
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let mut worst = Worst::default();
-    for scope in
-        scope.in_month(scope.month).into_iter().filter(|scope| scope.contract.standing == Some(Standing::Capacity))
-    {
-        for (date, peak) in scope.days.iter().filter_map(|date| Some((date, scope.highest_quarter(date)?))) {
-            let (allowance, window) = (allowance(&scope, date, &peak.calc)?, peak.window);
-            worst.consider(scope, peak.map(|peak| scope.with_resolution(peak - allowance, window)));
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachMonth(bill),
+    contributes: Contributions { bills_peaks: true, excused_hours: Some(excused_time::hours), ..Contributions::NONE },
+};
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let mut greatest = excess::Greatest::default();
+    for part in scope.customer_month(scope.month) {
+        if !standing::is_on_capacity(part.contract) {
+            continue;
+        }
+        excused_time::require_usable_hours(&part)?;
+        for date in part.days.iter() {
+            let Some(peak) = part.highest_quarter(date) else { continue };
+            let over = &peak.calc - allowance(&part, date, &peak.calc)?;
+            greatest.consider(part, peak.with(part.with_note_on_resolution(over, peak.window)));
         }
     }
-    let Some((scope, excess)) = worst.excess("kW", sheet) else { return Ok(()) };
-    let rate = scope.price_by("capacity_kw_year", "kW·year", Some(&scope.capacity()?))?;
-    sheet.add([scope.line(&excess * &rate / 12 * scope.constant("overrun_factor")).of(&excess).at(&rate)])
+    let Some(worst) = greatest.finish(output) else { return Ok(()) };
+    let excess = worst.quantity("kW");
+    let price = standing::capacity_price(&worst.scope)?;
+    let amount = &excess * &price / 12 * worst.scope.get(OVERRUN_FACTOR)?;
+    output.add(worst.scope.itemised_line(amount, &excess, &price));
+    Ok(())
 }
 
+/// The kW that a day may draw.
 fn allowance(scope: &Scope<'_>, date: Date, peak: &Calc) -> Outcome<Calc> {
     let capacity = scope.capacity()?;
-    let Ok(heating) = scope.agreed("heating_kw", scope.contract.heating_kw) else { return Ok(capacity) };
-    let (base, design) = (scope.constant("base_temp_c"), scope.constant("design_temp_c"));
-    let at = |outdoor: Calc| match scope.word_is("cold_correction", "physical") {
-        true => &capacity - &heating + &heating * (&base - outdoor) / (&base - &design),
-        false => &capacity - &heating + &heating * (&base - &design) / (&base - outdoor),
+    let Some(heating) = scope.agreed_if_any("heating_kw", scope.contract.heating_kw) else { return Ok(capacity) };
+    let base = scope.get(BASE_TEMP)?;
+    let design = scope.get(DESIGN_TEMP)?;
+    let correction = scope.get(COLD_CORRECTION)?;
+    let allowance_at = |outdoor: Calc| {
+        let corrected_heating = match correction {
+            ColdCorrection::Printed => &heating * (&base - &design) / (&base - outdoor),
+            ColdCorrection::Physical => &heating * (&base - outdoor) / (&base - &design),
+        };
+        &capacity - &heating + corrected_heating
     };
-    // The weather is asked for only if some weather could make this peak an overrun.
-    if peak.value() <= at(COLDEST_C.into()).at_most(&capacity).value() {
+    // Missing weather would hold the line, so it is asked for only if some weather could make this peak an overrun.
+    let least_allowance = allowance_at(COLDEST_C.into()).at_most(&capacity);
+    if peak.value() <= least_allowance.value() {
         return Ok(capacity);
     }
     let outdoor = scope.temperature_on(date)?;
-    Ok(if outdoor.value() < design.value() {
-        at(outdoor).decided(AS_PRINTED).named("allowance", "kW", "on a cold day")
-    } else {
-        capacity
-    })
+    if outdoor.value() >= design.value() {
+        return Ok(capacity);
+    }
+    Ok(allowance_at(outdoor).decided(AS_PRINTED).named("allowance", "kW", "on a cold day"))
 }

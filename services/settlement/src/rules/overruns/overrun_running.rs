@@ -1,58 +1,86 @@
-//! The year's peak re-prices the whole year. It goes out when its month closes, and a higher peak revises it.
+//! Czech primary X.10 to X.12 and X.21: the year's peak re-prices the whole year. The line goes out when the peak's
+//! month closes, and a higher peak revises it.
+//!
+//! A quarter-hour of 500 kW and an instant of 540, against 400 kW at 960: 95 % of 540 is 513, and
+//! 113 × 960 = 108,480.00.
+//!
+//! What else moves it:
+//! - Only a proven quarter-hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
+//!   doubt is signalled with its cost. An instant is the meter's own `peak_kw` on `main`. No time is excused.
+//! - `meter_error` corrects the peaks, which are then rounded to whole kW.
+//! - It is for the capacity rate only. The price has the contract's `energy_price_factor`.
+//! - A contract for part of the year pays its months / 12.
+//! - Payers share it by capacity, or as `shared_meter` says.
 
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::lines::Output;
+use crate::missing::Outcome;
+use crate::rules::common::{excess, standing};
+use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
+use crate::terms::{Constant, Number, Rule};
 use meterflow_metering::Verdict;
-use meterflow_model::Interval;
+use meterflow_model::events::Kind;
+use meterflow_model::reading::MAIN;
+use meterflow_model::{Date, Days, Interval};
 
-pub const RULE: Rule = Rule {
+const INSTANT_PERCENT: Constant<Number> =
+    Constant::number("instant_percent", "%", 0..=100, "how much of an instantaneous peak counts");
+
+const RULE: Rule = Rule {
     name: "overrun_running",
     codes: &["capacity_overrun"],
     kind: Kind::Overrun,
     formula: "(round(max(quarter-hour maximum, `instant_percent` of the highest `peak_kw`)) − `capacity_kw`) × `capacity_kw_year` × `energy_price_factor` \
               × the contract's months in the year / 12",
-    constants: &[Spec::number("instant_percent", "%", "how much of an instantaneous peak counts")],
-    run: Run::Year(bill),
-    reads_peaks: true,
+    constants: &[INSTANT_PERCENT.spec],
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    let mut worst = Worst::default();
-    let closed = scope.in_year().into_iter().take_while(|scope| scope.site.is_closed(scope.month_days.to));
-    for scope in closed.filter(|scope| scope.contract.standing == Some(Standing::Capacity)) {
-        for date in scope.days.iter() {
-            let excess_of = |peak: Calc| -> Outcome<Calc> {
-                Ok(peak.round(0).named("year_peak", "kW", "in whole kW") - scope.capacity()?)
-            };
-            if let Some(quarter) = scope.highest_quarter(date) {
-                let calc = scope.with_resolution(excess_of(quarter.calc.clone())?, quarter.window);
-                worst.consider(scope, Drawn { calc, ..quarter });
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(bill),
+    contributes: Contributions { bills_peaks: true, ..Contributions::NONE },
+};
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    let mut greatest = excess::Greatest::default();
+    for part in scope.customer_year().into_iter().take_while(|part| part.month_is_closed()) {
+        if !standing::is_on_capacity(part.contract) {
+            continue;
+        }
+        for date in part.days.iter() {
+            if let Some(quarter) = part.highest_quarter(date) {
+                let over = over_capacity(&part, &quarter.calc)?;
+                greatest.consider(part, quarter.with(part.with_note_on_resolution(over, quarter.window)));
             }
-            if let Some(instant) = instant(&scope, date) {
-                let calc = excess_of(&instant.calc * scope.constant("instant_percent") / 100)?;
-                worst.consider(scope, Drawn { calc, ..instant });
+            if let Some(instant) = highest_instant(&part, date) {
+                let counted = &instant.calc * part.get(INSTANT_PERCENT)? / 100;
+                greatest.consider(part, instant.with(over_capacity(&part, &counted)?));
             }
         }
     }
-    let Some((day, excess)) = worst.excess("kW", sheet) else { return Ok(()) };
-    let rate =
-        day.with_price_factor(day.price_by("capacity_kw_year", "kW·year", Some(&day.capacity()?))?, "capacity_price");
+    let Some(worst) = greatest.finish(output) else { return Ok(()) };
+    let excess = worst.quantity("kW");
+    let price = worst.scope.with_price_factor(standing::capacity_price(&worst.scope)?, "capacity_price");
     let months =
-        Calc::given("M", scope.months_of_year().len() as i64, "months", "of this year that the contract touches");
-    sheet.add([day.line(&excess * &rate * months / 12).of(&excess).at(&rate).for_year()])
+        Calc::given("M", scope.contracted_months().len() as i64, "months", "of this year that the contract touches");
+    output.add(worst.scope.itemised_line(&excess * &price * months / 12, &excess, &price).for_whole_year());
+    Ok(())
 }
 
-fn instant(scope: &Scope<'_>, date: Date) -> Option<Drawn> {
+fn over_capacity(scope: &Scope<'_>, peak: &Calc) -> Outcome<Calc> {
+    Ok(peak.round(0).named("year_peak", "kW", "in whole kW") - scope.capacity()?)
+}
+
+fn highest_instant(scope: &Scope<'_>, date: Date) -> Option<WindowValue> {
     let usage = scope.site.usage(date.month());
     let main = usage.channels.get(MAIN)?;
-    let mark = (*main.instants.get(usage.positions(Days::one(date)).start)?)?;
-    let power = Calc::given(
-        "peak_kw",
-        mark.value,
-        "kW",
-        format!("the highest instantaneous power, read at {}", scope.site.calendar.show(mark.time)),
-    );
-    let power = power.citing(vec![main.cite(MAIN, &mark)]).noted(Verdict::OwnMaximum.describe());
-    let calc = crate::rules::meter_error::corrected(scope, MAIN, Days::one(date), |_| power.clone());
-    Some(Drawn { calc, window: Interval::instant(mark.time), doubt: None })
+    let day = usage.positions(Days::one(date)).start;
+    let reading = main.instants.get(day)?.as_ref()?;
+    let about = format!("the highest instantaneous power, read at {}", scope.site.calendar.show(reading.time));
+    let as_read = Calc::given("peak_kw", reading.value, "kW", about)
+        .citing(vec![main.cite(MAIN, reading)])
+        .noted(Verdict::OwnMaximum.describe());
+    let calc = scope.corrected(MAIN, Days::one(date), |_| as_read.clone());
+    Some(WindowValue { calc, window: Interval::instant(reading.time), doubt: None })
 }

@@ -1,6 +1,6 @@
-//! Payments.
+//! Who pays, and what is paid ahead.
 
-pub(crate) mod advance;
-pub(crate) mod advance_duty;
-pub(crate) mod dispute;
-pub(crate) mod shared_meter;
+pub mod advance;
+pub mod advance_duty;
+pub mod dispute;
+pub mod shared_meter;

@@ -1,8 +1,8 @@
-//! Penalties.
+//! What either party owes for breaking the terms.
 
-pub(crate) mod contract_breach;
-pub(crate) mod curtailment_credit;
-pub(crate) mod delay_credit;
-pub(crate) mod offtake_without_contract;
-pub(crate) mod penalty;
-pub(crate) mod unauthorised_offtake;
+pub mod contract_breach;
+pub mod curtailment_credit;
+pub mod delay_credit;
+pub mod offtake_without_contract;
+pub mod penalty;
+pub mod unauthorised_offtake;

@@ -1,75 +1,112 @@
-//! Fines and costs for incidents. Only an incident, which a person files, is fined; a meter's tamper flag never is.
+//! Veolia 4.8, 5.2 and 5.4 to 5.6, PT B §4, Czech primary X.20, Poland §36.6: fines and costs for incidents. Only an
+//! incident, which a person files, is fined; a meter's tamper flag never is.
+//!
+//! Under Veolia's terms a `test_seal_broken` costs the fine of 4,000.00. A `call_out` with an `amount` of 2,500 is
+//! passed on: 2,500.00.
+//!
+//! What else moves it:
+//! - A fine is in the currency of the terms and carries no VAT. A cost that is passed on is a charge, and does.
+//! - A contract's override of one fine leaves the others. A kind that the terms do not know gives a notice.
+//! - An incident may name the payer. Otherwise payers share it by capacity, or as `shared_meter` says.
 
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::facts::{medium, of_type};
+use crate::lines::{Line, Output};
+use crate::missing::{Missing, Outcome};
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::{Constant, Fines, Rule, Terms, Words};
+use meterflow_model::Exact;
+use meterflow_model::contract::Contract;
+use meterflow_model::events::{Kind, Signal};
 use meterflow_model::invalid::nearest;
 use meterflow_model::point_facts::Incident;
+use meterflow_model::quantity::Measure;
 
-pub const RULE: Rule = Rule {
+const FINES: Constant<Fines> = Constant::fines("fines", "the fine for each kind, or a fine for each medium");
+const FINED_AT_COST: Constant<Words> = Constant::words("fined_at_cost", "kinds whose fine is the incident's `amount`");
+const PASSED_ON: Constant<Words> = Constant::words("passed_on", "kinds whose `amount` is passed on as a charge");
+
+pub const CODE: &str = "penalty";
+const PASSED_ON_CODE: &str = "passed_on_cost";
+
+const RULE: Rule = Rule {
     name: "penalty",
-    codes: &["penalty", "passed_on_cost"],
+    codes: &[CODE, PASSED_ON_CODE],
     kind: Kind::Penalty,
     formula: "the fine for the incident's `kind`, in the month of the incident; for kinds that go at cost, the incident's `amount`",
-    constants: &[
-        Spec::table("fines", "the fine for each kind, or a fine for each medium"),
-        Spec::words("fined_at_cost", "kinds whose fine is the incident's `amount`"),
-        Spec::words("passed_on", "kinds whose `amount` is passed on as a charge"),
-    ],
-    run: Run::Stretch(bill),
+    constants: &[FINES.spec, FINED_AT_COST.spec, PASSED_ON.spec],
     ..Rule::BASE
 };
 
-fn bill(scope: &Scope<'_>, sheet: &mut Sheet) -> Outcome<()> {
-    for incident in of_type!(scope.site.facts, Incident)
-        .filter(|incident| scope.days.contains(scope.site.calendar.date(incident.time)))
-    {
-        let Some(Constant::Table(fines)) = scope.raw("fines") else { continue };
-        let about =
-            format!("`{}` on {}, incident {}", incident.kind, scope.site.calendar.show(incident.time), incident.id);
-        let fine = match fines.get(&*incident.kind) {
-            Some(Constant::Table(by_medium)) => by_medium.get(scope.contract.medium.unwrap_or(Medium::Water).name()),
-            fine => fine,
-        };
-        let is_passed_on = scope.lists("passed_on", &incident.kind);
-        if let Some(Constant::Number(fine)) = fine {
-            let currency = scope.terms.currency.to_string();
-            sheet.lines.push(Line {
-                currency: currency.clone(),
-                ..line(scope, incident, Calc::given("fine", fine.exact(), currency, about))
-            });
-        } else if is_passed_on || scope.lists("fined_at_cost", &incident.kind) {
-            sheet.attempt(|| {
-                let cost =
-                    incident.amount.ok_or_else(|| Missing(format!("the `amount` of incident {}", incident.id)))?;
-                let line = line(scope, incident, Calc::given("cost", cost.exact(), scope.currency().to_owned(), about));
-                Ok(Some(if is_passed_on { line.coded("passed_on_cost", Kind::Charge) } else { line }))
-            });
-        } else {
-            let hint = nearest(&incident.kind, fines.keys().map(String::as_str))
-                .map(|kind| format!("; did you mean `{kind}`?"));
-            let message = format!("The terms have no fine for {about}{}", hint.unwrap_or_default());
-            sheet.notices.push(scope.notice(
-                &format!("no_fine:{}", incident.id),
-                scope.site.calendar.date(incident.time),
-                message,
-            ));
+pub const DEFINITION: Definition =
+    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+
+fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+    for incident in of_type!(scope.site.facts, Incident) {
+        if scope.days.contains(scope.site.calendar.date(incident.time)) {
+            bill_incident(scope, incident, output)?;
         }
     }
     Ok(())
 }
 
-fn line(scope: &Scope<'_>, incident: &Incident, amount: Calc) -> Line {
-    scope.line(amount).part(&incident.id).paid_by(incident.customer.as_deref())
+fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut Output) -> Outcome<()> {
+    let fines = scope.get(FINES)?;
+    if let Some(fine) = fines.of(&incident.kind, medium(scope.contract)) {
+        output.add(fine_line(scope, incident, fine));
+    } else if scope.get(PASSED_ON)?.contains(&incident.kind) {
+        let line = cost_line(scope, incident).map(|line| line.with_code(PASSED_ON_CODE, Kind::Charge));
+        output.add_or_hold(line.map(Some));
+    } else if scope.get(FINED_AT_COST)?.contains(&incident.kind) {
+        output.add_or_hold(cost_line(scope, incident).map(Some));
+    } else {
+        output.notify(no_fine(scope, incident, &fines));
+    }
+    Ok(())
 }
 
-/// The kinds of incident that cost something under a contract.
-pub fn kinds(terms: &crate::Terms, contract: &Contract) -> Vec<String> {
-    let constants = RULE.constants.iter().flat_map(|spec| {
-        [terms.rule(RULE.name).and_then(|picked| picked.constants.get(spec.name).cloned()), contract.own(spec.name)]
-    });
-    let names = constants.flatten().flat_map(|constant| match constant {
-        Constant::Table(fines) => fines.into_keys().collect(),
-        Constant::List(kinds) => kinds.iter().map(ToString::to_string).collect(),
-        _ => Vec::new(),
-    });
-    names.collect()
+fn fine_line(scope: &Scope<'_>, incident: &Incident, fine: Exact) -> Line {
+    let currency = scope.terms.currency.to_string();
+    let fine = Calc::given("fine", fine, currency.clone(), describe(scope, incident));
+    Line { currency, ..line(scope, incident, fine) }
+}
+
+fn cost_line(scope: &Scope<'_>, incident: &Incident) -> Outcome<Line> {
+    let cost = incident.amount.ok_or_else(|| Missing(format!("the `amount` of incident {}", incident.id)))?;
+    let cost = Calc::given("cost", cost.exact(), scope.currency().to_owned(), describe(scope, incident));
+    Ok(line(scope, incident, cost))
+}
+
+fn line(scope: &Scope<'_>, incident: &Incident, amount: Calc) -> Line {
+    scope.line(amount).with_id_part(&incident.id).billed_to_any(incident.customer.as_deref())
+}
+
+fn no_fine(scope: &Scope<'_>, incident: &Incident, fines: &Fines) -> Signal {
+    let mut message = format!("The terms have no fine for {}", describe(scope, incident));
+    if let Some(kind) = nearest(&incident.kind, fines.kinds()) {
+        message = format!("{message}; did you mean `{kind}`?");
+    }
+    scope.notice(&format!("no_fine:{}", incident.id), scope.site.calendar.date(incident.time), &message)
+}
+
+fn describe(scope: &Scope<'_>, incident: &Incident) -> String {
+    format!("`{}` on {}, incident {}", incident.kind, scope.site.calendar.show(incident.time), incident.id)
+}
+
+/// The kinds of incident that the terms or the contract name. It reads their values unchecked, since `check` reports
+/// a faulty override on its own.
+pub fn incident_kinds(terms: &Terms, contract: &Contract) -> Vec<String> {
+    use meterflow_model::contract::Constant as Value;
+    let mut kinds = Vec::new();
+    for spec in RULE.constants {
+        let of_terms = terms.rule(RULE.name).and_then(|picked| picked.constants.get(spec.name)).cloned();
+        for value in [of_terms, contract.own(spec.name)] {
+            match value {
+                Some(Value::Table(fines)) => kinds.extend(fines.into_keys()),
+                Some(Value::List(listed)) => kinds.extend(listed.iter().map(Value::to_string)),
+                _ => {}
+            }
+        }
+    }
+    kinds
 }

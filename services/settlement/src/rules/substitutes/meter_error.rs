@@ -1,37 +1,63 @@
-//! A meter that a test found to read high or low.
+//! Veolia 5.3, PT B §4(3), Czech primary V.2, Poland §36.3: a meter that a test found to read high or low.
+//!
+//! The register shows 1,060 GJ, and a `meter_error` fact says +6 %: 1,060 / 1.06 = 1,000 GJ are billed.
+//!
+//! It has no lines of its own. On the error's days it corrects the channel's heat, gas and peaks for every rule, and the
+//! months that substitutes compare with. Tonnes of medium, the volume of hot water, the means of a `deviation` and the
+//! weights of payers stay as read.
 
-use crate::rules::prelude::*;
+use crate::calc::Calc;
+use crate::facts::{billing_month, channel_or_main, of_type};
+use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::terms::Rule;
+use meterflow_model::contract::Contract;
+use meterflow_model::point_facts::MeterError;
+use meterflow_model::{Date, Days};
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "meter_error",
     formula: "quantity / (1 + `percent` / 100), from the day the error began, or else from the previous monthly reading",
     ..Rule::BASE
 };
 
-/// A quantity over `days`, with the days of each error divided by it.
-pub fn corrected(stretch: &Stretch<'_>, channel: &str, days: Days, quantity: impl Fn(Days) -> Calc) -> Calc {
-    let errors =
-        of_type!(stretch.site.facts, MeterError).filter(|error| error.channel.as_deref().unwrap_or(MAIN) == channel);
-    let previous_reading = |to: Date| {
-        let starts = [0, 1].map(|back| crate::scope::billing_month(stretch.contract, (to - 1).month() - back).from);
-        starts[usize::from(starts[0] >= to)]
-    };
-    let errors =
-        errors.map(|error| (error, Days::new(error.from.unwrap_or_else(|| previous_reading(error.to)), error.to)));
-    let errors: Vec<_> = errors.filter(|(_, wrong)| wrong.within(days).is_some()).collect();
-    let Some(picked) = stretch.terms.rule(RULE.name).filter(|_| !errors.is_empty()) else { return quantity(days) };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::Never,
+    contributes: Contributions { quantity_correction: Some(corrected), ..Contributions::NONE },
+};
+
+/// A quantity over `days`, with the days of each error divided by it. Where errors overlap, the last by id counts.
+fn corrected(scope: &Scope<'_>, channel: &str, days: Days, as_read: &dyn Fn(Days) -> Calc) -> Calc {
+    let wrong_days = |error: &MeterError| days_of(error, scope.contract);
+    let errors: Vec<&MeterError> = of_type!(scope.site.facts, MeterError)
+        .filter(|error| channel_or_main(&error.channel) == channel && wrong_days(error).within(days).is_some())
+        .collect();
+    if errors.is_empty() {
+        return as_read(days);
+    }
+    let edges = errors.iter().map(|error| wrong_days(error)).flat_map(|wrong| [wrong.from, wrong.to]);
     let mut unit = String::new();
-    let pieces = days.cut_at(errors.iter().flat_map(|(_, wrong)| [wrong.from, wrong.to])).into_iter().map(|piece| {
-        let as_read = quantity(piece);
-        unit = as_read.unit().unwrap_or_default().to_owned();
-        match errors.iter().rfind(|(_, wrong)| wrong.contains(piece.from)) {
-            Some((error, _)) => {
-                as_read
-                    / (Calc::from(1)
-                        + Calc::measure("error", error.percent, format!("found by test {}", error.id)) / 100)
-            }
-            None => as_read,
+    let mut pieces = Vec::new();
+    for piece in days.cut_at(edges) {
+        let mut quantity = as_read(piece);
+        unit = quantity.unit().to_owned();
+        if let Some(error) = errors.iter().rfind(|error| wrong_days(error).contains(piece.from)) {
+            let percent = Calc::measure("error", error.percent, format!("found by test {}", error.id));
+            quantity = quantity / (Calc::from(1) + percent / 100);
         }
-    });
-    Calc::sum(pieces).named("corrected", unit, format!("corrected for the meter's error ({})", picked.clause))
+        pieces.push(quantity);
+    }
+    Calc::sum(pieces).named("corrected", unit, format!("corrected for the meter's error ({})", scope.picked.clause))
+}
+
+fn days_of(error: &MeterError, contract: &Contract) -> Days {
+    let from = error.from.unwrap_or_else(|| previous_monthly_reading(contract, error.to));
+    Days::new(from, error.to)
+}
+
+/// The last start of a billing month before a day.
+fn previous_monthly_reading(contract: &Contract, date: Date) -> Date {
+    let month = (date - 1).month();
+    let start = billing_month(contract, month).from;
+    if start < date { start } else { billing_month(contract, month - 1).from }
 }

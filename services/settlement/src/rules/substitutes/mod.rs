@@ -1,6 +1,6 @@
-//! Substitutes.
+//! What is billed in place of a meter that was silent or wrong.
 
-pub(crate) mod meter_error;
-pub(crate) mod substitute_check_meter;
-pub(crate) mod substitute_heating_days;
-pub(crate) mod substitute_reference_month;
+pub mod meter_error;
+pub mod substitute_check_meter;
+pub mod substitute_heating_days;
+pub mod substitute_reference_month;

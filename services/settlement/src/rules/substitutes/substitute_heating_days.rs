@@ -1,16 +1,45 @@
-//! A substitute from a climatically similar month, or failing that from the declared loads.
+//! Veolia 6.2, PT B §5(2): unmeasured time is billed like a climatically similar month, or failing that by the declared
+//! loads.
+//!
+//! Five heating days at −4 °C, against a month of 620 GJ in 31 heating days at 0 °C, with 20 °C indoors:
+//! 620 / 31 × 24 / 20 × 5 = 120 GJ. At 300 a GJ: 36,000.00.
+//!
+//! What else moves it:
+//! - A `substitute_basis` gives the quantity, or pins the month.
+//! - The month is one of the last 24, wholly measured, and corrected by `meter_error`.
+//! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of that month.
+//! - Heating counts on heating days only (`site::heating_days`). For mixed use, hot water is the daily mean of the latest
+//!   month with no heating day.
+//! - Hot water alone with no earlier month goes by its declared load, until `true_up_months` later months revise it.
+//! - The price and the payers are those of `energy`. `silence` may mark the line provisional.
 
-use crate::quantities::Absence;
-use crate::rules::prelude::*;
-use crate::rules::substitute::{self, had_supply, temperature_factor};
-use crate::weather::Climate;
+use crate::calc::Calc;
+use crate::missing::{Missing, Outcome};
+use crate::rules::common::{physics, substitute};
+use crate::scope::{Billing, Climate, Contributions, Counting, Definition, Over, Scope};
+use crate::terms::{Constant, Count, Number, Rule, lacking};
+use meterflow_model::contract::{Contract, Use};
+use meterflow_model::events::Kind;
+use meterflow_model::{Exact, Month};
+
+const DESIGN_TEMP: Constant<Number> =
+    Constant::number("design_temp_c", "°C", -90..=20, "the outdoor temperature that the declared load is for");
+const HEATING_HOURS: Constant<Number> = Constant::number("heating_hours", "h", 0..=24, "daily hours of heating");
+const HOT_WATER_HOURS: Constant<Number> =
+    Constant::number("hot_water_hours", "h", 0..=24, "daily hours of heating water");
+const HEATING_LOAD_FACTOR: Constant<Number> =
+    Constant::number("heating_load_factor", "", 0..=2, "the share of the declared load that is in use");
+const LEAST_HEATING_DAYS: Constant<Count> =
+    Constant::count("least_heating_days", "d", 0..=31, "the heating days that a comparable month must have");
+const TRUE_UP_MONTHS: Constant<Count> =
+    Constant::count("true_up_months", "months", 1..=24, "later measured months that revise a hot-water substitute");
 
 const SIMILAR: &str = "The terms do not define a climatically similar period. It is the measured month of the last 24, with enough \
                        heating days, whose temperature is nearest; the later one on a tie.";
 const DEFAULTS: &str = "The terms name no default indoor temperature or hours of operation. Those shown apply unless the contract gives its own.";
 const HOURS: &str = "The heating term of the declared-load formula includes the daily hours of operation, without which it cannot give GJ.";
 
-pub const RULE: Rule = Rule {
+const RULE: Rule = Rule {
     name: "substitute_heating_days",
     codes: &["substitute"],
     kind: Kind::Substitute,
@@ -18,162 +47,193 @@ pub const RULE: Rule = Rule {
               Else from the declared loads in MW: heating × (Ti − Tx) / (Ti − `design_temp_c`) × 3.6 × `heating_hours` × Dh × `heating_load_factor` \
               + hot water × `hot_water_hours` × 3.6 × D. Hot water alone: the latest measured month's daily mean × D. Days are days of supply",
     constants: &[
-        Spec::number("indoor_temp_c", "°C", "Ti, the indoor temperature"),
-        Spec::number("design_temp_c", "°C", "the outdoor temperature that the declared load is for"),
-        Spec::number("heating_hours", "h", "daily hours of heating"),
-        Spec::number("hot_water_hours", "h", "daily hours of heating water"),
-        Spec::number("heating_load_factor", "", "the share of the declared load that is in use"),
-        Spec::number("least_heating_days", "d", "the heating days that a comparable month must have"),
-        Spec::number("true_up_months", "months", "later measured months that revise a hot-water substitute"),
-        substitute::SILENCE,
+        substitute::INDOOR_TEMP.spec,
+        DESIGN_TEMP.spec,
+        HEATING_HOURS.spec,
+        HOT_WATER_HOURS.spec,
+        HEATING_LOAD_FACTOR.spec,
+        LEAST_HEATING_DAYS.spec,
+        TRUE_UP_MONTHS.spec,
+        substitute::SILENCE.spec,
     ],
     decisions: &[SIMILAR, DEFAULTS, HOURS],
-    lacks: |contract| {
-        lacking([
-            ("use", contract.purpose.is_none()),
-            ("weather_station", contract.weather_station.is_none() && contract.purpose != Some(Use::HotWater)),
-        ])
-    },
-    run: Run::Substitute(substitute::bill, estimate),
-    reads_peaks: false,
+    lacks,
 };
 
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(substitute::bill_heat),
+    contributes: Contributions { substitute: Some(estimate), ..Contributions::NONE },
+};
+
+fn lacks(contract: &Contract) -> Vec<&'static str> {
+    lacking([
+        ("use", contract.purpose.is_none()),
+        ("weather_station", contract.weather_station.is_none() && contract.purpose != Some(Use::HotWater)),
+    ])
+}
+
 fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    let field = scope.heat_register(channel);
-    substitute::estimate(scope, (channel, field), Counting::DaysOfSupply, |absence, pinned| {
-        let case = Case { scope, channel, field, absence, pinned };
-        match substitute::purpose_of(scope, channel)? {
-            Use::HotWater => case.hot_water_alone(),
-            purpose => case.heating(purpose == Use::Mixed),
-        }
-    })
+    substitute::estimate(scope, channel, scope.heat_register(channel), Counting::DaysOfSupply, heat_of_gap)
 }
 
-struct Case<'a> {
+fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
+    let estimate = Estimate { scope, gap };
+    match substitute::purpose_of(scope, gap.channel)? {
+        Use::HotWater => estimate.hot_water_alone(),
+        Use::Heating => estimate.heating_alone(),
+        Use::Mixed => estimate.mixed(),
+    }
+}
+
+struct Estimate<'a> {
     scope: &'a Scope<'a>,
-    channel: &'a str,
-    field: Field,
-    absence: &'a Absence,
-    pinned: Option<Month>,
+    gap: &'a substitute::Gap<'a>,
 }
 
-impl Case<'_> {
+/// A measured month, and the climate of its heating days.
+struct PastMonth {
+    month: Month,
+    climate: Climate,
+}
+
+/// The three uses.
+impl Estimate<'_> {
     fn hot_water_alone(&self) -> Outcome<Calc> {
-        let Self { scope, channel, field, .. } = *self;
-        if let Some(latest) = self.pinned.or_else(|| self.earlier_months().next()) {
-            return Ok(self.daily_mean(&[latest])? * &self.absence.days);
+        let Self { scope, gap } = *self;
+        if let Some(month) = gap.pinned_month.or_else(|| self.earlier_months().next()) {
+            return Ok(self.daily_heat(&[month])? * &gap.time.days);
         }
-        let wanted = scope.constant("true_up_months").value().scaled(0).unwrap_or_default().max(1) as usize;
-        let later: Vec<Month> = scope
-            .later_measured_months(channel, field)
-            .filter(|month| had_supply(scope, *month))
-            .take(wanted)
-            .collect();
-        if later.len() == wanted {
-            Ok(self.daily_mean(&later)? * &self.absence.days)
-        } else {
-            self.declared_hot_water()
+        let wanted = scope.get(TRUE_UP_MONTHS)? as usize;
+        let later = scope.later_measured_months(gap.channel, gap.field);
+        let later: Vec<Month> = later.filter(|month| substitute::had_supply(scope, *month)).take(wanted).collect();
+        if later.len() < wanted {
+            return self.declared_hot_water();
         }
+        Ok(self.daily_heat(&later)? * &gap.time.days)
     }
 
-    fn heating(&self, mixed: bool) -> Outcome<Calc> {
-        let scope = self.scope;
-        let cold = scope.climate(self.absence.shares.iter().cloned(), true)?;
-        let summer = if mixed { self.history().find(|(_, climate)| climate.days.is_zero()) } else { None };
-        let water = summer.map(|(month, _)| self.daily_mean(&[month])).transpose()?;
-        let comparable = if cold.days.is_zero() { None } else { self.comparable(&cold)? };
-        let has_months = water.is_some() == mixed && (cold.days.is_zero() || comparable.is_some());
+    fn heating_alone(&self) -> Outcome<Calc> {
+        let cold = self.climate_of_gap()?;
+        let heat = if cold.days.is_zero() {
+            0.into()
+        } else {
+            match self.comparable_month(&cold)? {
+                Some(past) => self.heating_like(past, None, &cold)?,
+                None => self.declared_heating(&cold)?,
+            }
+        };
+        Ok(heat.along_with(&self.gap.time.days))
+    }
 
-        if self.pinned.is_some() && !has_months {
-            return Err(Missing(
+    /// Measured months serve for both parts or for neither, since the heating of one is known only with the hot water
+    /// of the other.
+    fn mixed(&self) -> Outcome<Calc> {
+        let cold = self.climate_of_gap()?;
+        let needs_heating = !cold.days.is_zero();
+        let daily_hot_water = match self.history().find(|past| past.climate.days.is_zero()) {
+            Some(summer) => Some(self.daily_heat(&[summer.month])?),
+            None => None,
+        };
+        let comparable = if needs_heating { self.comparable_month(&cold)? } else { None };
+
+        match (daily_hot_water, comparable) {
+            (Some(daily), Some(past)) => {
+                let heating = self.heating_like(past, Some(&daily), &cold)?;
+                Ok(Calc::sum([heating, daily * &self.gap.time.days]))
+            }
+            (Some(daily), None) if !needs_heating => Ok(daily * &self.gap.time.days),
+            _ if self.gap.pinned_month.is_some() => Err(Missing(
                 "a measured month with no heating day, to tell the pinned month's hot water; or an agreed `quantity`"
                     .into(),
-            ));
+            )),
+            _ if needs_heating => Ok(Calc::sum([self.declared_heating(&cold)?, self.declared_hot_water()?])),
+            _ => self.declared_hot_water(),
         }
+    }
+}
 
-        let heating_days = Calc::given("Dh", cold.days.clone(), "d", "the unmeasured days that are heating days");
-        let outdoor = Calc::given("Tx", cold.mean, "°C", "the mean outdoor temperature over Dh");
-        let mut terms = Vec::new();
-        match comparable {
-            Some((month, climate)) if has_months => {
-                terms.push(self.like_month(month, climate, water.as_ref(), &outdoor)? * heating_days)
-            }
-            _ if cold.days.is_zero() => {}
-            _ => terms.push(self.declared_heating(&outdoor)? * heating_days),
+/// The formulas. `cold` is the climate of the gap's heating days.
+impl Estimate<'_> {
+    fn heating_like(&self, past: PastMonth, daily_hot_water: Option<&Calc>, cold: &Climate) -> Outcome<Calc> {
+        let PastMonth { month, climate } = past;
+        let heat = self.scope.measured_heat(self.gap.channel, month.days())?;
+        let mut heating = heat.named("Q1", "GJ", format!("the heat of the comparable month, {month}"));
+        if let Some(daily) = daily_hot_water {
+            let days = substitute::days_of(self.scope, "days_1", &[month], Counting::DaysOfSupply);
+            heating = (heating - daily * days).at_least(0);
         }
-        match water {
-            Some(water) if has_months => terms.push(water * &self.absence.days),
-            _ if mixed => terms.push(self.declared_hot_water()?),
-            _ => return Ok(Calc::sum(terms).along_with(&self.absence.days)),
-        }
-        Ok(Calc::sum(terms))
+        let its_heating_days = Calc::given("Dh1", climate.days, "d", format!("the heating days of {month}"));
+        let about = format!("the mean outdoor temperature over the heating days of {month}");
+        let its_temperature = Calc::given("T1", climate.mean_c, "°C", about);
+        let daily = heating / its_heating_days * self.temperature_factor(cold, &its_temperature)?;
+        Ok(daily.decided_if(self.gap.pinned_month.is_none(), SIMILAR) * heating_days(cold))
     }
 
-    fn daily_mean(&self, months: &[Month]) -> Outcome<Calc> {
-        substitute::daily_mean(self.scope, self.channel, months, Counting::DaysOfSupply)
-    }
-
-    fn earlier_months(&self) -> impl Iterator<Item = Month> {
-        self.scope.measured_months(self.channel, self.field).filter(|month| had_supply(self.scope, *month))
-    }
-
-    fn heating_days_of(&self, month: Month) -> Outcome<Climate> {
-        self.scope.climate(self.scope.counted_days(month.days(), Counting::DaysOfSupply), true)
-    }
-
-    /// The measured months with their heating days, newest first. Those that lack weather are passed over.
-    fn history(&self) -> impl Iterator<Item = (Month, Climate)> {
-        self.earlier_months().filter_map(|month| Some((month, self.heating_days_of(month).ok()?)))
-    }
-
-    fn comparable(&self, cold: &Climate) -> Outcome<Option<(Month, Climate)>> {
-        if let Some(month) = self.pinned {
-            return Ok(Some((month, self.heating_days_of(month)?)));
-        }
-        let least = self.scope.constant("least_heating_days");
-        let candidates =
-            self.history().filter(|(_, climate)| climate.days.is_positive() && climate.days >= *least.value());
-        Ok(candidates.min_by_key(|(_, climate)| (&climate.mean - &cold.mean).abs()))
-    }
-
-    /// GJ for each heating day.
-    fn like_month(&self, month: Month, climate: Climate, water: Option<&Calc>, outdoor: &Calc) -> Outcome<Calc> {
-        let total = self.scope.heat(self.channel, month.days())?.named(
-            "Q1",
-            "GJ",
-            format!("the heat of the comparable month, {month}"),
-        );
-        let days = substitute::days_of(self.scope, "days_1", &[month], Counting::DaysOfSupply);
-        let heating = water.map_or(total.clone(), |water| (&total - water * days).at_least(0));
-        let then = Calc::given(
-            "T1",
-            climate.mean,
-            "°C",
-            format!("the mean outdoor temperature over the heating days of {month}"),
-        );
-        let heating_days = Calc::given("Dh1", climate.days, "d", format!("the heating days of {month}"));
-        Ok((heating / heating_days * temperature_factor(&self.setting("indoor_temp_c"), outdoor, &then))
-            .decided_if(self.pinned.is_none(), SIMILAR))
-    }
-
-    /// GJ for each heating day. A megawatt-hour is 3.6 GJ.
-    fn declared_heating(&self, outdoor: &Calc) -> Outcome<Calc> {
-        let load = self.scope.agreed("heating_kw", self.scope.contract.heating_kw)? / 1000;
-        let factor = temperature_factor(&self.setting("indoor_temp_c"), outdoor, &self.scope.constant("design_temp_c"));
-        let daily = load
-            * factor
-            * Calc::literal(36, 10)
-            * self.setting("heating_hours")
-            * self.scope.constant("heating_load_factor");
-        Ok(daily.decided(HOURS).noted("No measured month can be compared, so the declared loads are used."))
+    fn declared_heating(&self, cold: &Climate) -> Outcome<Calc> {
+        let scope = self.scope;
+        let load_mw = scope.agreed("heating_kw", scope.contract.heating_kw)? / physics::KW_PER_MW;
+        let factor = self.temperature_factor(cold, &scope.get(DESIGN_TEMP)?)?;
+        let hours = self.default_or_agreed(HEATING_HOURS)?;
+        let daily = load_mw * factor * physics::gj_per_mwh() * hours * scope.get(HEATING_LOAD_FACTOR)?;
+        let daily = daily.decided(HOURS).noted("No measured month can be compared, so the declared loads are used.");
+        Ok(daily * heating_days(cold))
     }
 
     fn declared_hot_water(&self) -> Outcome<Calc> {
-        let load = self.scope.agreed("hot_water_kw", self.scope.contract.hot_water_kw)? / 1000;
-        Ok(load * self.setting("hot_water_hours") * Calc::literal(36, 10) * &self.absence.days)
+        let load_mw = self.scope.agreed("hot_water_kw", self.scope.contract.hot_water_kw)? / physics::KW_PER_MW;
+        Ok(load_mw * self.default_or_agreed(HOT_WATER_HOURS)? * physics::gj_per_mwh() * &self.gap.time.days)
     }
 
-    fn setting(&self, name: &'static str) -> Calc {
-        self.scope.constant(name).decided_if(self.scope.contract.own(name).is_none(), DEFAULTS)
+    fn temperature_factor(&self, cold: &Climate, reference: &Calc) -> Outcome<Calc> {
+        let indoor = self.default_or_agreed(substitute::INDOOR_TEMP)?;
+        let outdoor = Calc::given("Tx", cold.mean_c.clone(), "°C", "the mean outdoor temperature over Dh");
+        Ok(substitute::temperature_factor(&indoor, &outdoor, reference))
+    }
+
+    /// A constant for which the terms have no figure, so that the explanation owns up to a default.
+    fn default_or_agreed(&self, constant: Constant<Number>) -> Outcome<Calc> {
+        let is_default = self.scope.contract.own(constant.spec.name).is_none();
+        Ok(self.scope.get(constant)?.decided_if(is_default, DEFAULTS))
+    }
+}
+
+fn heating_days(cold: &Climate) -> Calc {
+    Calc::given("Dh", cold.days.clone(), "d", "the unmeasured days that are heating days")
+}
+
+/// The months to compare with.
+impl Estimate<'_> {
+    fn comparable_month(&self, cold: &Climate) -> Outcome<Option<PastMonth>> {
+        if let Some(pinned) = self.gap.pinned_month {
+            return self.past_month(pinned).map(Some);
+        }
+        let least_days = Exact::from(i64::from(self.scope.get(LEAST_HEATING_DAYS)?));
+        let candidates =
+            self.history().filter(|past| past.climate.days.is_positive() && past.climate.days >= least_days);
+        Ok(candidates.min_by_key(|past| (&past.climate.mean_c - &cold.mean_c).abs()))
+    }
+
+    /// Newest first. Months that lack weather are passed over.
+    fn history(&self) -> impl Iterator<Item = PastMonth> {
+        self.earlier_months().filter_map(|month| self.past_month(month).ok())
+    }
+
+    fn earlier_months(&self) -> impl Iterator<Item = Month> {
+        let measured = self.scope.earlier_measured_months(self.gap.channel, self.gap.field);
+        measured.filter(|month| substitute::had_supply(self.scope, *month))
+    }
+
+    fn past_month(&self, month: Month) -> Outcome<PastMonth> {
+        let days_of_supply = self.scope.counted_days(month.days(), Counting::DaysOfSupply);
+        Ok(PastMonth { month, climate: self.scope.climate(&days_of_supply, Over::HeatingDays)? })
+    }
+
+    fn climate_of_gap(&self) -> Outcome<Climate> {
+        self.scope.climate(&self.gap.time.shares, Over::HeatingDays)
+    }
+
+    fn daily_heat(&self, months: &[Month]) -> Outcome<Calc> {
+        substitute::daily_heat(self.scope, self.gap.channel, months, Counting::DaysOfSupply)
     }
 }

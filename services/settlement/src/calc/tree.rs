@@ -1,0 +1,247 @@
+//! A value together with how it was reached. Rules calculate with these, so the explanation cannot drift from the amount.
+
+use meterflow_model::Exact;
+use meterflow_model::events::CitedReading;
+use meterflow_model::quantity::Measure;
+use std::borrow::Cow;
+use std::iter::Sum;
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::rc::Rc;
+
+type Text = Cow<'static, str>;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Calc(pub(super) Rc<Node>);
+
+#[derive(Debug)]
+pub(super) struct Node {
+    value: Exact,
+    /// False after a division by zero. Such a line is held.
+    defined: bool,
+    pub step: Step,
+}
+
+/// How a value follows from others.
+#[derive(Debug)]
+pub(super) enum Step {
+    Literal,
+    /// A given input, or a named result of `from`.
+    Named {
+        name: Text,
+        unit: Text,
+        about: Text,
+        from: Option<Calc>,
+    },
+    Operation(Calc, Operator, Calc),
+    Sum(Vec<Calc>),
+    Negated(Calc),
+    /// A function such as `min`, with its arguments.
+    Call(&'static str, Vec<Calc>),
+    Remarked(Calc, Remark),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Operator {
+    Add,
+    Sub,
+    Mul,
+    Div,
+}
+
+/// What an explanation says beside its formula. A remark changes no value.
+#[derive(Debug)]
+pub(super) enum Remark {
+    /// How an unclear clause was read.
+    Decision(&'static str),
+    Note(Text),
+    Readings(Vec<CitedReading>),
+    /// A value whose inputs are listed, though the formula does not use it.
+    Background(Calc),
+}
+
+impl Calc {
+    /// With no `value` the result is undefined. It then counts as 0, and makes all that uses it undefined too.
+    fn new(value: Option<Exact>, operands: &[&Calc], step: Step) -> Self {
+        let defined = value.is_some() && operands.iter().all(|operand| operand.is_defined());
+        Self(Rc::new(Node { value: value.unwrap_or(Exact::ZERO), defined, step }))
+    }
+
+    /// An input: a value that the explanation lists with its unit and its source.
+    pub fn given(
+        name: impl Into<Text>,
+        value: impl Into<Exact>,
+        unit: impl Into<Text>,
+        about: impl Into<Text>,
+    ) -> Self {
+        let step = Step::Named { name: name.into(), unit: unit.into(), about: about.into(), from: None };
+        Self::new(Some(value.into()), &[], step)
+    }
+
+    /// An input whose type tells its unit.
+    pub fn measure<M: Measure>(name: impl Into<Text>, value: M, about: impl Into<Text>) -> Self {
+        Self::given(name, value.exact(), M::UNIT, about)
+    }
+
+    /// A figure of physics or of the calendar, such as 3.6, as `digits` / `per`.
+    pub fn literal(digits: i64, per: i64) -> Self {
+        Self::new(Some(Exact::ratio(digits, per)), &[], Step::Literal)
+    }
+
+    /// Shows this result as an input of its own in the formulas that use it.
+    pub fn named(&self, name: impl Into<Text>, unit: impl Into<Text>, about: impl Into<Text>) -> Self {
+        self.wrapped(Step::Named {
+            name: name.into(),
+            unit: unit.into(),
+            about: about.into(),
+            from: Some(self.clone()),
+        })
+    }
+
+    /// Records that the value rests on a reading of an unclear clause.
+    pub fn decided(&self, decision: &'static str) -> Self {
+        self.wrapped(Step::Remarked(self.clone(), Remark::Decision(decision)))
+    }
+
+    pub fn decided_if(&self, applies: bool, decision: &'static str) -> Self {
+        if applies { self.decided(decision) } else { self.clone() }
+    }
+
+    pub fn noted(&self, note: impl Into<Text>) -> Self {
+        self.wrapped(Step::Remarked(self.clone(), Remark::Note(note.into())))
+    }
+
+    pub fn citing(&self, readings: Vec<CitedReading>) -> Self {
+        self.wrapped(Step::Remarked(self.clone(), Remark::Readings(readings)))
+    }
+
+    /// Lists another value's inputs and evidence too, though the formula does not use it.
+    pub fn along_with(&self, background: &Calc) -> Self {
+        self.wrapped(Step::Remarked(self.clone(), Remark::Background(background.clone())))
+    }
+
+    fn wrapped(&self, step: Step) -> Self {
+        Self::new(Some(self.value().clone()), &[self], step)
+    }
+
+    pub fn value(&self) -> &Exact {
+        &self.0.value
+    }
+
+    pub fn is_defined(&self) -> bool {
+        self.0.defined
+    }
+
+    pub fn is_positive(&self) -> bool {
+        self.value().is_positive()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.is_defined() && self.value().is_zero()
+    }
+
+    /// The unit of an input or of a named result. Any other value has none, which is the empty text.
+    pub fn unit(&self) -> &str {
+        match &self.0.step {
+            Step::Named { unit, .. } => unit,
+            Step::Remarked(inner, _) => inner.unit(),
+            _ => "",
+        }
+    }
+
+    /// The sum of one term is that term, with its name and unit.
+    pub fn sum(terms: impl IntoIterator<Item = Calc>) -> Self {
+        let terms: Vec<Calc> = terms.into_iter().collect();
+        match terms.as_slice() {
+            [] => 0.into(),
+            [only] => only.clone(),
+            all if all.iter().all(Self::is_defined) => {
+                let total = all.iter().map(|term| term.value().clone()).sum();
+                Self::new(Some(total), &[], Step::Sum(terms))
+            }
+            _ => Self::new(None, &[], Step::Sum(terms)),
+        }
+    }
+
+    pub fn at_most(&self, limit: impl Into<Calc>) -> Self {
+        self.call("min", limit.into(), |a, b| a.min(b).clone())
+    }
+
+    pub fn at_least(&self, limit: impl Into<Calc>) -> Self {
+        self.call("max", limit.into(), |a, b| a.max(b).clone())
+    }
+
+    pub fn round(&self, decimals: u32) -> Self {
+        self.call("round", i64::from(decimals).into(), |value, _| value.round(decimals))
+    }
+
+    pub fn trunc(&self, decimals: u32) -> Self {
+        self.call("trunc", i64::from(decimals).into(), |value, _| value.trunc(decimals))
+    }
+
+    pub fn ln(&self) -> Self {
+        Self::new(self.value().ln(), &[self], Step::Call("ln", vec![self.clone()]))
+    }
+
+    fn call(&self, name: &'static str, second: Calc, apply: impl Fn(&Exact, &Exact) -> Exact) -> Self {
+        let value = apply(self.value(), second.value());
+        Self::new(Some(value), &[self, &second], Step::Call(name, vec![self.clone(), second.clone()]))
+    }
+
+    fn operate(&self, operator: Operator, right: &Calc) -> Self {
+        let value = match operator {
+            Operator::Add => Some(self.value() + right.value()),
+            Operator::Sub => Some(self.value() - right.value()),
+            Operator::Mul => Some(self.value() * right.value()),
+            Operator::Div => self.value().checked_div(right.value()),
+        };
+        Self::new(value, &[self, right], Step::Operation(self.clone(), operator, right.clone()))
+    }
+}
+
+impl Sum for Calc {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        Calc::sum(terms)
+    }
+}
+
+impl From<i64> for Calc {
+    fn from(whole: i64) -> Self {
+        Self::literal(whole, 1)
+    }
+}
+
+impl From<&Calc> for Calc {
+    fn from(calc: &Calc) -> Self {
+        calc.clone()
+    }
+}
+
+/// Implements an operator for `Calc` and `&Calc`, with a `Calc` or a whole number on its right.
+macro_rules! operator {
+    ($operator:ident, $method:ident) => {
+        impl<R: Into<Calc>> $operator<R> for &Calc {
+            type Output = Calc;
+            fn $method(self, right: R) -> Calc {
+                self.operate(Operator::$operator, &right.into())
+            }
+        }
+        impl<R: Into<Calc>> $operator<R> for Calc {
+            type Output = Calc;
+            fn $method(self, right: R) -> Calc {
+                self.operate(Operator::$operator, &right.into())
+            }
+        }
+    };
+}
+
+operator!(Add, add);
+operator!(Sub, sub);
+operator!(Mul, mul);
+operator!(Div, div);
+
+impl Neg for Calc {
+    type Output = Calc;
+    fn neg(self) -> Calc {
+        Calc::new(Some(-self.value()), &[&self], Step::Negated(self.clone()))
+    }
+}

@@ -1,0 +1,92 @@
+//! One amount that one customer owes, or is owed.
+
+use crate::calc::{Calc, explain};
+use meterflow_model::events::{Explanation, Kind};
+use meterflow_model::{Date, Days, Fixed, Money, Period};
+
+#[derive(Debug, Clone)]
+pub struct Line {
+    /// The same whenever this charge is settled.
+    pub id: String,
+    /// Empty until the charge is shared among payers.
+    pub customer: String,
+    pub period: Period,
+    pub days: Days,
+    pub kind: Kind,
+    pub code: &'static str,
+    pub amount: Money,
+    /// With its unit.
+    pub quantity: Option<(Fixed, String)>,
+    pub unit_price: Option<Fixed>,
+    pub currency: String,
+    pub vat_percent: Option<Fixed>,
+    pub provisional: bool,
+    /// A day that the terms fix, which overrides `payment_days`.
+    pub due: Option<Date>,
+    pub payment_days: Option<i32>,
+    /// The end of the id, which tells the line from others with its period and code.
+    pub(crate) id_parts: Vec<String>,
+    pub(crate) shared_by: SharedBy,
+    /// The amount before it is rounded.
+    pub(crate) calc: Calc,
+    pub(crate) terms: String,
+    pub(crate) clause: String,
+}
+
+/// What a line's shares go by, where a contract has several payers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SharedBy {
+    /// Each payer's `capacity_kw`.
+    Capacity,
+    /// Each payer's `heating_kw`.
+    HeatingLoad,
+    /// Each payer's heat meter.
+    Heating,
+    /// Each payer's water meter.
+    HotWater,
+}
+
+impl Line {
+    pub fn explanation(&self) -> Explanation {
+        Explanation { terms: self.terms.clone(), clause: self.clause.clone(), ..explain(&self.calc) }
+    }
+
+    pub(crate) fn with_quantity(self, quantity: &Calc) -> Self {
+        Self { quantity: Some((quantity.value().shown(), quantity.unit().to_owned())), ..self }
+    }
+
+    pub(crate) fn with_unit_price(self, price: &Calc) -> Self {
+        Self { unit_price: Some(price.value().shown()), ..self }
+    }
+
+    pub(crate) fn with_id_part(mut self, part: impl ToString) -> Self {
+        self.id_parts.push(part.to_string());
+        self
+    }
+
+    /// For a line that has not its rule's usual code and kind.
+    pub(crate) fn with_code(self, code: &'static str, kind: Kind) -> Self {
+        Self { code, kind, ..self }
+    }
+
+    pub(crate) fn shared_by(self, shared_by: SharedBy) -> Self {
+        Self { shared_by, ..self }
+    }
+
+    pub(crate) fn billed_to(self, customer: &str) -> Self {
+        Self { customer: customer.to_owned(), ..self }
+    }
+
+    /// With no payer, the line stays the contract's.
+    pub(crate) fn billed_to_any(self, payer: Option<&str>) -> Self {
+        match payer {
+            Some(payer) => self.billed_to(payer),
+            None => self,
+        }
+    }
+
+    pub(crate) fn for_whole_year(self) -> Self {
+        let year = self.period.days().from.year();
+        Self { period: Period::Year(year), days: Days::year(year), ..self }
+    }
+}

@@ -1,0 +1,10 @@
+//! What settling gives: lines, lines that are held, and notices.
+
+mod line;
+mod output;
+mod settlement;
+
+pub use line::Line;
+pub(crate) use line::SharedBy;
+pub(crate) use output::{DoubtedWindow, Output};
+pub use settlement::{Hold, Settlement};

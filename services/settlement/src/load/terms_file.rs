@@ -1,0 +1,155 @@
+//! Reads a set of terms: a TOML file that picks rules from the catalogue and gives their constants and clauses.
+
+use crate::rules::CATALOGUE;
+use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms};
+use meterflow_model::contract::Constant as Value;
+use meterflow_model::invalid::unknown;
+use meterflow_model::names::Id;
+use meterflow_model::quantity::{Factor, Whole};
+use meterflow_model::reference_facts::TermsText;
+use meterflow_model::toml_text::Document;
+use meterflow_model::{Calendar, Date, Invalid};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+
+/// When the ranges of the constants are checked. Their shapes are always checked at once.
+#[derive(Clone, Copy)]
+pub(super) enum Ranges {
+    Checked,
+    CheckedOnUse,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    id: Id,
+    from: Option<Date>,
+    /// It ranks the fact that carries the file, and means nothing to the terms.
+    #[serde(rename = "revision")]
+    _revision: Option<Whole>,
+    title: String,
+    currency: Id,
+    time_zone: String,
+    day_starts_at: Option<Whole>,
+    payment_days: Option<Whole>,
+    plausible_multiple: Factor,
+    rule: Vec<BTreeMap<String, serde_json::Value>>,
+}
+
+impl Terms {
+    /// An error comes with its line.
+    pub fn parse(text: &str) -> Result<Self, (usize, Invalid)> {
+        parse(text, Ranges::Checked)
+    }
+}
+
+/// The fact's `id` and `from` override those of its file.
+pub(super) fn from_fact(fact: &TermsText, ranges: Ranges) -> Result<Terms, Invalid> {
+    match parse(&fact.toml, ranges) {
+        Ok(terms) => Ok(Terms { id: fact.id.clone(), from: fact.from, ..terms }),
+        Err((line, invalid)) => Err(Invalid::field("toml", format!("line {line}: {invalid}"))),
+    }
+}
+
+fn parse(text: &str, ranges: Ranges) -> Result<Terms, (usize, Invalid)> {
+    let document = Document::parse(text)?;
+    read(&document, text, ranges).map_err(|invalid| {
+        let path = invalid.field.as_deref().unwrap_or_default();
+        (document.line(path), invalid)
+    })
+}
+
+fn read(document: &Document, text: &str, ranges: Ranges) -> Result<Terms, Invalid> {
+    let file: File = Invalid::parse(&document.root.clone().into())?;
+    Ok(Terms {
+        calendar: file.calendar()?,
+        rules: file.rules(ranges)?,
+        id: file.id,
+        from: file.from.unwrap_or(Date::MIN),
+        title: file.title,
+        currency: file.currency,
+        payment_days: file.payment_days.map(|days| days.0.min(MOST_PAYMENT_DAYS)),
+        plausible_multiple: file.plausible_multiple,
+        text: text.to_owned(),
+    })
+}
+
+impl File {
+    fn calendar(&self) -> Result<Calendar, Invalid> {
+        let Ok(zone) = self.time_zone.parse() else {
+            return Err(Invalid::field("time_zone", "is not a time zone such as Europe/Prague"));
+        };
+        let day_starts_at = self.day_starts_at.map_or(0, |hour| hour.0.unsigned_abs());
+        if day_starts_at > 23 {
+            return Err(Invalid::field("day_starts_at", "must be an hour from 0 to 23"));
+        }
+        Ok(Calendar { zone, day_starts_at })
+    }
+
+    fn rules(&self, ranges: Ranges) -> Result<Vec<RuleUse>, Invalid> {
+        let mut rules: Vec<RuleUse> = Vec::new();
+        for (index, entries) in self.rule.iter().enumerate() {
+            let table = RuleTable { index, entries, ranges };
+            let picked = table.read()?;
+            if let Some(earlier) = rules.iter().find(|earlier| picked.rule.bills_the_same_as(earlier.rule)) {
+                let cause = format!("would bill the same thing as the earlier `{}`", earlier.rule.name);
+                return Err(table.fault("use", cause));
+            }
+            rules.push(picked);
+        }
+        Ok(rules)
+    }
+}
+
+/// One `[[rule]]` of a file. Each key but `use` and `clause` is a constant.
+struct RuleTable<'a> {
+    index: usize,
+    entries: &'a BTreeMap<String, serde_json::Value>,
+    ranges: Ranges,
+}
+
+impl RuleTable<'_> {
+    fn read(&self) -> Result<RuleUse, Invalid> {
+        let rule = self.rule()?;
+        let mut constants = BTreeMap::new();
+        for (name, json) in self.entries {
+            if name != "use" && name != "clause" {
+                let value = self.constant(rule, name, json).map_err(|cause| self.fault(name, cause))?;
+                constants.insert(name.clone(), value);
+            }
+        }
+        if let Some(spec) = rule.constants.iter().find(|spec| !constants.contains_key(spec.name)) {
+            return Err(self.fault(spec.name, format!("is missing: {}", spec.about)));
+        }
+        Ok(RuleUse { rule, clause: self.text("clause")?.to_owned(), constants })
+    }
+
+    fn rule(&self) -> Result<&'static Rule, Invalid> {
+        let name = self.text("use")?;
+        match CATALOGUE.iter().find(|rule| rule.name == name) {
+            Some(rule) => Ok(rule),
+            None => Err(self.fault("use", unknown("rule", name, CATALOGUE.iter().map(|rule| rule.name)))),
+        }
+    }
+
+    fn constant(&self, rule: &Rule, name: &str, json: &serde_json::Value) -> Result<Value, String> {
+        let Some(spec) = rule.constants.iter().find(|spec| spec.name == name) else {
+            return Err(unknown("constant", name, rule.constants.iter().map(|spec| spec.name)));
+        };
+        let value = Value::try_from(json)?;
+        match self.ranges {
+            Ranges::Checked => spec.check(&value)?,
+            Ranges::CheckedOnUse => spec.check_shape(&value)?,
+        }
+        Ok(value)
+    }
+
+    fn text(&self, key: &str) -> Result<&str, Invalid> {
+        let text = self.entries.get(key).and_then(|json| json.as_str());
+        text.ok_or_else(|| self.fault(key, "is missing, or is not text".into()))
+    }
+
+    fn fault(&self, key: &str, cause: String) -> Invalid {
+        Invalid::field(format!("rule[{}].{key}", self.index), cause)
+    }
+}

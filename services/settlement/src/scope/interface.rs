@@ -1,0 +1,204 @@
+//! The interface between a rule and all else: the [`Scope`] that it is handed, and the [`Definition`] that it declares.
+//!
+//! No rule calls another. One that changes what others bill, such as the indexing of a price, declares that as a
+//! contribution. The scope asks the rules of its terms for contributions, and applies those that it gets.
+
+use crate::calc::Calc;
+use crate::lines::{Line, Output, SharedBy};
+use crate::missing::Outcome;
+use crate::site::Site;
+use crate::terms::{Rule, RuleUse, Terms};
+use meterflow_model::contract::Contract;
+use meterflow_model::events::Signal;
+use meterflow_model::point_facts::UnauthorisedOfftake;
+use meterflow_model::reference_facts::Tariff;
+use meterflow_model::{Days, Exact, Month};
+use std::ops::Deref;
+
+/// Some days of a month under one contract, one version of its terms and one set of prices.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch<'a> {
+    pub site: &'a Site<'a>,
+    pub catalogue: Catalogue,
+    pub contract: &'a Contract,
+    pub terms: &'a Terms,
+    pub tariff: Option<&'a Tariff>,
+    pub month: Month,
+    /// The whole billing month.
+    pub month_days: Days,
+    pub days: Days,
+}
+
+/// A stretch as one rule sees it: with that rule's clause and constants.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub stretch: Stretch<'a>,
+    pub picked: &'a RuleUse,
+}
+
+impl<'a> Deref for Scope<'a> {
+    type Target = Stretch<'a>;
+    fn deref(&self) -> &Stretch<'a> {
+        &self.stretch
+    }
+}
+
+/// A rule with its code.
+pub(crate) struct Definition {
+    pub rule: &'static Rule,
+    pub billing: Billing,
+    pub contributes: Contributions,
+}
+
+/// An error holds all the lines that the rule has not added by then.
+pub(crate) type Bill = fn(&Scope<'_>, &mut Output) -> Outcome<()>;
+
+/// When a rule is run for lines and notices of its own.
+#[derive(Clone, Copy)]
+pub(crate) enum Billing {
+    /// For each stretch of a closed month.
+    EachStretch(Bill),
+    /// Once for each customer and closed month.
+    EachMonth(Bill),
+    /// Once for each customer and year, from the day it begins. The rule itself asks what is closed.
+    EachYear(Bill),
+    /// For each `unauthorised_offtake` that names these terms.
+    EachOfftake(fn(&Scope<'_>, &UnauthorisedOfftake) -> Outcome<Line>),
+    /// It only contributes.
+    Never,
+}
+
+/// What a rule does to the work of others. Each function is handed the scope of the rule that declares it.
+pub(crate) struct Contributions {
+    // To prices.
+    pub price_adjustment: Option<AdjustPrice>,
+    /// The yearly price of 1000 m³ of gas a day, for a customer with this much capacity.
+    pub gas_capacity_price: Option<Convert>,
+    /// One of the rates that a MWh of gas pays, and that its substitute therefore pays too.
+    pub gas_rate: Option<Provide<Option<Calc>>>,
+
+    // To quantities.
+    pub quantity_correction: Option<CorrectQuantity>,
+    /// A channel's GJ in the time that it did not measure.
+    pub substitute: Option<EstimateHeat>,
+    /// The GJ that are credited, and so do not count as billed.
+    pub returned_heat: Option<Provide<Option<Calc>>>,
+    /// The tonnes of steam that some tonnes of condensate stand for.
+    pub steam_from_condensate: Option<Convert>,
+    /// A daily capacity of gas that follows from past consumption, in place of an agreed one.
+    pub assigned_gas_capacity: Option<Provide<Option<Calc>>>,
+    /// Make-up water is billed on a line of its own, and so is no lost medium.
+    pub bills_makeup: bool,
+
+    // To who pays.
+    /// One weight for each payer of the contract.
+    pub payer_weights: Option<WeighPayers>,
+    /// Each payer's heating is billed by its own meter.
+    pub meters_each_payer: bool,
+    /// A customer who left without notice is billed until the next one comes.
+    pub bills_after_leaving: bool,
+
+    // To plans.
+    /// The standing charge of a stretch, if the year goes as agreed.
+    pub planned_standing: Option<Provide<Option<Line>>>,
+    pub monthly_plan: Option<Provide<MonthlyPlan>>,
+
+    // To metering and signals.
+    /// For how many hours after a supply fault a peak does not count.
+    pub excused_hours: Option<ExcusedHours>,
+    /// Whole days are billed as windows, so each needs a verdict.
+    pub judges_days: bool,
+    /// The rule bills the greatest of some windows, so one in doubt is priced and signalled.
+    pub bills_peaks: bool,
+    /// What operators should hear of during the month.
+    pub watch: Option<fn(&Scope<'_>) -> Vec<Signal>>,
+}
+
+type Provide<T> = fn(&Scope<'_>) -> Outcome<T>;
+type Convert = fn(&Scope<'_>, &Calc) -> Outcome<Calc>;
+type AdjustPrice = fn(&Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> Calc;
+type CorrectQuantity = fn(&Scope<'_>, channel: &str, Days, as_read: &dyn Fn(Days) -> Calc) -> Calc;
+type EstimateHeat = fn(&Scope<'_>, channel: &str) -> Outcome<Option<Calc>>;
+type WeighPayers = fn(&Scope<'_>, SharedBy) -> Outcome<Vec<Calc>>;
+type ExcusedHours = fn(&RuleUse, &Contract) -> Outcome<Calc>;
+
+/// What a contract is expected to pay a month, and the limit above which its customer must agree advances.
+pub(crate) struct MonthlyPlan {
+    pub payment: Exact,
+    pub limit: Exact,
+}
+
+impl Contributions {
+    pub const NONE: Self = Self {
+        price_adjustment: None,
+        gas_capacity_price: None,
+        gas_rate: None,
+        quantity_correction: None,
+        substitute: None,
+        returned_heat: None,
+        steam_from_condensate: None,
+        assigned_gas_capacity: None,
+        bills_makeup: false,
+        payer_weights: None,
+        meters_each_payer: false,
+        bills_after_leaving: false,
+        planned_standing: None,
+        monthly_plan: None,
+        excused_hours: None,
+        judges_days: false,
+        bills_peaks: false,
+        watch: None,
+    };
+}
+
+/// All the rules there are. It is handed down from above, so that the scope need not import any.
+#[derive(Clone, Copy)]
+pub(crate) struct Catalogue(pub &'static [&'static Definition]);
+
+impl Catalogue {
+    /// The rules that some terms pick, in the order of their file.
+    pub fn picked_by(self, terms: &Terms) -> impl Iterator<Item = (&RuleUse, &'static Definition)> {
+        terms.rules.iter().filter_map(move |picked| {
+            let definition = self.0.iter().find(|definition| definition.rule.name == picked.rule.name);
+            debug_assert!(definition.is_some(), "every `Rule` comes from the catalogue");
+            Some((picked, *definition?))
+        })
+    }
+
+    /// The contributions of one kind under some terms, in the order of the catalogue.
+    pub fn contributions<T>(
+        self,
+        terms: &Terms,
+        kind: fn(&Contributions) -> Option<T>,
+    ) -> impl Iterator<Item = (&RuleUse, T)> {
+        self.0.iter().filter_map(move |definition| {
+            let contribution = kind(&definition.contributes)?;
+            Some((terms.rule(definition.rule.name)?, contribution))
+        })
+    }
+
+    pub fn any_rule(self, terms: &Terms, declares: fn(&Contributions) -> bool) -> bool {
+        self.0.iter().any(|definition| declares(&definition.contributes) && terms.rule(definition.rule.name).is_some())
+    }
+}
+
+impl<'a> Stretch<'a> {
+    /// The contributions of one kind, each with the scope to hand it.
+    pub fn contributions<T>(
+        &self,
+        kind: fn(&Contributions) -> Option<T>,
+    ) -> impl Iterator<Item = (Scope<'a>, T)> + use<'a, T> {
+        let stretch = *self;
+        let contributions = self.catalogue.contributions(self.terms, kind);
+        contributions.map(move |(picked, contribution)| (Scope { stretch, picked }, contribution))
+    }
+
+    /// For a kind of which terms have at most one.
+    pub fn contribution<T>(&self, kind: fn(&Contributions) -> Option<T>) -> Option<(Scope<'a>, T)> {
+        self.contributions(kind).next()
+    }
+
+    pub fn any_rule(&self, declares: fn(&Contributions) -> bool) -> bool {
+        self.catalogue.any_rule(self.terms, declares)
+    }
+}

@@ -1,0 +1,59 @@
+//! Starts the lines and notices of a rule, with all that the scope can fill in.
+
+use super::interface::Scope;
+use crate::calc::Calc;
+use crate::lines::{Line, SharedBy};
+use crate::missing::Outcome;
+use crate::terms::MOST_PAYMENT_DAYS;
+use meterflow_model::events::{Signal, SignalKind};
+use meterflow_model::{Date, Money, Period};
+
+impl Scope<'_> {
+    /// A line of this rule for this stretch. Several payers share it by capacity, unless the rule says otherwise.
+    pub fn line(&self, amount: Calc) -> Line {
+        let rule = self.picked.rule;
+        let agreed_payment_days = self.contract.payment_days.map(|days| days.0.min(MOST_PAYMENT_DAYS));
+        Line {
+            id: String::new(),
+            // A contract with payers has no customer.
+            customer: self.contract.customer.as_deref().unwrap_or_default().to_owned(),
+            period: Period::Month(self.month),
+            days: self.days,
+            kind: rule.kind,
+            code: rule.codes.first().unwrap_or(&rule.name),
+            amount: Money::ZERO,
+            quantity: None,
+            unit_price: None,
+            currency: self.currency().to_owned(),
+            vat_percent: self.tariff.and_then(|tariff| tariff.vat_percent).map(|percent| percent.fixed()),
+            provisional: false,
+            due: None,
+            payment_days: agreed_payment_days.or(self.terms.payment_days),
+            id_parts: Vec::new(),
+            shared_by: SharedBy::Capacity,
+            calc: amount,
+            terms: self.terms.id.to_string(),
+            clause: self.picked.clause.clone(),
+        }
+    }
+
+    /// A line that also shows the quantity and the unit price from which its amount follows.
+    pub fn itemised_line(&self, amount: Calc, quantity: &Calc, price: &Calc) -> Line {
+        self.line(amount).with_quantity(quantity).with_unit_price(price)
+    }
+
+    /// Quantity × price. With no quantity there is no line, and the tariff need not have the price.
+    pub fn priced_line(&self, quantity: &Calc, price: impl FnOnce() -> Outcome<Calc>) -> Outcome<Option<Line>> {
+        if quantity.is_zero() {
+            return Ok(None);
+        }
+        let price = price()?;
+        Ok(Some(self.itemised_line(quantity * &price, quantity, &price)))
+    }
+
+    /// Something that people should know of, about a day.
+    pub fn notice(&self, code: &str, date: Date, message: &str) -> Signal {
+        let message = format!("{message} ({}, {})", self.terms.id, self.picked.clause);
+        Signal::new(SignalKind::TermsNotice, self.site.point, self.site.calendar.start(date), message).coded(code)
+    }
+}

@@ -1,0 +1,70 @@
+//! Runs one rule, and does what every line needs after it: VAT, shares and rounding.
+
+use super::shares;
+use crate::lines::{Line, Output, Settlement};
+use crate::missing::{Missing, Outcome};
+use crate::scope::Scope;
+use meterflow_model::events::{Kind, Signal};
+use meterflow_model::{Money, Period};
+
+pub(super) fn run_rule(
+    scope: &Scope<'_>,
+    bill: impl FnOnce(&Scope<'_>, &mut Output) -> Outcome<()>,
+    period: Period,
+    settlement: &mut Settlement,
+) {
+    let mut output = Output::default();
+    if let Err(missing) = bill(scope, &mut output) {
+        output.missing.push(missing);
+    }
+    for line in output.lines {
+        match finish(scope, line) {
+            Ok(shares) => settlement.lines.extend(shares),
+            Err(missing) => output.missing.push(missing),
+        }
+    }
+    settlement.notices.extend(output.notices);
+
+    let codes = scope.picked.rule.codes;
+    if !codes.is_empty() {
+        for missing in output.missing {
+            settlement.hold(period, scope.contract, codes, missing);
+        }
+    } else if !output.missing.is_empty() {
+        settlement.notices.extend(constants_out_of_range(scope));
+    }
+}
+
+fn finish(scope: &Scope<'_>, mut line: Line) -> Outcome<Vec<Line>> {
+    // A fine is not a supply.
+    if line.kind == Kind::Penalty {
+        line.vat_percent = None;
+    }
+    shares::split(scope, line)?.into_iter().map(rounded).collect()
+}
+
+/// The one place where an amount is rounded.
+fn rounded(line: Line) -> Outcome<Line> {
+    match Money::rounded(line.calc.value()) {
+        Some(amount) if line.calc.is_defined() => Ok(Line { amount, ..line }),
+        _ => {
+            let formula = line.explanation().formula;
+            Err(Missing(format!("usable figures: {formula} divides by zero or is absurdly large")))
+        }
+    }
+}
+
+/// A rule that only gives notices has no line to hold. If a stored constant stops it, a notice says so instead.
+fn constants_out_of_range(scope: &Scope<'_>) -> Vec<Signal> {
+    let rule = scope.picked.rule;
+    let mut notices = Vec::new();
+    for spec in rule.constants {
+        if let Some(value) = scope.picked.constants.get(spec.name)
+            && let Err(cause) = spec.check(value)
+        {
+            let message = format!("The rule `{}` cannot use its `{}`: {cause}", rule.name, spec.name);
+            notices.push(scope.notice(&format!("constant_out_of_range:{}", spec.name), scope.days.from, &message));
+        }
+    }
+    notices
+}

@@ -1,0 +1,15 @@
+//! A set of terms: the rules that it picks, and their constants with their ranges.
+
+mod constant;
+mod range;
+mod rule;
+mod set;
+mod values;
+
+pub(crate) use constant::{Constant, Count, Number};
+pub use range::ConstantSpec;
+pub use rule::Rule;
+pub(crate) use rule::lacking;
+pub(crate) use set::MOST_PAYMENT_DAYS;
+pub use set::{RuleUse, Terms};
+pub(crate) use values::{ByMonth, Fines, Months, Table, Words};
