@@ -1,4 +1,6 @@
-//! A value together with how it was reached. Rules calculate with these, so the explanation cannot drift from the amount.
+//! A value together with how it was reached.
+//!
+//! Rules calculate with these, so the explanation cannot drift from the amount.
 
 use meterflow_model::Exact;
 use meterflow_model::events::CitedReading;

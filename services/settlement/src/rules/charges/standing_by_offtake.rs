@@ -103,18 +103,18 @@ fn count_months_with_heat(scope: &Scope<'_>) -> Outcome<Calc> {
 }
 
 fn has_heat(scope: &Scope<'_>, month: Month) -> Outcome<bool> {
-    let parts = scope.customer_month(month);
+    let stretches = scope.customer_month(month);
     // Measured heat is looked for first, so that a substitute that is held matters only where nothing was measured.
-    for part in &parts {
-        for channel in part.billing_channels() {
-            if part.measured_heat(channel, part.days).is_ok_and(|heat| heat.is_positive()) {
+    for stretch in &stretches {
+        for channel in stretch.billing_channels() {
+            if stretch.measured_heat(channel, stretch.days).is_ok_and(|heat| heat.is_positive()) {
                 return Ok(true);
             }
         }
     }
-    for part in &parts {
-        for channel in part.billing_channels() {
-            if part.delivered_heat(channel)?.is_positive() {
+    for stretch in &stretches {
+        for channel in stretch.billing_channels() {
+            if stretch.delivered_heat(channel)?.is_positive() {
                 return Ok(true);
             }
         }

@@ -1,4 +1,4 @@
-//! Czech primary X.8, X.9 and X.13 to X.15: a standing charge that is due whole for every month that a contract touches.
+//! Czech primary X.8, X.9 and X.13 to X.15: a standing charge, due whole for each month that a contract touches.
 //!
 //! 400 kW at 960 a kW: 400 × 960 / 12 = 32,000.00, even if supply starts on the 20th. On the quantity rate, a month of
 //! 450 GJ in the diagram at 150: 67,500.00.

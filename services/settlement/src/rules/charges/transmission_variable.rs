@@ -10,10 +10,9 @@
 use crate::lines::Output;
 use crate::missing::Outcome;
 use crate::rules::common::meters;
+use crate::rules::common::ordered_capacity::TRANSMISSION_GJ;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
-
-const PRICE: &str = "transmission_gj";
 
 const RULE: Rule = Rule {
     name: "transmission_variable",
@@ -26,11 +25,11 @@ pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
-    if !scope.has_price(PRICE)? {
+    if !scope.has_price(TRANSMISSION_GJ)? {
         return Ok(());
     }
     for delivery in meters::deliveries(scope)? {
-        if let Some(line) = scope.priced_line(&delivery.heat, || scope.price(PRICE, "GJ"))? {
+        if let Some(line) = scope.priced_line(&delivery.heat, || scope.price(TRANSMISSION_GJ, "GJ"))? {
             output.add(line.billed_to_any(delivery.payer));
         }
     }

@@ -6,16 +6,16 @@ use meterflow_model::{Days, Exact, Month};
 
 /// It is `None` unless the month is closed, and contracts covered all of it.
 pub fn in_month(stretch: &Stretch<'_>, month: Month) -> Outcome<Option<Exact>> {
-    let mut parts = Vec::new();
-    for part in stretch.catalogue.stretches(stretch.site, month) {
-        parts.push(part.map_err(|held| held.missing)?);
+    let mut stretches = Vec::new();
+    for found in stretch.catalogue.stretches(stretch.site, month) {
+        stretches.push(found.map_err(|held| held.missing)?);
     }
-    let Some(first) = parts.first() else { return Ok(None) };
-    let covered_days: i64 = parts.iter().map(|part| part.days.count()).sum();
+    let Some(first) = stretches.first() else { return Ok(None) };
+    let covered_days: i64 = stretches.iter().map(|stretch| stretch.days.count()).sum();
     if covered_days < first.month_days.count() || !first.month_is_closed() {
         return Ok(None);
     }
-    parts.iter().map(Stretch::billed_heat).sum::<Outcome<Exact>>().map(Some)
+    stretches.iter().map(Stretch::billed_heat).sum::<Outcome<Exact>>().map(Some)
 }
 
 /// Each month's GJ from January, if every month has them.

@@ -4,15 +4,15 @@ use super::billed;
 use crate::calc::Calc;
 use crate::missing::Outcome;
 use crate::scope::Stretch;
-use meterflow_model::quantity::Measure;
+use meterflow_model::contract::Diagram;
+use meterflow_model::quantity::{Gigajoules, Measure};
 use meterflow_model::{Exact, Month};
 
 /// Twelve figures from January, or none.
-#[derive(Default)]
 pub struct MonthlyGj(Vec<Exact>);
 
 impl MonthlyGj {
-    fn new(months: &[meterflow_model::quantity::Gigajoules]) -> Self {
+    fn new(months: &[Gigajoules]) -> Self {
         Self(months.iter().map(|month| month.exact()).collect())
     }
 
@@ -44,7 +44,7 @@ pub fn agreed(stretch: &Stretch<'_>) -> Outcome<MonthlyGj> {
 }
 
 /// What the supplier proposed.
-pub fn proposed(diagram: &meterflow_model::contract::Diagram) -> MonthlyGj {
+pub fn proposed(diagram: &Diagram) -> MonthlyGj {
     MonthlyGj::new(diagram.proposed_gj.as_deref().unwrap_or_default())
 }
 

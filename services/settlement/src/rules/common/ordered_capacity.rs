@@ -19,6 +19,9 @@ pub const CAPACITY: Rate = Rate { name: "capacity_mw", is_required: true };
 pub const TRANSMISSION: Rate = Rate { name: "transmission_mw", is_required: false };
 pub const SERVICE: Rate = Rate { name: "service_mw", is_required: false };
 
+/// The tariff's name for the price of carrying a GJ.
+pub const TRANSMISSION_GJ: &str = "transmission_gj";
+
 /// One who pays, with its ordered capacity.
 pub struct Party<'a> {
     pub customer: &'a str,
@@ -66,23 +69,13 @@ fn monthly_rates(stretch: &Stretch<'_>, rates: &[Rate]) -> Outcome<Calc> {
     Ok(Calc::sum(prices))
 }
 
-/// The price of carrying a GJ, where the tariff has one.
-pub fn transmission_price(stretch: &Stretch<'_>) -> Outcome<Option<Calc>> {
-    const NAME: &str = "transmission_gj";
-    if !stretch.has_price(NAME)? {
-        return Ok(None);
-    }
-    stretch.price(NAME, "GJ").map(Some)
-}
-
-/// What a GJ costs with its transmission.
+/// What a GJ costs, with its transmission where the tariff prices that.
 pub fn heat_rates(stretch: &Stretch<'_>) -> Outcome<Calc> {
-    let transmission = transmission_price(stretch)?;
-    let energy = stretch.energy_price()?;
-    Ok(match transmission {
-        Some(transmission) => Calc::sum([energy, transmission]),
-        None => energy,
-    })
+    if !stretch.has_price(TRANSMISSION_GJ)? {
+        return stretch.energy_price();
+    }
+    let transmission = stretch.price(TRANSMISSION_GJ, "GJ")?;
+    Ok(Calc::sum([stretch.energy_price()?, transmission]))
 }
 
 /// Bills each party its MW × the month's rate. A point with no meter pays flat rates instead.

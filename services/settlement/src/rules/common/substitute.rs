@@ -89,8 +89,8 @@ pub fn estimate(
 }
 
 fn unmeasured_days_of_month(stretch: &Stretch<'_>, gap: &Gap<'_>, counting: Counting) -> Calc {
-    let parts = stretch.all_in_month(stretch.month);
-    let times = parts.filter_map(|part| part.unmeasured_time(gap.channel, gap.field, counting));
+    let stretches = stretch.all_in_month(stretch.month);
+    let times = stretches.filter_map(|stretch| stretch.unmeasured_time(gap.channel, gap.field, counting));
     let days: Exact = times.map(|time| time.days.value().clone()).sum();
     Calc::given("D_month", days, "d", "unmeasured days of the whole month")
 }

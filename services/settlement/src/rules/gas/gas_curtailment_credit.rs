@@ -46,9 +46,9 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
         return Ok(());
     }
     let mut interruptions = Vec::new();
-    for part in scope.customer_year() {
-        for &date in dates.iter().filter(|date| part.days.contains(**date)) {
-            interruptions.push(Interruption { scope: part, date });
+    for stretch in scope.customer_year() {
+        for &date in dates.iter().filter(|date| stretch.days.contains(**date)) {
+            interruptions.push(Interruption { scope: stretch, date });
         }
     }
     if let Some(line) = for_open_ended_capacity(&interruptions)? {

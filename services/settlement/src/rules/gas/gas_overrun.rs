@@ -54,16 +54,16 @@ struct GasDay {
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
-    for part in scope.customer_month(scope.month) {
-        if is_exempt_hand_over(&part) {
+    for stretch in scope.customer_month(scope.month) {
+        if is_exempt_hand_over(&stretch) {
             continue;
         }
-        for date in part.days.iter() {
-            let Some(GasDay { volume, limit }) = gas_day(&part, date)? else { continue };
+        for date in stretch.days.iter() {
+            let Some(GasDay { volume, limit }) = gas_day(&stretch, date)? else { continue };
             let over = (&volume.calc - &limit).named("excess", "m³", "above the limit");
-            let tolerated = limit * part.get(TOLERATED_PERCENT)? / 100;
+            let tolerated = limit * stretch.get(TOLERATED_PERCENT)? / 100;
             if over.value() > tolerated.value() {
-                greatest.consider(part, volume.with(over));
+                greatest.consider(stretch, volume.with(over));
             }
         }
     }

@@ -1,7 +1,8 @@
 //! E.ON 2.4: capacity that a `gas_reservation` adds from any day, and not by the calendar's months.
 //!
-//! 1,000 m³ a day on top of 5,000, from 15 January until 15 February. `gas_capacity_price` for 6,000 is 244,080.98, and
-//! both months have an F of 0.4 and an Fs of 1.8: 244,080.98 × 0.4 × 1.8 × 1,000 / 1000 = 175,738.31.
+//! 1,000 m³ a day on top of 5,000, for five days of February and five of March. `gas_capacity_price` for 6,000 is
+//! 244,080.98, and the mean of F = 0.4 and 0.2 is 0.3. February has the higher Fs: 244,080.98 × 0.3 × 1.8 × 1,000 /
+//! 1000 = 131,803.73.
 //!
 //! What else moves it: every reservation of its first day lowers the price. It is billed whole in its first month.
 

@@ -87,7 +87,7 @@ fn by_capacity(scope: &Scope<'_>) -> Outcome<Line> {
 
 fn in_trial(scope: &Scope<'_>) -> Outcome<Line> {
     let base = gas_capacity::base(scope)?;
-    let their_days = scope.customer_month(scope.month).iter().fold(scope.days, |days, part| days.hull(part.days));
+    let their_days = scope.customer_month(scope.month).iter().fold(scope.days, |days, stretch| days.hull(stretch.days));
     let capacity = match gas_capacity::highest_day(scope, their_days) {
         Some(highest) => base.at_least(highest).named("billed_capacity", "m³", "in trial operation"),
         None => base.clone(),

@@ -1,5 +1,5 @@
-//! Veolia 12.8 and 12.11, PT C II.7 and 11, Czech primary IV.8: a steam customer is credited the heat that comes back in
-//! the condensate.
+//! Veolia 12.8 and 12.11, PT C II.7 and 11, Czech primary IV.8: a steam customer is credited the heat that comes back
+//! in the condensate.
 //!
 //! 90 t at 35 °C: the enthalpy is 0.0041868 × 35 = 0.147 GJ/t, and at 300 a GJ, 90 × 0.147 × 300 gives −3,969.00.
 //!

@@ -64,8 +64,9 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
 
 /// The contract's days in the month, though a new tariff cuts them.
 fn contract_days_in_month(scope: &Scope<'_>) -> Days {
-    let parts = scope.customer_month(scope.month).into_iter().filter(|part| part.contract.from == scope.contract.from);
-    parts.fold(scope.days, |days, part| days.hull(part.days))
+    let stretches =
+        scope.customer_month(scope.month).into_iter().filter(|stretch| stretch.contract.from == scope.contract.from);
+    stretches.fold(scope.days, |days, stretch| days.hull(stretch.days))
 }
 
 /// The month's capacity changes once in each direction, by its largest deviation. The first on a tie.

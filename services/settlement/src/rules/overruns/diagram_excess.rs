@@ -4,8 +4,8 @@
 //! 2,000 GJ were agreed, the year was 10 % colder than the reference year, and 2,750 GJ were billed. At 150 a GJ:
 //! E = 2,200 and K = 2,750 / 2,200, so 550 × 150 × 1.25 = 103,125.00.
 //!
-//! A contract that ends early also gets a `standing_true_up`. One that ends with March had 900 of the 2,000 GJ, and paid
-//! three instalments of 37,500: 900 × 150 − 112,500 = 22,500.00.
+//! A contract that ends early also gets a `standing_true_up`. One that ends with March had 900 of the 2,000 GJ, and
+//! paid three instalments of 37,500: 900 × 150 − 112,500 = 22,500.00.
 //!
 //! What else moves it:
 //! - The billed GJ include substitutes and `meter_error`, and are net of the heat of `condensate_credit`.
@@ -57,7 +57,7 @@ pub const DEFINITION: Definition =
 
 /// The part of a year that a customer spent on the quantity rate.
 struct Year<'a> {
-    parts: &'a [Scope<'a>],
+    stretches: &'a [Scope<'a>],
     /// The last of them, whose diagram, prices and constants apply.
     scope: &'a Scope<'a>,
     months: Vec<Month>,
@@ -65,15 +65,15 @@ struct Year<'a> {
 }
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
-    let mut parts = scope.customer_year();
-    parts.retain(|part| standing::is_on_quantity(part.contract));
-    let Some(last) = parts.last() else { return Ok(()) };
+    let mut stretches = scope.customer_year();
+    stretches.retain(|stretch| standing::is_on_quantity(stretch.contract));
+    let Some(last) = stretches.last() else { return Ok(()) };
     if !last.month_is_closed() {
         return Ok(());
     }
-    let mut months: Vec<Month> = parts.iter().map(|part| part.month).collect();
+    let mut months: Vec<Month> = stretches.iter().map(|stretch| stretch.month).collect();
     months.dedup();
-    let year = Year { parts: &parts, scope: last, months, diagram: diagram::agreed(last)? };
+    let year = Year { stretches: &stretches, scope: last, months, diagram: diagram::agreed(last)? };
 
     let ends_early = last.month.number() < 12 || last.days.to < last.month_days.to;
     if ends_early {
@@ -99,8 +99,8 @@ impl Year<'_> {
 
     fn true_up(&self) -> Outcome<Line> {
         let mut paid = Exact::ZERO;
-        for part in self.parts {
-            paid = paid + standing::planned(part)?.value().round(2);
+        for stretch in self.stretches {
+            paid = paid + standing::planned(stretch)?.value().round(2);
         }
         let paid = Calc::given("paid", paid, self.scope.currency().to_owned(), "the standing charges of those months");
         let amount = self.agreed() * self.price()? - paid;
@@ -116,7 +116,7 @@ impl Year<'_> {
 
     fn excess(&self) -> Outcome<Option<Line>> {
         let expected = self.expected()?.named("E", "GJ", "what the diagram allows in this weather");
-        let billed = self.parts.iter().map(|part| part.billed_heat()).sum::<Outcome<Exact>>()?;
+        let billed = self.stretches.iter().map(|stretch| stretch.billed_heat()).sum::<Outcome<Exact>>()?;
         let billed = Calc::given("Q", billed, "GJ", "billed, substitutes included");
         let ratio = (&billed / &expected).named("K", "", "taken over expected");
         // Where nothing was expected the ratio is undefined. The line is then held, and not waived in silence.

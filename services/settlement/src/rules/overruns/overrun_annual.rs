@@ -50,15 +50,15 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     }
     let mut greatest = excess::Greatest::default();
     let mut its_heating_peak = None;
-    for part in scope.customer_year().into_iter().take_while(|part| part.month_is_closed()) {
-        if !standing::is_on_capacity(part.contract) {
+    for stretch in scope.customer_year().into_iter().take_while(|stretch| stretch.month_is_closed()) {
+        if !standing::is_on_capacity(stretch.contract) {
             continue;
         }
-        excused_time::require_usable_hours(&part)?;
-        for date in watched_days(&part)? {
-            let Some(heating) = part.highest_quarter_of(MAIN, date) else { continue };
-            let Some(total) = with_hot_water(&part, date, heating.clone()) else { continue };
-            if greatest.consider(part, total.with(&total.calc - part.capacity()?)) {
+        excused_time::require_usable_hours(&stretch)?;
+        for date in watched_days(&stretch)? {
+            let Some(heating) = stretch.highest_quarter_of(MAIN, date) else { continue };
+            let Some(total) = with_hot_water(&stretch, date, heating.clone()) else { continue };
+            if greatest.consider(stretch, total.with(&total.calc - stretch.capacity()?)) {
                 its_heating_peak = Some(heating.calc);
             }
         }

@@ -49,12 +49,16 @@ pub const DEFINITION: Definition = Definition {
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
-    for part in scope.customer_month(scope.month) {
-        for date in part.days.iter() {
-            let peak = if part.contract.is_steam() { part.highest_hour(date) } else { mean_power_of_day(&part, date) };
+    for stretch in scope.customer_month(scope.month) {
+        for date in stretch.days.iter() {
+            let peak = if stretch.contract.is_steam() {
+                stretch.highest_hour(date)
+            } else {
+                mean_power_of_day(&stretch, date)
+            };
             let Some(peak) = peak else { continue };
-            let over_mw = (&peak.calc - power_due(&part, date)?) / physics::KW_PER_MW;
-            greatest.consider(part, peak.with(over_mw));
+            let over_mw = (&peak.calc - power_due(&stretch, date)?) / physics::KW_PER_MW;
+            greatest.consider(stretch, peak.with(over_mw));
         }
     }
     let Some(worst) = greatest.finish(output) else { return Ok(()) };

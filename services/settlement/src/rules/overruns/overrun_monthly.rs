@@ -58,15 +58,15 @@ pub const DEFINITION: Definition = Definition {
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
-    for part in scope.customer_month(scope.month) {
-        if !standing::is_on_capacity(part.contract) {
+    for stretch in scope.customer_month(scope.month) {
+        if !standing::is_on_capacity(stretch.contract) {
             continue;
         }
-        excused_time::require_usable_hours(&part)?;
-        for date in part.days.iter() {
-            let Some(peak) = part.highest_quarter(date) else { continue };
-            let over = &peak.calc - allowance(&part, date, &peak.calc)?;
-            greatest.consider(part, peak.with(part.with_note_on_resolution(over, peak.window)));
+        excused_time::require_usable_hours(&stretch)?;
+        for date in stretch.days.iter() {
+            let Some(peak) = stretch.highest_quarter(date) else { continue };
+            let over = &peak.calc - allowance(&stretch, date, &peak.calc)?;
+            greatest.consider(stretch, peak.with(stretch.with_note_on_resolution(over, peak.window)));
         }
     }
     let Some(worst) = greatest.finish(output) else { return Ok(()) };

@@ -44,18 +44,18 @@ pub const DEFINITION: Definition = Definition {
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
-    for part in scope.customer_year().into_iter().take_while(|part| part.month_is_closed()) {
-        if !standing::is_on_capacity(part.contract) {
+    for stretch in scope.customer_year().into_iter().take_while(|stretch| stretch.month_is_closed()) {
+        if !standing::is_on_capacity(stretch.contract) {
             continue;
         }
-        for date in part.days.iter() {
-            if let Some(quarter) = part.highest_quarter(date) {
-                let over = over_capacity(&part, &quarter.calc)?;
-                greatest.consider(part, quarter.with(part.with_note_on_resolution(over, quarter.window)));
+        for date in stretch.days.iter() {
+            if let Some(quarter) = stretch.highest_quarter(date) {
+                let over = over_capacity(&stretch, &quarter.calc)?;
+                greatest.consider(stretch, quarter.with(stretch.with_note_on_resolution(over, quarter.window)));
             }
-            if let Some(instant) = highest_instant(&part, date) {
-                let counted = &instant.calc * part.get(INSTANT_PERCENT)? / 100;
-                greatest.consider(part, instant.with(over_capacity(&part, &counted)?));
+            if let Some(instant) = highest_instant(&stretch, date) {
+                let counted = &instant.calc * stretch.get(INSTANT_PERCENT)? / 100;
+                greatest.consider(stretch, instant.with(over_capacity(&stretch, &counted)?));
             }
         }
     }

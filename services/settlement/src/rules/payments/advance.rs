@@ -21,12 +21,13 @@ use crate::terms::{ByMonth, Constant, Count, Number, Rule};
 use meterflow_model::contract::{Advance, Use};
 use meterflow_model::events::Kind;
 use meterflow_model::{Date, Month, words};
+use std::ops::RangeInclusive;
 
 words! { MonthlyBasis { OwnMonth = "month", ShareOfYear = "share_of_year" } }
 words! { BelowLeast { Waive = "waive", Raise = "raise" } }
 
 /// Every month has these days.
-const DUE_DAYS: std::ops::RangeInclusive<i64> = 1..=28;
+const DUE_DAYS: RangeInclusive<i64> = 1..=28;
 
 const MONTHLY_PERCENT: Constant<Number> =
     Constant::number("monthly_percent", "%", 0..=200, "of a month's expected revenue");
@@ -93,15 +94,15 @@ struct Expected<'a> {
 }
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
-    let mut parts = scope.customer_year();
-    parts.retain(|part| part.contract.advance.is_some());
-    let Some(&first) = parts.first() else { return Ok(()) };
+    let mut stretches = scope.customer_year();
+    stretches.retain(|stretch| stretch.contract.advance.is_some());
+    let Some(&first) = stretches.first() else { return Ok(()) };
     let has_begun = first.site.is_closed(first.days.from);
     if !has_begun {
         return Ok(());
     }
     let months: Vec<Expected<'_>> =
-        parts.chunk_by(|one, next| one.month == next.month).map(expected_of_month).collect::<Outcome<_>>()?;
+        stretches.chunk_by(|one, next| one.month == next.month).map(expected_of_month).collect::<Outcome<_>>()?;
     let year = expected_of_year(first, &months);
 
     if first.contract.advance == Some(Advance::Monthly) {
@@ -163,16 +164,16 @@ fn expected_of_year<'a>(first: Scope<'a>, months: &[Expected<'a>]) -> Expected<'
     }
 }
 
-/// `parts` are the month's stretches, of which there is at least one.
-fn expected_of_month<'a>(parts: &[Scope<'a>]) -> Outcome<Expected<'a>> {
-    let scope = parts[0];
+/// These are the month's stretches, of which there is at least one.
+fn expected_of_month<'a>(stretches: &[Scope<'a>]) -> Outcome<Expected<'a>> {
+    let scope = stretches[0];
     let heat_of_month = expected_heat(&scope)?;
     let mut heats = Vec::new();
     let mut revenues = Vec::new();
-    for part in parts {
-        let heat = part.by_days(heat_of_month.clone());
-        let net = standing::planned(part)? + &heat * part.energy_price()?;
-        revenues.push(vat::added_to(part, net)?);
+    for stretch in stretches {
+        let heat = stretch.by_days(heat_of_month.clone());
+        let net = standing::planned(stretch)? + &heat * stretch.energy_price()?;
+        revenues.push(vat::added_to(stretch, net)?);
         heats.push(heat);
     }
     let name = format!("revenue_{}", scope.month.number());
@@ -185,7 +186,7 @@ fn expected_of_month<'a>(parts: &[Scope<'a>]) -> Outcome<Expected<'a>> {
 fn expected_heat(scope: &Scope<'_>) -> Outcome<Calc> {
     let name = format!("heat_{}", scope.month.number());
     let year_before = scope.month - 12;
-    let their_days: i64 = scope.customer_month(year_before).iter().map(|part| part.days.count()).sum();
+    let their_days: i64 = scope.customer_month(year_before).iter().map(|stretch| stretch.days.count()).sum();
     if their_days >= year_before.days().count()
         && let Some(heat) = billed::in_month(scope, year_before)?
     {

@@ -4,8 +4,9 @@
 //! 50 kW for a proven 6 hours on the assumed 365 days are 394.2 GJ. With monthly rates of 7,000 a MW, and 40 a GJ with
 //! transmission: 5 × (0.05 × 7,000 × 12 + 394.2 × 40) = 99,840.00.
 //!
-//! What else moves it: the fact's `metered_gj`, `hours_per_day` and `from` override what is assumed (`common::offtake`).
-//! The fixed rates go by days, as 365ths of a year. The fact names the customer and the tariff. It carries no VAT.
+//! What else moves it: the fact's `metered_gj`, `hours_per_day` and `from` override what is assumed
+//! (`common::offtake`). The fixed rates go by days, as 365ths of a year. The fact names the customer and the tariff. It
+//! carries no VAT.
 
 use crate::calc::Calc;
 use crate::lines::Line;

@@ -16,7 +16,7 @@ use crate::missing::{Missing, Outcome};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Fines, Rule, Terms, Words};
 use meterflow_model::Exact;
-use meterflow_model::contract::Contract;
+use meterflow_model::contract::{Constant as Value, Contract};
 use meterflow_model::events::{Kind, Signal};
 use meterflow_model::invalid::nearest;
 use meterflow_model::point_facts::Incident;
@@ -96,7 +96,6 @@ fn describe(scope: &Scope<'_>, incident: &Incident) -> String {
 /// The kinds of incident that the terms or the contract name. It reads their values unchecked, since `check` reports
 /// a faulty override on its own.
 pub fn incident_kinds(terms: &Terms, contract: &Contract) -> Vec<String> {
-    use meterflow_model::contract::Constant as Value;
     let mut kinds = Vec::new();
     for spec in RULE.constants {
         let of_terms = terms.rule(RULE.name).and_then(|picked| picked.constants.get(spec.name)).cloned();

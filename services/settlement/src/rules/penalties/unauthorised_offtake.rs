@@ -2,8 +2,9 @@
 //!
 //! 50 kW for the assumed 16 hours on 100 days: 50 × 16 × 100 × 0.0036 = 288 GJ. At 300 a GJ: 86,400.00.
 //!
-//! What else moves it: the fact's `metered_gj`, `hours_per_day` and `from` override what is assumed (`common::offtake`).
-//! For heating, only days of the season count. The fact names the customer and the tariff. It carries no VAT.
+//! What else moves it: the fact's `metered_gj`, `hours_per_day` and `from` override what is assumed
+//! (`common::offtake`). For heating, only days of the season count. The fact names the customer and the tariff. It
+//! carries no VAT.
 
 use crate::calc::Calc;
 use crate::lines::Line;

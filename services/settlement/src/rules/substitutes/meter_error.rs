@@ -2,9 +2,9 @@
 //!
 //! The register shows 1,060 GJ, and a `meter_error` fact says +6 %: 1,060 / 1.06 = 1,000 GJ are billed.
 //!
-//! It has no lines of its own. On the error's days it corrects the channel's heat, gas and peaks for every rule, and the
-//! months that substitutes compare with. Tonnes of medium, the volume of hot water, the means of a `deviation` and the
-//! weights of payers stay as read.
+//! It has no lines of its own. On the error's days it corrects the channel's heat, gas and peaks for every rule, and
+//! the months that substitutes compare with. Tonnes of medium, the volume of hot water, the means of a `deviation` and
+//! the weights of payers stay as read.
 
 use crate::calc::Calc;
 use crate::facts::{billing_month, channel_or_main, of_type};

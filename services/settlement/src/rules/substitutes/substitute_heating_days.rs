@@ -8,8 +8,8 @@
 //! - A `substitute_basis` gives the quantity, or pins the month.
 //! - The month is one of the last 24, wholly measured, and corrected by `meter_error`.
 //! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of that month.
-//! - Heating counts on heating days only (`site::heating_days`). For mixed use, hot water is the daily mean of the latest
-//!   month with no heating day.
+//! - Heating counts on heating days only (`site::heating_days`). For mixed use, hot water is the daily mean of the
+//!   latest month with no heating day.
 //! - Hot water alone with no earlier month goes by its declared load, until `true_up_months` later months revise it.
 //! - The price and the payers are those of `energy`. `silence` may mark the line provisional.
 
