@@ -1,234 +1,279 @@
-//! The engine itself: what it holds, and how its changes leave it.
+//! The engine's facade: it owns the parts, and hands each the others that it needs.
 
-use crate::fleet::Fleet;
-use crate::journal::Journal;
-use crate::point::Point;
-use crate::round::closed_by;
-use crate::store::{State, Store, StoreError, Writes};
-use crate::{facts, keys};
-use meterflow_model::events::{BillingEvent, Measurement, Signal};
-use meterflow_model::{Date, Input, Interval, Invalid, Time};
-use meterflow_settlement::Reference;
-use serde::{Deserialize, Serialize};
-use std::collections::VecDeque;
+use crate::fleet::{Activity, Checkpoints, Fleet, PointIndex};
+use crate::ingest::{Applied, ApplyError, FactIngest, ReadingIngest, replay_journal};
+use crate::options::Options;
+use crate::output::{Batch, Outbox, Output};
+use crate::query::{Curve, PointStatus, Profile, Queries, Stretch};
+use crate::rounds::{Round, Schedule, Visit, VisitApplier, Visitor, may_be_stale};
+use crate::storage::{Journal, Meta, State, Store, StoreError, billing, facts};
+use meterflow_model::events::{BillingEvent, Measurement};
+use meterflow_model::{Date, Fact, Input, Month, Reading, Time};
+use meterflow_settlement::{Hold, Reference};
 use std::sync::Arc;
 
-/// The version of everything stored. `docs/formats.md` describes it.
-pub const FORMAT: u32 = 2;
+/// A batch that reaches either is to be committed before more is done, which bounds each transaction.
+const FULL_BATCH_BYTES: usize = 2 << 20;
+const FULL_BATCH_OUTPUTS: usize = 5000;
 
-/// A batch that reaches either is committed before more is done, which bounds each transaction.
-const BATCH_BYTES: usize = 2 << 20;
-const BATCH_OUTPUTS: usize = 5000;
+/// How many points each thread of [`Engine::visit_many`] gets.
+const POINTS_PER_THREAD: usize = 256;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Options {
-    /// Whether a batch must hold every reading applied so far. Without it, call [`Engine::fold_all`] before the last.
-    pub journal: bool,
-    /// Whether the points are done with after one round, so that its findings need not be stored.
-    pub one_round: bool,
-    /// The most that readings may take in memory before they are folded into blocks.
-    pub tail_bytes: usize,
-    /// Whether to publish measurements, and signal what only matters as it happens: gaps and load.
-    pub live: bool,
-    /// A point is looked at when it has had no change for so long, or has been changing for `longest_wait`.
-    pub quiet: i64,
-    pub longest_wait: i64,
-    /// Closed periods are revised when late data has paused for so long, or has been coming for `longest_burst`.
-    pub burst_pause: i64,
-    pub longest_burst: i64,
-    /// Raw readings are dropped at the first close after they are so old.
-    pub keep_days: Option<i64>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            journal: true,
-            one_round: false,
-            tail_bytes: 64 << 20,
-            live: true,
-            quiet: 1500,
-            longest_wait: 30_000,
-            burst_pause: 3000,
-            longest_burst: 900_000,
-            keep_days: None,
-        }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Output {
-    Billing(Box<BillingEvent>),
-    Measurement(Box<Measurement>),
-    Signal(Box<Signal>),
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Applied {
-    Changed,
-    /// It was known already, or a higher revision stands.
-    Duplicate,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum Fault {
-    /// The sender's fault. Nothing was applied, and the engine goes on.
-    #[error(transparent)]
-    Invalid(#[from] Invalid),
-    /// Ours. The engine must be dropped and opened again.
-    #[error(transparent)]
-    Store(#[from] StoreError),
-}
-
-/// Changes that must become durable together or not at all.
-#[derive(Debug, Default)]
-pub struct Batch {
-    pub writes: Arc<Writes>,
-    pub outputs: Vec<Output>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Meta {
-    pub format: u32,
-    pub closed_until: Date,
-    /// A close takes effect only when all that was sent before it has been read.
-    pub close_requested: Date,
-    /// Counts the changes of reference facts.
-    pub reference_version: i64,
-    /// The `reference_version` at the last resettle. Whatever was settled before it is stale.
-    #[serde(default)]
-    pub resettle_version: i64,
-    /// Every point must be looked at, as a close or a reference fact may have changed its periods.
-    pub sweep_wanted: bool,
-    pub sweeping: bool,
-    pub journal_from: u64,
-}
-
+/// The billing of one partition. After a [`StoreError`] it must be dropped and opened again.
 pub struct Engine {
-    pub(crate) options: Options,
-    pub(crate) state: State,
-    pub(crate) meta: Meta,
-    stored_meta: Option<Meta>,
-    pub(crate) reference: Reference,
-    pub(crate) points: Fleet,
-
-    pub(crate) journal: Journal,
-    /// The points that the current round has yet to look at.
-    pub(crate) queue: VecDeque<u32>,
-    pub(crate) caught_up_at: Time,
-    /// When the current burst of late data began, and when its last input came.
-    pub(crate) burst: Interval,
-    /// An instant by which every closed period has ended, in any calendar.
-    pub(crate) closed_by: Time,
-    pub(crate) outputs: Vec<Output>,
+    options: Options,
+    state: State,
+    meta: Meta,
+    journal: Journal,
+    reference: Reference,
+    fleet: Fleet,
+    checkpoints: Checkpoints,
+    schedule: Schedule,
+    outbox: Outbox,
 }
 
 impl Engine {
     pub fn open(store: Arc<dyn Store>, options: Options, now: Time) -> Result<Self, StoreError> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
-        let state = State::new(store);
-        if let Some(Versioned { format }) =
-            state.get_json(keys::META)?.filter(|found: &Versioned| found.format > FORMAT)
-        {
-            return Err(StoreError::TooNew(format));
-        }
-        let stored_meta: Option<Meta> = state.get_json(keys::META)?;
-        let blank = Meta {
-            format: FORMAT,
-            closed_until: Date::MIN,
-            close_requested: Date::MIN,
-            reference_version: 0,
-            resettle_version: 0,
-            sweep_wanted: false,
-            sweeping: false,
-            journal_from: 0,
-        };
-        let meta = stored_meta.clone().map_or(blank, |meta| Meta {
-            format: FORMAT,
-            sweep_wanted: meta.sweep_wanted || meta.sweeping,
-            ..meta
-        });
-        let mut points = Fleet::default();
-        state.each(&[keys::POINT], |key, value| {
-            points.add(Point::decode(std::str::from_utf8(&key[1..]).ok()?.into(), value, now)?);
-            Some(())
-        })?;
-        let mut engine = Self {
-            options,
-            reference: facts::load_reference(&state)?,
+        let mut state = State::new(store);
+        let meta = Meta::load(&state)?;
+        let mut fleet = Fleet::load(&state, now)?;
+        let reference = facts::load_reference(&state)?;
 
-            journal: Journal::starting_at(meta.journal_from),
-            queue: VecDeque::new(),
-            caught_up_at: Time::MIN,
-            burst: Interval::new(now, now),
-            closed_by: closed_by(meta.closed_until),
-            outputs: Vec::new(),
-            state,
-            meta,
-            stored_meta,
-            points,
-        };
-        engine.replay_journal(now)?;
-        Ok(engine)
+        let mut journal = Journal::starting_at(meta.journal_from());
+        replay_journal(&mut journal, &mut fleet, &state, &reference, &options, now)?;
+        journal.delete_leftovers(&mut state, meta.journal_from())?;
+        if !options.journal {
+            journal.stop_writing();
+        }
+
+        let checkpoints = Checkpoints::new(options.tail_bytes);
+        let schedule = Schedule::new(options, now);
+        Ok(Self { options, state, meta, journal, reference, fleet, checkpoints, schedule, outbox: Outbox::default() })
     }
 
+    // Inputs.
+
+    /// Stores an input and marks what it changes. The work on that is left to a round.
     #[inline]
-    pub fn apply(&mut self, input: &Input<'_>, now: Time) -> Result<Applied, Fault> {
+    pub fn apply(&mut self, input: &Input<'_>, now: Time) -> Result<Applied, ApplyError> {
         match input {
             Input::Reading(reading) => self.apply_reading(reading, now),
             Input::Fact(fact) => self.apply_fact(fact, now),
         }
     }
 
+    #[inline]
+    pub fn apply_reading(&mut self, reading: &Reading<'_>, now: Time) -> Result<Applied, ApplyError> {
+        let Self { state, journal, reference, outbox, options, fleet, .. } = self;
+        let applied = ReadingIngest::new(state, journal, reference, outbox, options, now).apply(fleet, reading)?;
+        if applied == Applied::Changed && self.meta.is_late(reading.sample.time) {
+            self.schedule.note_late_input(now);
+        }
+        Ok(applied)
+    }
+
+    pub fn apply_fact(&mut self, fact: &Fact, now: Time) -> Result<Applied, ApplyError> {
+        // Any fact may bear on a closed period.
+        self.schedule.note_late_input(now);
+        let Self { state, journal, meta, reference, options, fleet, .. } = self;
+        FactIngest::new(state, journal, meta, reference, options, now).apply(fleet, fact)
+    }
+
+    // Rounds.
+
+    /// Picks the points to visit. The round before must be over.
+    ///
+    /// Returns whether this round will leave no closed period stale.
+    pub fn begin_round(&mut self, round: Round) -> bool {
+        self.schedule.begin_round(round, &self.fleet, &mut self.meta)
+    }
+
+    /// How many points the round has yet to visit.
+    pub fn points_waiting(&self) -> usize {
+        self.schedule.points_waiting()
+    }
+
+    /// Visits the next point of the round, if there is one.
+    pub fn visit_next(&mut self, now: Time) -> Result<(), StoreError> {
+        let Some(index) = self.schedule.waiting().next() else { return Ok(()) };
+        let visit = self.visitor(now).visit(&self.fleet[index]);
+        self.apply_visit(index, visit, now)
+    }
+
+    /// Visits some hundred points of the round on each of several threads, with the same result as one by one.
+    pub fn visit_many(&mut self, threads: usize, now: Time) -> Result<(), StoreError> {
+        let indexes: Vec<PointIndex> = self.schedule.waiting().take(threads * POINTS_PER_THREAD).collect();
+        let visits = self.visitor(now).visit_in_parallel(&self.fleet, &indexes, threads);
+        for (index, visit) in indexes.into_iter().zip(visits) {
+            self.apply_visit(index, visit, now)?;
+        }
+        Ok(())
+    }
+
+    fn visitor(&self, now: Time) -> Visitor<'_> {
+        Visitor::new(&self.state, &self.meta, &self.reference, &self.options, now)
+    }
+
+    fn apply_visit(
+        &mut self,
+        index: PointIndex,
+        visit: Result<Visit, StoreError>,
+        now: Time,
+    ) -> Result<(), StoreError> {
+        self.schedule.mark_visited(index);
+        let Self { state, journal, meta, reference, outbox, schedule, options, fleet, .. } = self;
+        VisitApplier::new(state, journal, meta, reference, outbox, schedule, options).apply(
+            &mut fleet[index],
+            visit?,
+            now,
+        )
+    }
+
+    /// Takes the readings that were replayed from the journal to be settled already.
+    ///
+    /// The journal does not say which of its readings have been settled, so a restart settles them again. That changes
+    /// nothing, unless the rules have changed. So after an upgrade, a shell that knows all to be settled says so.
+    pub fn take_replayed_as_settled(&mut self) -> Result<(), StoreError> {
+        for point in self.fleet.iter_mut() {
+            if point.has_changes() && may_be_stale(point, &self.meta) {
+                point.forget_changes();
+                point.save(&mut self.state, &mut self.journal)?;
+            }
+        }
+        Ok(())
+    }
+
+    // Checkpoints.
+
+    /// Does one step of a checkpoint, if one is running or due. Returns whether more remains.
+    pub fn checkpoint(&mut self, activity: Activity) -> Result<bool, StoreError> {
+        if self.checkpoints.is_due(&self.fleet, &self.journal, activity) {
+            self.checkpoints.begin(&mut self.state, &mut self.journal);
+        }
+        self.checkpoints.step(&mut self.fleet, &mut self.state, &mut self.journal, &mut self.meta)?;
+        Ok(self.checkpoints.is_running())
+    }
+
+    /// Does a whole checkpoint now, so that every reading is in a block.
+    pub fn fold_all(&mut self) -> Result<(), StoreError> {
+        self.checkpoints.begin(&mut self.state, &mut self.journal);
+        while self.checkpoints.is_running() {
+            self.checkpoints.step(&mut self.fleet, &mut self.state, &mut self.journal, &mut self.meta)?;
+        }
+        Ok(())
+    }
+
+    // Batches.
+
+    /// Whether a batch would hold anything.
+    pub fn has_changes(&self) -> bool {
+        self.meta.has_changed()
+            || self.state.has_pending_writes()
+            || self.journal.has_open_record()
+            || !self.outbox.is_empty()
+    }
+
+    /// Whether the batch should be taken before more is done.
+    pub fn is_full(&self) -> bool {
+        self.state.pending_bytes() >= FULL_BATCH_BYTES || self.outbox.len() >= FULL_BATCH_OUTPUTS
+    }
+
+    /// The engine may go on while this batch is made durable, but the batch before it must be in the store by now.
+    pub fn take_batch(&mut self) -> Result<Batch, StoreError> {
+        self.journal.finish_record(&mut self.state);
+        self.meta.save(&mut self.state)?;
+        Ok(Batch { writes: self.state.begin_commit(), outputs: self.outbox.take() })
+    }
+
+    /// The last batch is in the store, so the engine need not remember it.
+    pub fn batch_is_stored(&mut self) {
+        self.state.finish_commit();
+    }
+
+    /// Takes the outputs alone, for a shell that makes all the writes durable at its end.
+    pub fn take_outputs(&mut self) -> Vec<Output> {
+        self.outbox.take()
+    }
+
+    // Questions about the partition.
+
+    /// The first day that is not closed. `None` before the first close.
     pub fn closed_until(&self) -> Option<Date> {
-        Some(self.meta.closed_until).filter(|date| *date > Date::MIN)
+        if self.meta.has_closed() { Some(self.meta.closed_until()) } else { None }
     }
 
     /// The latest close that has been asked for, whether or not it has taken effect.
     pub fn close_requested(&self) -> Date {
-        self.meta.close_requested
+        self.meta.close_requested()
     }
 
     pub fn reference(&self) -> &Reference {
         &self.reference
     }
 
-    pub fn has_changes(&self) -> bool {
-        let meta_changed =
-            self.stored_meta.as_ref().is_some_and(|stored| *stored != self.meta) || self.stored_meta.is_none();
-        meta_changed || !self.state.pending.is_empty() || !self.outputs.is_empty() || !self.journal.open.is_empty()
+    pub fn point_ids(&self) -> impl Iterator<Item = &str> {
+        self.fleet.iter().map(|point| point.id())
     }
 
-    pub fn is_full(&self) -> bool {
-        self.state.pending_bytes >= BATCH_BYTES || self.outputs.len() >= BATCH_OUTPUTS
+    /// The points that keep some months as summaries only.
+    pub fn points_with_dropped_readings(&self) -> impl Iterator<Item = &str> {
+        self.fleet.iter().filter(|point| point.has_sealed_months()).map(|point| point.id())
     }
 
-    /// The engine may go on meanwhile, but the batch before this one must be in the store by now.
-    pub fn take_batch(&mut self) -> Result<Batch, StoreError> {
-        self.seal_journal();
-        if self.stored_meta.as_ref() != Some(&self.meta) {
-            self.state.put_json(keys::META.to_vec(), &self.meta)?;
-            self.stored_meta = Some(self.meta.clone());
-        }
-        self.state.committing = Arc::new(std::mem::take(&mut self.state.pending));
-        self.state.pending_bytes = 0;
-        Ok(Batch { writes: self.state.committing.clone(), outputs: std::mem::take(&mut self.outputs) })
+    /// The points at which a customer has been billed.
+    pub fn points_of_customer(&self, customer: &str) -> Result<Vec<String>, StoreError> {
+        billing::points_of_customer(&self.state, customer)
     }
 
-    /// The last batch is in the store, so the engine need not remember it.
-    pub fn batch_is_stored(&mut self) {
-        self.state.committing = Arc::default();
+    /// The same for every customer whose name starts so. A point comes once for each of them.
+    pub fn points_of_customers_starting_with(&self, start: &str) -> Result<Vec<String>, StoreError> {
+        billing::points_of_customers_starting_with(&self.state, start)
     }
 
-    /// Takes the outputs alone, for a shell that makes all the writes durable at its end.
-    pub fn take_outputs(&mut self) -> Vec<Output> {
-        std::mem::take(&mut self.outputs)
+    pub fn point_statuses(&self, now: Time) -> impl Iterator<Item = PointStatus<'_>> {
+        self.fleet.iter().map(move |point| PointStatus::of(point, now))
     }
 
-    pub(crate) fn signal(&mut self, signal: Signal, now: Time) {
-        self.outputs.push(Output::Signal(Box::new(signal.raised(now))));
+    /// Gives the facts and readings that would give another engine the same state, without closes and dropped readings.
+    pub fn each_input<E: From<StoreError>>(&self, on_input: impl FnMut(&Input<'_>) -> Result<(), E>) -> Result<(), E> {
+        self.queries().each_input(on_input)
+    }
+
+    // Questions about one point. The answer is `None` or empty for a point that is unknown.
+
+    pub fn point_status(&self, point: &str, now: Time) -> Option<PointStatus<'_>> {
+        Some(PointStatus::of(self.fleet.get(point)?, now))
+    }
+
+    /// Every revision of every line. Each line's revisions come in order.
+    pub fn billing_events(&self, point: &str) -> Result<Vec<BillingEvent>, StoreError> {
+        billing::events_of_point(&self.state, point)
+    }
+
+    /// The lines that are held, and what each lacks.
+    pub fn holds(&self, point: &str) -> Result<Vec<Hold>, StoreError> {
+        self.queries().holds(point)
+    }
+
+    pub fn profile(&self, point: &str) -> Result<Option<Profile>, StoreError> {
+        self.queries().profile(point)
+    }
+
+    /// Each channel's days, and then its month.
+    pub fn measurements(&self, point: &str, month: Month) -> Result<Option<Vec<Measurement>>, StoreError> {
+        self.queries().measurements(point, month)
+    }
+
+    /// The gaps of every channel in a month. Time that has not come yet is no gap.
+    pub fn gaps(&self, point: &str, month: Month, now: Time) -> Result<Option<Vec<Stretch>>, StoreError> {
+        self.queries().gaps(point, month, now)
+    }
+
+    pub fn curve(&self, point: &str, channel: &str, month: Month, now: Time) -> Result<Option<Curve>, StoreError> {
+        self.queries().curve(point, channel, month, now)
+    }
+
+    fn queries(&self) -> Queries<'_> {
+        Queries::new(&self.state, &self.meta, &self.reference, &self.fleet)
     }
 }
