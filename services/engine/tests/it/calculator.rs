@@ -4,23 +4,32 @@ use meterflow_model::events::BillingEvent;
 use meterflow_model::{Exact, Money};
 use std::collections::BTreeMap;
 
+/// Panics unless each input follows from its formula, and the amount from the inputs.
 pub fn recompute(event: &BillingEvent) {
+    let BillingEvent { id, explanation, amount, .. } = event;
     let mut known = BTreeMap::new();
-    for input in &event.explanation.inputs {
-        let value = input.exact.as_ref().map_or(input.value.into(), |exact| exact.parse::<Exact>().unwrap());
-        assert_eq!(value.shown(), input.value, "{}: {}", event.id, input.name);
+    for input in &explanation.inputs {
+        let value: Exact = match &input.exact {
+            Some(exact) => exact.parse().unwrap(),
+            None => input.value.into(),
+        };
+        assert_eq!(value.shown(), input.value, "{id}: {}", input.name);
         if let Some(formula) = &input.formula {
-            assert_eq!(evaluate(formula, &known), value, "{}: {} = {formula}", event.id, input.name);
+            assert_eq!(evaluate(formula, &known), value, "{id}: {} = {formula}", input.name);
         }
-        assert!(known.insert(input.name.as_str(), value).is_none(), "{}: {} is given twice", event.id, input.name);
+        let earlier = known.insert(input.name.as_str(), value);
+        assert!(earlier.is_none(), "{id}: {} is given twice", input.name);
     }
-    assert_eq!(Money::rounded(&evaluate(&event.explanation.formula, &known)), Some(event.amount), "{}", event.id);
-    assert!(!event.explanation.terms.is_empty() && !event.explanation.clause.is_empty(), "{}", event.id);
+    assert_eq!(Money::rounded(&evaluate(&explanation.formula, &known)), Some(*amount), "{id}");
+    assert!(!explanation.terms.is_empty(), "{id}");
+    assert!(!explanation.clause.is_empty(), "{id}");
 }
 
 fn evaluate(formula: &str, known: &BTreeMap<&str, Exact>) -> Exact {
-    let spaced =
-        ["(", ")", ",", "-"].iter().fold(formula.to_owned(), |text, sign| text.replace(sign, &format!(" {sign} ")));
+    let mut spaced = formula.to_owned();
+    for sign in ["(", ")", ",", "-"] {
+        spaced = spaced.replace(sign, &format!(" {sign} "));
+    }
     let mut calculator = Calculator { words: spaced.split_whitespace().rev().collect(), known };
     let value = calculator.sum();
     assert!(calculator.words.is_empty(), "{formula}");
@@ -28,56 +37,76 @@ fn evaluate(formula: &str, known: &BTreeMap<&str, Exact>) -> Exact {
 }
 
 struct Calculator<'a> {
+    /// Those that are left, with the next one last.
     words: Vec<&'a str>,
     known: &'a BTreeMap<&'a str, Exact>,
 }
 
 impl Calculator<'_> {
-    fn takes(&mut self, word: &str) -> bool {
+    /// Moves past the next word, if it is this one.
+    fn take(&mut self, word: &str) -> bool {
         self.words.pop_if(|next| *next == word).is_some()
     }
 
     fn sum(&mut self) -> Exact {
         let mut value = self.product();
         loop {
-            value = match () {
-                () if self.takes("+") => value + self.product(),
-                () if self.takes("-") => value - self.product(),
-                () => return value,
-            };
+            if self.take("+") {
+                value = value + self.product();
+            } else if self.take("-") {
+                value = value - self.product();
+            } else {
+                return value;
+            }
         }
     }
 
     fn product(&mut self) -> Exact {
         let mut value = self.atom();
         loop {
-            value = match () {
-                () if self.takes("×") => value * self.atom(),
-                () if self.takes("/") => value.checked_div(&self.atom()).unwrap(),
-                () => return value,
-            };
+            if self.take("×") {
+                value = value * self.atom();
+            } else if self.take("/") {
+                value = value.checked_div(&self.atom()).unwrap();
+            } else {
+                return value;
+            }
         }
     }
 
-    fn arguments(&mut self) -> (Exact, Exact) {
-        let both = (self.sum(), if self.takes(",") { self.sum() } else { Exact::ZERO });
-        assert!(self.takes(")"));
-        both
+    fn atom(&mut self) -> Exact {
+        let word = self.words.pop().unwrap();
+        if word == "-" {
+            return -&self.atom();
+        }
+        if word == "(" {
+            let value = self.sum();
+            assert!(self.take(")"));
+            return value;
+        }
+        if self.take("(") {
+            return self.call(word);
+        }
+        match self.known.get(word) {
+            Some(value) => value.clone(),
+            None => word.parse().unwrap(),
+        }
     }
 
-    fn atom(&mut self) -> Exact {
-        match self.words.pop().unwrap() {
-            "-" => -&self.atom(),
-            "(" => self.arguments().0,
-            function if self.takes("(") => match (function, self.arguments()) {
-                ("min", (a, b)) => a.min(b),
-                ("max", (a, b)) => a.max(b),
-                ("round", (a, places)) => a.round(places.scaled(0).unwrap() as u32),
-                ("trunc", (a, places)) => a.trunc(places.scaled(0).unwrap() as u32),
-                ("ln", (a, _)) => a.ln().unwrap(),
-                _ => panic!("unknown function {function}"),
-            },
-            word => self.known.get(word).cloned().unwrap_or_else(|| word.parse().unwrap()),
+    fn call(&mut self, function: &str) -> Exact {
+        let mut arguments = vec![self.sum()];
+        while self.take(",") {
+            arguments.push(self.sum());
+        }
+        assert!(self.take(")"));
+        let count = |places: &Exact| places.scaled(0).unwrap() as u32;
+        match (function, &arguments[..]) {
+            ("min", [one, other]) => one.min(other).clone(),
+            ("max", [one, other]) => one.max(other).clone(),
+            ("round", [value, places]) => value.round(count(places)),
+            ("trunc", [value, places]) => value.trunc(count(places)),
+            ("ln", [value]) => value.ln().unwrap(),
+            _ => panic!("unknown function {function} of {} arguments", arguments.len()),
         }
     }
 }

@@ -1,79 +1,67 @@
-//! A test bench around the engine.
+//! Drives an engine as a shell would, keeps all that it publishes, and checks each output on the way.
 
 use crate::calculator::recompute;
-use meterflow_engine::{Applied, Engine, Fault, MemoryStore, Options, Output, Round, Store};
+use crate::inputs::{contract, tariff, time, weather};
+use meterflow_engine::{Applied, ApplyError, Direction, Engine, MemoryStore, Options, Output, Round, Store};
 use meterflow_model::events::{BillingEvent, Measurement, Signal, SignalKind};
-use meterflow_model::{Days, Input, Money, Time};
+use meterflow_model::{Input, Money, Time};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub struct Bench {
+pub struct Driver {
     pub engine: Engine,
-    store: Arc<MemoryStore>,
+    store: Arc<dyn Store>,
     options: Options,
     pub now: Time,
+    /// Otherwise a panic that the engine caught, such as a failed assertion, fails the test.
+    pub allows_panics: bool,
     pub events: Vec<BillingEvent>,
     pub signals: Vec<Signal>,
-    /// The newest for each point, channel and period.
+    /// The newest for each `point/channel/period`.
     pub measurements: BTreeMap<String, Measurement>,
 }
 
-pub fn time(text: &str) -> Time {
-    text.parse().or_else(|_| text.parse().map(|date| meterflow_model::Calendar::default().start(date))).unwrap()
-}
-
-/// `base` with the fields of `more`. A null takes one away.
-pub fn with(mut base: Value, more: Value) -> Value {
-    base.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
-    base
-}
-
-pub fn tariff(prices: Value) -> Value {
-    let usual = json!({"energy_gj": 300, "capacity_kw_year": 960, "quantity_gj": 140, "medium_t": 60});
-    json!({"type": "tariff", "id": "T", "from": "2000-01-01", "currency": "CZK", "vat_percent": 15, "prices": with(usual, prices)})
-}
-
-pub fn contract(more: Value) -> Value {
-    let usual = json!({
-        "type": "contract", "point": "P", "customer": "C", "from": "2017-01-01", "terms": "veolia-2016", "tariff": "T",
-        "weather_station": "town", "use": "hot_water", "standing": "capacity", "capacity_kw": 400, "hot_water_kw": 100,
-    });
-    with(usual, more)
-}
-
-pub fn fact(kind: &str, fields: Value) -> Value {
-    with(json!({"type": kind, "id": "1", "point": "P"}), fields)
-}
-
-/// A reading at a time, or at the start of a day in Prague.
-pub fn read(at: impl ToString, values: Value) -> Value {
-    with(json!({"point": "P", "time": time(&at.to_string()), "energy_unit": "GJ"}), values)
-}
-
-pub fn energy(at: impl ToString, gigajoules: impl Into<Value>) -> Value {
-    read(at, json!({"energy": gigajoules.into()}))
-}
-
-pub fn weather(from: &str, to: &str, celsius: i64) -> impl Iterator<Item = Value> {
-    let days = Days::new(from.parse().unwrap(), to.parse().unwrap()).iter();
-    days.map(move |date| json!({"type": "weather", "station": "town", "date": date, "mean_temp_c": celsius, "heating": celsius < 13}))
-}
-
-impl Bench {
+impl Driver {
     pub fn new(inputs: impl IntoIterator<Item = Value>) -> Self {
-        let mut bench = Self::with_options(Options::default());
-        bench.send(inputs);
-        bench
+        let mut driver = Self::with_options(Options::default());
+        driver.send(inputs);
+        driver
+    }
+
+    /// With the usual tariff, the usual contract with these fields, and then the readings.
+    pub fn with_contract(fields: Value, readings: impl IntoIterator<Item = Value>) -> Self {
+        let mut driver = Self::new([tariff(json!({})), contract(fields)]);
+        driver.send(readings);
+        driver
+    }
+
+    /// The same with the weather of 2017, which substitutes need.
+    pub fn with_contract_and_weather(fields: Value, readings: impl IntoIterator<Item = Value>) -> Self {
+        Self::with_contract(fields, weather("2017-01-01", "2018-01-01", 0).chain(readings))
     }
 
     pub fn with_options(options: Options) -> Self {
-        let (store, now) = (Arc::new(MemoryStore::default()), time("2020-01-10"));
-        let engine = Engine::open(store.clone(), options, now).unwrap();
-        Self { engine, store, options, now, events: vec![], signals: vec![], measurements: BTreeMap::new() }
+        Self::on_store(Arc::new(MemoryStore::default()), options)
     }
 
-    pub fn try_send(&mut self, input: Value) -> Result<Applied, Fault> {
+    pub fn on_store(store: Arc<dyn Store>, options: Options) -> Self {
+        let now = time("2020-01-10");
+        Self {
+            engine: Engine::open(store.clone(), options, now).unwrap(),
+            store,
+            options,
+            now,
+            allows_panics: false,
+            events: Vec::new(),
+            signals: Vec::new(),
+            measurements: BTreeMap::new(),
+        }
+    }
+
+    // Driving.
+
+    pub fn try_send(&mut self, input: Value) -> Result<Applied, ApplyError> {
         self.engine.apply(&Input::from_json(input)?, self.now)
     }
 
@@ -84,54 +72,27 @@ impl Bench {
         self
     }
 
+    /// Closes, and settles all that is stale at once. A repeated close does just the latter.
     pub fn close(&mut self, until: &str) -> &mut Self {
         self.send([json!({"type": "close", "until": until})]);
-        self.engine.begin_round(Round {
-            caught_up_at: self.now,
-            close_until: self.engine.close_requested(),
-            at_once: true,
-        });
-        while self.engine.points_waiting() > 0 {
-            self.engine.work(self.now).unwrap();
-        }
-        self.commit()
-    }
-
-    /// Every event of every test is checked against its explanation on the way.
-    pub fn commit(&mut self) -> &mut Self {
-        let batch = self.engine.take_batch().unwrap();
-        self.store.write(&batch.writes).unwrap();
-        for output in batch.outputs {
-            match output {
-                Output::Billing(event) => {
-                    recompute(&event);
-                    let (revision, amount) = self
-                        .events
-                        .iter()
-                        .rfind(|known| known.line == event.line)
-                        .map(|known| (known.revision, known.amount))
-                        .unwrap_or_default();
-                    assert_eq!((event.revision, event.amount), (revision + 1, amount + event.delta), "{}", event.id);
-                    self.events.push(*event);
-                }
-                Output::Signal(signal) => self.signals.push(*signal),
-                Output::Measurement(day) => {
-                    drop(self.measurements.insert(format!("{}/{}/{}", day.point, day.channel, day.period), *day))
-                }
-            }
-        }
+        self.run(Round { caught_up_at: self.now, close_until: self.engine.close_requested(), at_once: true });
         self
     }
 
-    /// Of the records of one kind.
-    pub fn stored_bytes(&self, kind: u8) -> usize {
-        let mut bytes = 0;
-        let mut count = |_: &[u8], value: &[u8]| {
-            bytes += value.len();
-            true
-        };
-        self.store.scan(&[kind], &[kind + 1], meterflow_engine::Direction::Forward, &mut count).unwrap();
-        bytes
+    /// Lets time pass, and runs a round as a worker does, with its waits. Returns how many points it visited.
+    pub fn round_after(&mut self, millis: i64) -> usize {
+        self.now = self.now + millis;
+        self.run(Round { caught_up_at: self.now, close_until: self.engine.close_requested(), at_once: false })
+    }
+
+    fn run(&mut self, round: Round) -> usize {
+        self.engine.begin_round(round);
+        let visits = self.engine.points_waiting();
+        while self.engine.points_waiting() > 0 {
+            self.engine.visit_next(self.now).unwrap();
+        }
+        self.commit();
+        visits
     }
 
     pub fn restart(&mut self) {
@@ -139,34 +100,92 @@ impl Bench {
         self.engine = Engine::open(self.store.clone(), self.options, self.now).unwrap();
     }
 
-    pub fn lines(&self) -> BTreeMap<&str, Money> {
-        let mut lines: BTreeMap<_, _> = self.events.iter().map(|event| (event.line.as_str(), event.amount)).collect();
-        lines.retain(|_, amount| !amount.is_zero());
+    fn commit(&mut self) {
+        let batch = self.engine.take_batch().unwrap();
+        self.store.write(&batch.writes).unwrap();
+        for output in batch.outputs {
+            assert!(self.allows_panics || !output.reports_panic(), "the engine caught a panic: {output:?}");
+            match output {
+                Output::Billing(event) => self.take_event(*event),
+                Output::Signal(signal) => self.signals.push(*signal),
+                Output::Measurement(measurement) => {
+                    let key = format!("{}/{}/{}", measurement.point, measurement.channel, measurement.period);
+                    self.measurements.insert(key, *measurement);
+                }
+            }
+        }
+    }
+
+    /// Every event of every test must match its explanation, and follow on from its line's last revision.
+    fn take_event(&mut self, event: BillingEvent) {
+        recompute(&event);
+        let previous = self.events.iter().rfind(|known| known.line == event.line);
+        let previous_revision = previous.map_or(0, |previous| previous.revision);
+        let previous_amount = previous.map_or(Money::ZERO, |previous| previous.amount);
+        assert_eq!(event.revision, previous_revision + 1, "{}", event.id);
+        assert_eq!(event.amount, previous_amount + event.delta, "{}", event.id);
+        self.events.push(event);
+    }
+
+    // What was published and stored.
+
+    /// The newest revision of each line that has an amount, by the line's id.
+    pub fn lines(&self) -> BTreeMap<&str, &BillingEvent> {
+        let mut lines: BTreeMap<_, _> = self.events.iter().map(|event| (event.line.as_str(), event)).collect();
+        lines.retain(|_, event| !event.amount.is_zero());
         lines
+    }
+
+    pub fn amounts(&self) -> BTreeMap<&str, Money> {
+        self.lines().into_iter().map(|(line, event)| (line, event.amount)).collect()
     }
 
     /// The net amount of the lines whose id has all these `/`-separated parts.
     pub fn amount(&self, parts: &str) -> String {
-        let lines = self
-            .lines()
-            .into_iter()
-            .filter(|(line, _)| parts.split('/').all(|part| line.split('/').any(|own| own == part)));
-        lines.map(|(_, amount)| amount).sum::<Money>().to_string()
+        let has_all_parts = |line: &str| parts.split('/').all(|part| line.split('/').any(|own| own == part));
+        let matching = self.amounts().into_iter().filter(|(line, _)| has_all_parts(line));
+        matching.map(|(_, amount)| amount).sum::<Money>().to_string()
     }
 
+    /// The last event with a code.
     pub fn last(&self, code: &str) -> &BillingEvent {
-        self.events
-            .iter()
-            .rfind(|event| event.code == code)
-            .unwrap_or_else(|| panic!("no {code} line; signals: {:#?}", self.signals))
+        let event = self.events.iter().rfind(|event| event.code == code);
+        event.unwrap_or_else(|| panic!("no {code} line; signals: {:#?}", self.signals))
+    }
+
+    /// Whether the last event with a code has these words in a note.
+    pub fn has_note(&self, code: &str, words: &str) -> bool {
+        self.last(code).explanation.notes.iter().any(|note| note.contains(words))
+    }
+
+    pub fn signals_of(&self, kind: SignalKind) -> Vec<&Signal> {
+        self.signals.iter().filter(|signal| signal.kind == kind).collect()
     }
 
     #[track_caller]
     pub fn assert_signal(&self, kind: SignalKind, words: &str) {
-        assert!(
-            self.signals.iter().any(|signal| signal.kind == kind && signal.message.contains(words)),
-            "{:#?}",
-            self.signals
-        );
+        let has_it = self.signals_of(kind).iter().any(|signal| signal.message.contains(words));
+        assert!(has_it, "{:#?}", self.signals);
+    }
+
+    #[track_caller]
+    pub fn assert_no_signal(&self, kind: SignalKind) {
+        assert!(self.signals_of(kind).is_empty(), "{:#?}", self.signals_of(kind));
+    }
+
+    #[track_caller]
+    pub fn assert_no_line(&self, words: &str) {
+        assert!(self.amounts().keys().all(|line| !line.contains(words)), "{:?}", self.amounts());
+    }
+
+    /// The size of the stored readings.
+    pub fn block_bytes(&self) -> usize {
+        let mut bytes = 0;
+        let mut count = |_: &[u8], block: &[u8]| {
+            bytes += block.len();
+            true
+        };
+        self.store.scan(b"r", b"s", Direction::Forward, &mut count).unwrap();
+        bytes
     }
 }

@@ -1,11 +1,22 @@
 //! The engine with the real rules, on a store in memory and a clock that the test holds.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
-mod bench;
+// Helpers.
 mod calculator;
-mod faults;
+mod driver;
+mod inputs;
+
+// Stories.
+mod gas;
+mod long_faults;
+mod losses;
 mod metering;
+mod panics;
 mod proof;
-mod properties;
 mod retention;
 mod revisions;
+mod schedule;
+
+// Seeded properties. A failure names its seed.
+mod any_order;
+mod faults;
