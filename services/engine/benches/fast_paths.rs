@@ -3,7 +3,7 @@
 //! Run it with `cargo bench -p meterflow-engine --bench fast_paths`. A ratio above 1 means that ours is quicker.
 
 // These modules are private to the engine, so their files are compiled in here.
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 #[path = "../src/storage/bytes.rs"]
 mod bytes;
 #[allow(dead_code)]

@@ -57,6 +57,7 @@ impl Channel {
     }
 
     /// The time of the first reading, or a time after all others while there is none.
+    #[inline]
     pub fn oldest(&self) -> Time {
         self.record.oldest
     }

@@ -1,7 +1,7 @@
 //! A partition's points, in the order in which they first came.
 //!
 //! SCADA polls its points in the same order each time, so a reading is nearly always for the point after the last one.
-//! That point is tried first and fetched ahead, and so a poll costs one pass through memory, not a chain of cache misses.
+//! That point is tried first and fetched ahead, so a poll costs one pass through memory, not a chain of cache misses.
 
 use super::point::Point;
 use crate::storage::{Prefix, State, StoreError, point_of_key};

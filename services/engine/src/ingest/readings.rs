@@ -48,17 +48,16 @@ impl<'a> ReadingIngest<'a> {
         }
         let channel = self.channel_of(point, reading)?;
 
-        let may_be_known = point.channel(channel).extent().is_some_and(|extent| extent.contains(time));
-        if may_be_known
-            && let Some(known) = point.readings(self.state, point.channel(channel)).find(time, &reading.meter)?
-        {
+        let resolved;
+        let mut reading = reading;
+        if let Some(known) = self.known_sample(point, channel, reading)? {
             let Some(sample) = self.resolve_repeat(point, channel, reading, &known) else {
                 return Ok(Applied::Duplicate);
             };
-            self.store_reading(point, channel, &Reading { sample, ..reading.clone() })?;
-        } else {
-            self.store_reading(point, channel, reading)?;
+            resolved = Reading { sample, ..reading.clone() };
+            reading = &resolved;
         }
+        self.store_reading(point, channel, reading)?;
 
         let tail_bytes = point.channel(channel).tail().as_bytes().len();
         if tail_bytes > longest_tail_bytes(index) || point.has_unsaved_correction() {
@@ -77,6 +76,22 @@ impl<'a> ReadingIngest<'a> {
             return Err(Invalid::field("channel", cause));
         }
         Ok(point.find_or_add_channel(&reading.channel, self.now))
+    }
+
+    /// The stored sample of the same time and meter, if any.
+    #[inline]
+    fn known_sample(
+        &self,
+        point: &Point,
+        channel: ChannelIndex,
+        reading: &Reading<'_>,
+    ) -> Result<Option<Sample>, StoreError> {
+        let channel = point.channel(channel);
+        let time = reading.sample.time;
+        if time > channel.newest() || time < channel.oldest() {
+            return Ok(None);
+        }
+        point.readings(self.state, channel).find(time, &reading.meter)
     }
 
     /// Returns the sample to store in the place of the known one, if any.

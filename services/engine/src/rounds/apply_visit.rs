@@ -19,8 +19,9 @@ pub(crate) struct VisitApplier<'a> {
     state: &'a mut State,
     journal: &'a mut Journal,
     meta: &'a mut Meta,
-    reference: &'a Reference,
     outbox: &'a mut Outbox,
+    reference: &'a Reference,
+    /// It knows up to when silence can be judged, and whether this visit ends the round.
     schedule: &'a Schedule,
     keep_days: Option<i64>,
 }

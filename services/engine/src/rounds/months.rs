@@ -31,10 +31,9 @@ struct Metered {
 impl<'a> MeteredMonths<'a> {
     pub fn new(state: &'a State, point: &'a Point, setup: Setup) -> Result<Self, StoreError> {
         let mut surveys = Surveys::new();
-        if point.surveyed().has_record
-            && let Some(stored) = state.get_json(Key::Surveys { point: point.id() })?
-        {
-            surveys = stored;
+        if point.surveyed().has_record {
+            let key = Key::Surveys { point: point.id() };
+            surveys = state.get_json(key)?.ok_or_else(|| key.unreadable())?;
         }
         Ok(Self { state, point, setup, surveys, metered: RefCell::default(), failure: RefCell::default() })
     }
@@ -206,7 +205,7 @@ impl<'a> MeteredMonths<'a> {
         Ok(())
     }
 
-    /// Runs are found from landmarks, so landmarks must not depend on runs. They rest on the month's own readings alone.
+    /// Runs are found from landmarks, so landmarks must not depend on runs. They rest on the month's own readings.
     fn landmarks(&self, channel: &'a Channel, month: Month) -> Result<Vec<Time>, StoreError> {
         let landmarks_in = |usage: &MonthUsage| match usage.channels.get(channel.name()) {
             Some(metered) => metered.landmarks.clone(),

@@ -122,7 +122,7 @@ mod tests {
     use rand::{Rng, SeedableRng};
     use rand_chacha::ChaCha8Rng;
 
-    /// Rows with any flags and any fields. The seed decides how large their values are, and how many decimals they have.
+    /// Rows with any flags and any fields. The seed decides the size and the decimals of their values.
     fn random_series(seed: u64) -> Series {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let whole_digits = random.random_range(0..15);

@@ -103,8 +103,9 @@ impl<'a> Blocks<'a> {
     pub(super) fn covering(&self, state: &State, time: Time) -> Result<Option<EncodedBlock>, StoreError> {
         match self.last {
             Some(LastBlock { start, .. }) if start <= time => {
-                let bytes = state.get(self.key(start))?;
-                Ok(bytes.map(|bytes| EncodedBlock { start, bytes }))
+                let key = self.key(start);
+                let bytes = state.get(key)?.ok_or_else(|| key.unreadable())?;
+                Ok(Some(EncodedBlock { start, bytes }))
             }
             _ => Ok(self.before(state, time + 1, 1)?.pop()),
         }

@@ -130,15 +130,17 @@ impl<'a> Cursor<'a> {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn every_length_of_number_comes_back_with_or_without_bytes_after_it() {
         for number in (0..128).flat_map(|bits| [(1u128 << bits) - 1, 1 << bits]) {
             let mut bytes = Vec::new();
-            super::put_unsigned(&mut bytes, number);
+            put_unsigned(&mut bytes, number);
             assert_eq!(bytes.len() as u32, (128 - number.leading_zeros()).div_ceil(7).max(1));
             for after in [&[][..], &[0xff; 9]] {
                 let all = [&bytes, after].concat();
-                let mut cursor = super::Cursor::new(&all);
+                let mut cursor = Cursor::new(&all);
                 assert_eq!(cursor.unsigned(), Some(number));
                 assert_eq!(cursor.rest(), after);
             }
@@ -149,7 +151,7 @@ mod tests {
     fn a_number_that_does_not_end_is_refused() {
         let too_long = [&[0x80; 19][..], &[0]].concat();
         for bytes in [&[][..], &[0x80], &too_long] {
-            assert_eq!(super::Cursor::new(bytes).unsigned(), None);
+            assert_eq!(Cursor::new(bytes).unsigned(), None);
         }
     }
 }

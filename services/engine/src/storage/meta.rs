@@ -86,7 +86,7 @@ impl Meta {
         midnight_utc + 2 * DAY
     }
 
-    /// Whether a reading of this time comes after its period has closed, give or take the day by which calendars differ.
+    /// Whether a reading of this time is of a closed period, give or take the day by which calendars differ.
     #[inline]
     pub fn is_late(&self, reading_time: Time) -> bool {
         reading_time < self.closed_by() - DAY
