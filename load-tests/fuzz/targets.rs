@@ -4,7 +4,7 @@
 use meterflow_codec::avro::built_ins;
 use meterflow_codec::files::{self, IntervalStamp, Options, Source};
 use meterflow_codec::{Decoder, Encoder, Encoding};
-use meterflow_engine::{Engine, Fault, MemoryStore, Round};
+use meterflow_engine::{ApplyError, Engine, MemoryStore, Round};
 use meterflow_model::{Date, Input, Time};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -95,7 +95,7 @@ impl Harness {
         Encoder::new(Encoding::Avro).input(input, &mut record).unwrap();
         let comes_back = Decoder::default().inputs(&record, |parts| parts.iter().all(|(input, _)| input.is_ok()));
         assert_eq!(comes_back, Ok(true), "what was accepted cannot be sent: {}", input.to_json());
-        assert!(!matches!(self.engine.apply(input, NOW), Err(Fault::Store(_))));
+        assert!(!matches!(self.engine.apply(input, NOW), Err(ApplyError::Store(_))));
     }
 
     /// The length of the fuzzer's input decides, so that a find is repeated.
@@ -105,7 +105,7 @@ impl Harness {
         }
         self.engine.begin_round(Round { caught_up_at: NOW, close_until: CLOSE_UNTIL, at_once: true });
         while self.engine.points_waiting() > 0 {
-            self.engine.work(NOW).unwrap();
+            self.engine.visit_next(NOW).unwrap();
         }
         self.engine.fold_all().unwrap();
     }

@@ -4,7 +4,7 @@ use crate::input::{RowCounts, read_ahead};
 use crate::output::progress;
 use anyhow::{Context, Result, ensure};
 use meterflow_codec::files;
-use meterflow_engine::{Engine, Fault, MemoryStore, Options, Output, Round, Store};
+use meterflow_engine::{ApplyError, Engine, MemoryStore, Options, Output, Round, Store};
 use meterflow_model::{Date, Fact, Input, Invalid, Time};
 use meterflow_store::{Memory, Mode, RocksStore};
 use std::path::{Path, PathBuf};
@@ -60,8 +60,8 @@ impl Local {
     pub fn apply(&mut self, input: &Input<'_>) -> Result<Result<(), Invalid>> {
         match self.engine.apply(input, self.now) {
             Ok(_) => Ok(Ok(())),
-            Err(Fault::Invalid(invalid)) => Ok(Err(invalid)),
-            Err(Fault::Store(error)) => Err(error.into()),
+            Err(ApplyError::Invalid(invalid)) => Ok(Err(invalid)),
+            Err(ApplyError::Store(error)) => Err(error.into()),
         }
     }
 
@@ -86,7 +86,7 @@ impl Local {
                     if !is_heard || self.engine.points_waiting() == 0 {
                         return Ok(());
                     }
-                    self.engine.work_together(threads, self.now)?;
+                    self.engine.visit_many(threads, self.now)?;
                     bar.set_position((points - self.engine.points_waiting()) as u64);
                 }
             });

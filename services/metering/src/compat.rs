@@ -13,7 +13,4 @@ impl Register {
 
 pub mod context {
     pub use crate::track::neighbourhood::SeenRegisters as Registers;
-
-    // TEMPORARY
-    pub use crate::track::neighbourhood::LEAST_REACH;
 }

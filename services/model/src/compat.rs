@@ -49,12 +49,3 @@ impl Signal {
         self.with_value(value, limit, unit)
     }
 }
-
-// TEMPORARY
-
-impl crate::facts::key::FactKey {
-    #[doc(hidden)]
-    pub fn is_order(&self) -> bool {
-        self.is_command()
-    }
-}

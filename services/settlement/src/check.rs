@@ -7,7 +7,7 @@ use crate::site::{Meters, Site};
 use crate::terms::Terms;
 use meterflow_metering::{MonthUsage, Setup, meter};
 use meterflow_model::contract::Contract;
-use meterflow_model::fact::Key;
+use meterflow_model::fact::FactKey;
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
 use meterflow_model::{Body, Date, Exact, Fact, Interval, Invalid, Month};
@@ -18,11 +18,11 @@ use std::rc::Rc;
 pub struct Checker {
     reference: Reference,
     /// For each key, the fact of the highest revision.
-    facts: BTreeMap<Key, Fact>,
+    facts: BTreeMap<FactKey, Fact>,
 }
 
 /// A fault, and the key of the fact that has it.
-pub type Finding = (Key, Invalid);
+pub type Finding = (FactKey, Invalid);
 
 struct NoReadings(Setup);
 
@@ -34,7 +34,7 @@ impl Meters for NoReadings {
 
 /// A contract whose terms can require advances.
 struct PlannedContract<'a> {
-    key: &'a Key,
+    key: &'a FactKey,
     contract: &'a Contract,
     plan: MonthlyPlan,
 }
@@ -45,7 +45,7 @@ impl Checker {
         if self.facts.get(&fact.key).is_some_and(|known| known.revision > fact.revision) {
             return Ok(false);
         }
-        if fact.key.point.is_none() && !fact.key.is_order() {
+        if fact.key.point.is_none() && !fact.key.is_command() {
             self.reference.insert(fact, 0)?;
         }
         self.facts.insert(fact.key.clone(), fact.clone());

@@ -2,7 +2,7 @@
 
 use super::{decimal, varint};
 use meterflow_model::events::{
-    BillingEvent, CitedReading, ExplainedInput, Explanation, Grain, Kind, Measurement, Rejected, Signal, SignalKind,
+    BillingEvent, CitedReading, ExplainedInput, Explanation, Grain, LineKind, Measurement, Rejected, Signal, SignalKind,
 };
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, EnergyUnit, Field, Fixed, Money, Period, Reading, Time};
@@ -67,7 +67,7 @@ put_values! {
     Period: |period, out| period.to_string().put(out);
     SignalKind: |kind, out| kind.name().put(out);
     // These are Avro enums, whose symbols are in the order of the variants.
-    Kind: |kind, out| (*kind as i64).put(out);
+    LineKind: |kind, out| (*kind as i64).put(out);
     Grain: |grain, out| (*grain as i64).put(out);
     EnergyUnit: |unit, out| (*unit as i64).put(out);
 }

@@ -27,7 +27,7 @@ pub fn statuses(
     let search = Search::new(engine, filter.search)?;
     // The points come in no order, and may be millions. So only the first so far are kept.
     let mut first = BTreeMap::new();
-    for status in engine.standings(now) {
+    for status in engine.point_statuses(now) {
         let passes = *status.point > *filter.after
             && (!filter.only_needing_attention || status.needs_attention())
             && search.finds(&status.point);
@@ -51,8 +51,7 @@ impl Search {
         if text.is_empty() {
             return Ok(Self::Everything);
         }
-        let is_whole_name = false;
-        let customers_points = engine.points_of(text, is_whole_name)?.into_iter().collect();
+        let customers_points = engine.points_of_customers_starting_with(text)?.into_iter().collect();
         Ok(Self::Text { in_lower_case: text.to_lowercase(), customers_points })
     }
 
@@ -67,7 +66,7 @@ impl Search {
 }
 
 pub fn details(engine: &Engine, point: &str, now: Time) -> Result<Answer<PointDetails>, StoreError> {
-    let Some(status) = engine.standing(point, now) else { return Ok(Answer::UnknownPoint) };
+    let Some(status) = engine.point_status(point, now) else { return Ok(Answer::UnknownPoint) };
     let Some(profile) = engine.profile(point)? else { return Ok(Answer::UnknownPoint) };
     Ok(Answer::Found(PointDetails {
         status: status.into(),
@@ -122,7 +121,7 @@ pub fn lines(
     limit: usize,
     now: Time,
 ) -> Result<Answer<Vec<Line>>, StoreError> {
-    if engine.standing(point, now).is_none() {
+    if engine.point_status(point, now).is_none() {
         return Ok(Answer::UnknownPoint);
     }
     let mut lines = BTreeMap::new();
@@ -142,9 +141,8 @@ pub fn lines(
 
 /// Every revision that was billed to the customer, at any point of this partition.
 pub fn events_of(engine: &Engine, customer: &str) -> Result<Vec<BillingEvent>, StoreError> {
-    let is_whole_name = true;
     let mut events = Vec::new();
-    for point in engine.points_of(customer, is_whole_name)? {
+    for point in engine.points_of_customer(customer)? {
         let at_point = engine.billing_events(&point)?;
         events.extend(at_point.into_iter().filter(|event| event.customer == customer));
     }

@@ -24,8 +24,8 @@ pub struct PointStatus {
     held_lines: u32,
 }
 
-impl From<meterflow_engine::Standing<'_>> for PointStatus {
-    fn from(status: meterflow_engine::Standing<'_>) -> Self {
+impl From<meterflow_engine::PointStatus<'_>> for PointStatus {
+    fn from(status: meterflow_engine::PointStatus<'_>) -> Self {
         // This also rounds the load for people.
         let status = status.into_owned();
         Self {

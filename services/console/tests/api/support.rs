@@ -48,7 +48,7 @@ fn settle(engine: &mut Engine, records: Vec<Value>) {
     }
     engine.begin_round(Round { caught_up_at: now(), close_until: engine.close_requested(), at_once: true });
     while engine.points_waiting() > 0 {
-        engine.work(now()).unwrap();
+        engine.visit_next(now()).unwrap();
     }
 }
 

@@ -8,8 +8,8 @@ use super::causes::Causes;
 use super::watch::Watch;
 use crate::storage::LastBlock;
 use crate::storage::bytes::{Cursor, put_flag, put_signed, put_text};
-use meterflow_metering::context::Registers;
 use meterflow_metering::live::{Capacity, Level, Load, Past, Trail};
+use meterflow_metering::neighbourhood::SeenRegisters;
 use meterflow_model::{Exact, Field, Fixed, Interval, Time};
 use smallvec::SmallVec;
 use std::num::NonZeroU32;
@@ -109,7 +109,7 @@ pub(super) struct ChannelRecord {
     pub oldest: Time,
     pub newest: Time,
     pub last_block: Option<LastBlock>,
-    pub registers: Registers,
+    pub registers: SeenRegisters,
     pub trail: Trail,
     /// The furthest that a reading's `quarter_max_time` has lain behind it.
     pub lookback_ms: i64,
@@ -129,7 +129,7 @@ impl ChannelRecord {
             oldest: Time::MAX,
             newest: Time::MIN - 1,
             last_block: None,
-            registers: Registers::default(),
+            registers: SeenRegisters::default(),
             trail: Trail::default(),
             lookback_ms: 0,
             maximum_fingerprint: 0,
@@ -258,7 +258,7 @@ fn put_channel(out: &mut Vec<u8>, channel: &ChannelRecord) {
         gap_open,
     } = *channel;
     let Trail { energy, time: trail_time, power, registered, strays, past: _ } = trail;
-    let Registers { read, counting } = registers;
+    let SeenRegisters { read, counting } = registers;
 
     put_text(out, name);
     put_time(out, oldest);
@@ -403,7 +403,7 @@ mod tests {
             oldest: Time(17),
             newest: Time(18),
             last_block: Some(LastBlock { start: Time(19), last_row_time: Time(20), row_count }),
-            registers: Registers { read: 3, counting: 1 },
+            registers: SeenRegisters { read: 3, counting: 1 },
             trail: Trail { energy: 310, time: Time(21), power: 26, registered: Time(22), strays: 29, past },
             lookback_ms: 27,
             maximum_fingerprint: 28,

@@ -53,7 +53,7 @@ impl<'a> LiveWatch<'a> {
 fn gap_closed(point: &str, channel: &Channel, reading_time: Time) -> Signal {
     let since = if channel.extent().is_some() { channel.newest() } else { reading_time };
     let message = format!("{} speaks again, with a reading of {reading_time}", channel.name());
-    let signal = Signal::new(SignalKind::GapClosed, point, since, message).on(channel.name());
+    let signal = Signal::new(SignalKind::GapClosed, point, since, message).with_channel(channel.name());
     Signal { to: Some(reading_time), ..signal }
 }
 
@@ -67,6 +67,6 @@ fn load_signal(point: &str, alarm: Alarm, contracted_kw: Fixed) -> Signal {
     let message = format!(
         "the quarter-hour from {start} has reached {kw} kW, at least {percent} % of the contracted {contracted_kw} kW"
     );
-    let signal = Signal::new(kind, point, start, message).measuring(kw, contracted_kw, "kW");
+    let signal = Signal::new(kind, point, start, message).with_value(kw, contracted_kw, "kW");
     Signal { to: Some(start + QUARTER_HOUR), ..signal }
 }

@@ -145,7 +145,7 @@ impl<'a> ReadingIngest<'a> {
 
     fn signal_suspect(&mut self, reading: &Reading<'_>, code: &str, message: String) {
         let signal = Signal::new(SignalKind::SuspectReading, &reading.point, reading.sample.time, message);
-        self.outbox.raise(signal.on(&reading.channel).coded(code), self.now);
+        self.outbox.raise(signal.with_channel(&reading.channel).with_code(code), self.now);
     }
 }
 

@@ -78,7 +78,7 @@ impl<'a> VisitApplier<'a> {
     fn hold_point(&mut self, point: &mut Point, now: Time) -> Result<(), StoreError> {
         point.hold_until(now + RETRY_AFTER_MS);
         let message = format!("every line is held; it lacks {MISSING_AFTER_PANIC}");
-        self.outbox.raise(Signal::new(SignalKind::LineHeld, point.id(), now, message).coded("all"), now);
+        self.outbox.raise(Signal::new(SignalKind::LineHeld, point.id(), now, message).with_code("all"), now);
         self.schedule.end_sweep_if_done(self.meta);
         point.save(self.state, self.journal)
     }

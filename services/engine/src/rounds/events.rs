@@ -3,7 +3,7 @@
 //! A line whose amount differs gets its next revision, a line that has gone is revised to 0, and a held line is left
 //! as it is.
 
-use meterflow_model::events::{BillingEvent, Explanation, segment};
+use meterflow_model::events::{BillingEvent, Explanation, id_segment};
 use meterflow_model::{Calendar, Date, Fixed, Money, Time};
 use meterflow_settlement::{Line, Settlement, Site};
 use std::collections::BTreeMap;
@@ -127,7 +127,7 @@ fn follows(previous: Option<&BillingEvent>, event: &BillingEvent) -> bool {
 /// Amounts in two currencies cannot be subtracted, so a line that changes its currency becomes another line.
 fn id_in_its_currency(line: &Line, published: &Published) -> String {
     match published.get(&line.id) {
-        Some(event) if event.currency != line.currency => format!("{}/{}", line.id, segment(&line.currency)),
+        Some(event) if event.currency != line.currency => format!("{}/{}", line.id, id_segment(&line.currency)),
         _ => line.id.clone(),
     }
 }

@@ -63,7 +63,9 @@ impl GapCheck {
             if silence.overdue_at <= self.caught_up_at && self.seems_silent(point, channel) {
                 let message =
                     format!("{} has been silent since {}", channel.name(), setup.calendar.show(silence.since));
-                signals.push(Signal::new(SignalKind::GapOpened, point.id(), silence.since, message).on(channel.name()));
+                signals.push(
+                    Signal::new(SignalKind::GapOpened, point.id(), silence.since, message).with_channel(channel.name()),
+                );
                 point.open_gap(index);
             } else {
                 next_possible = next_possible.min(silence.overdue_at);

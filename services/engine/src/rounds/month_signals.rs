@@ -42,7 +42,7 @@ impl<'a> MonthSignals<'a> {
         let mut signals = Vec::new();
         for (channel, metered) in &self.months.usage(month).channels {
             for flag in metered.flags.iter().take(MOST_FLAGS) {
-                signals.push(self.flag_signal(flag).on(channel));
+                signals.push(self.flag_signal(flag).with_channel(channel));
             }
         }
         signals.extend(self.site.watch_month(month));
@@ -58,7 +58,7 @@ impl<'a> MonthSignals<'a> {
             None | Some(Field::Energy) => flag.cause.to_string(),
             Some(field) => format!("{}:{field}", flag.cause),
         };
-        let signal = Signal::new(kind, self.months.point().id(), flag.first, message).coded(code);
+        let signal = Signal::new(kind, self.months.point().id(), flag.first, message).with_code(code);
         Signal { to: Some(flag.last), ..signal }
     }
 

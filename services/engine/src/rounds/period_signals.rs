@@ -35,7 +35,7 @@ impl<'a> PeriodSignals<'a> {
     fn hold_signal(&self, kind: SignalKind, hold: &Hold, predicate: &str) -> Signal {
         let code = hold.codes.first().map(String::as_str);
         let message = format!("{} for {} {predicate} {}", code.unwrap_or("every line"), hold.period, hold.missing);
-        let signal = Signal::new(kind, self.months.point().id(), self.now, message).coded(code.unwrap_or("all"));
+        let signal = Signal::new(kind, self.months.point().id(), self.now, message).with_code(code.unwrap_or("all"));
         let signal = Signal { period: Some(hold.period), ..signal }.raised(self.now);
         // One visit can hold the same line in several periods, and their signals must differ in their ids.
         Signal { id: format!("{}/{}", signal.id, hold.period), ..signal }

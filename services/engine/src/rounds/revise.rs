@@ -92,7 +92,7 @@ impl<'a> Reviser<'a> {
     fn with_newly_closed(&self, settled: Vec<SettledPeriod>) -> BTreeMap<SettlingOrder, Option<SettledPeriod>> {
         let mut periods = BTreeMap::new();
         let days_read = self.months.point().extent().map(|extent| self.months.calendar().days(extent));
-        for period in self.site.units(days_read, self.meta.closed_until()) {
+        for period in self.site.periods_to_settle(days_read, self.meta.closed_until()) {
             periods.insert(SettlingOrder::of(period), None);
         }
         for known in settled {

@@ -5,7 +5,7 @@
 
 use crate::fleet::Channel;
 use crate::storage::{Loaded, Readings, StoreError, series};
-use meterflow_metering::context::LEAST_REACH;
+use meterflow_metering::neighbourhood::LEAST_REACH;
 use meterflow_metering::{Series, Setup, runs_of};
 use meterflow_model::{Calendar, Fixed, Interval, Time};
 use serde::{Deserialize, Serialize};

@@ -45,7 +45,7 @@ pub(crate) fn put_reference_fact(state: &mut State, fact: &Fact, version: i64) {
     state.put(Key::Reference { fact: &fact.key }, record.into_bytes());
 }
 
-pub(crate) fn reference_fact(state: &State, fact: &fact::Key) -> Result<Option<Fact>, StoreError> {
+pub(crate) fn reference_fact(state: &State, fact: &fact::FactKey) -> Result<Option<Fact>, StoreError> {
     let key = Key::Reference { fact };
     let Some(stored) = state.get(key)? else { return Ok(None) };
     let record = ReferenceRecord::decode(&stored).ok_or_else(|| key.unreadable())?;
@@ -64,7 +64,7 @@ pub(crate) fn load_reference(state: &State) -> Result<Reference, StoreError> {
     let mut reference = Reference::default();
     state.for_each(Prefix::ReferenceFacts, |_, stored| {
         let record = ReferenceRecord::decode(stored)?;
-        reference.insert(&record.fact, record.version).ok()
+        reference.insert_stored(&record.fact, record.version).ok()
     })?;
     Ok(reference)
 }

@@ -42,11 +42,11 @@ const _: () = assert!(Time::MAX.0 - Time::MIN.0 < 1 << (8 * TIME_BYTES));
 pub(crate) enum Key<'a> {
     Meta,
     Reference {
-        fact: &'a fact::Key,
+        fact: &'a fact::FactKey,
     },
     /// A `resettle` request that was applied.
     Resettle {
-        fact: &'a fact::Key,
+        fact: &'a fact::FactKey,
     },
     Journal {
         number: u64,

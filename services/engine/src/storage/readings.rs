@@ -6,7 +6,7 @@ use super::state::State;
 use super::store::StoreError;
 use super::tail::Tail;
 use meterflow_metering::Series;
-use meterflow_metering::context::Registers;
+use meterflow_metering::neighbourhood::SeenRegisters;
 use meterflow_model::reading::plain_serial;
 use meterflow_model::{Interval, Sample, Time};
 
@@ -27,11 +27,11 @@ pub(crate) struct Readings<'a> {
     blocks: Blocks<'a>,
     tail: &'a Tail,
     /// They decide how many neighbours a reading needs.
-    registers: Registers,
+    registers: SeenRegisters,
 }
 
 impl<'a> Readings<'a> {
-    pub fn new(state: &'a State, blocks: Blocks<'a>, tail: &'a Tail, registers: Registers) -> Self {
+    pub fn new(state: &'a State, blocks: Blocks<'a>, tail: &'a Tail, registers: SeenRegisters) -> Self {
         Self { state, blocks, tail, registers }
     }
 

@@ -58,7 +58,7 @@ fn settle(store: &Arc<MemoryStore>, step: &Step) -> Published {
 
     let mut published = Published::default();
     loop {
-        engine.work(now).unwrap();
+        engine.visit_next(now).unwrap();
         let batch = engine.take_batch().unwrap();
         store.write(&batch.writes).unwrap();
         for output in batch.outputs {

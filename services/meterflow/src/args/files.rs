@@ -2,7 +2,7 @@
 
 use super::one_of::one_of;
 use anyhow::{Context, Result};
-use meterflow_codec::files::{self, DateOrder, Mark, Options};
+use meterflow_codec::files::{self, DateOrder, DecimalMark, Options};
 use meterflow_model::EnergyUnit;
 
 /// What a file may leave open.
@@ -16,8 +16,8 @@ pub struct FileArgs {
     #[arg(long, value_name = "UNIT", ignore_case = true, value_parser = one_of!(EnergyUnit))]
     energy_unit: Option<EnergyUnit>,
     /// The decimal mark, where the numbers do not tell
-    #[arg(long, value_name = "MARK", value_parser = one_of!(Mark))]
-    decimal: Option<Mark>,
+    #[arg(long, value_name = "MARK", value_parser = one_of!(DecimalMark))]
+    decimal: Option<DecimalMark>,
     /// The order of day, month and year, where the dates do not tell
     #[arg(long, value_name = "ORDER", value_parser = one_of!(DateOrder))]
     date_order: Option<DateOrder>,

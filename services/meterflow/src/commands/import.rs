@@ -4,7 +4,7 @@ use crate::args::{FileArgs, one_of};
 use crate::ending::Ending;
 use crate::input::read_all;
 use crate::output::{note, stdout};
-use meterflow_codec::files::{Options, Stamped};
+use meterflow_codec::files::{IntervalStamp, Options};
 use meterflow_model::Input;
 use std::io::Write;
 use std::path::PathBuf;
@@ -37,8 +37,8 @@ pub struct Args {
     #[arg(long = "where", visible_alias = "filter", value_name = "HEADER=VALUE", value_parser = pair)]
     filters: Vec<(String, String)>,
     /// Sum per-interval values, stamped at their start or end, into a register
-    #[arg(long, value_name = "STAMP", value_parser = one_of!(Stamped))]
-    intervals: Option<Stamped>,
+    #[arg(long, value_name = "STAMP", value_parser = one_of!(IntervalStamp))]
+    intervals: Option<IntervalStamp>,
     #[command(flatten)]
     reading: FileArgs,
 }

@@ -1,7 +1,7 @@
 //! One amount that one customer owes, or is owed.
 
 use crate::calc::{Calc, explain};
-use meterflow_model::events::{Explanation, Kind};
+use meterflow_model::events::{Explanation, LineKind};
 use meterflow_model::{Date, Days, Fixed, Money, Period};
 
 #[derive(Debug, Clone)]
@@ -12,7 +12,7 @@ pub struct Line {
     pub customer: String,
     pub period: Period,
     pub days: Days,
-    pub kind: Kind,
+    pub kind: LineKind,
     pub code: &'static str,
     pub amount: Money,
     /// With its unit.
@@ -65,7 +65,7 @@ impl Line {
     }
 
     /// For a line that has not its rule's usual code and kind.
-    pub(crate) fn with_code(self, code: &'static str, kind: Kind) -> Self {
+    pub(crate) fn with_code(self, code: &'static str, kind: LineKind) -> Self {
         Self { code, kind, ..self }
     }
 

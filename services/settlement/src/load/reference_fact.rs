@@ -2,7 +2,7 @@
 
 use super::terms_file::{self, Ranges};
 use crate::facts::{DayWeather, Entry, Item, Reference, Subject};
-use meterflow_model::fact::Key;
+use meterflow_model::fact::FactKey;
 use meterflow_model::{Body, Fact, Invalid};
 use std::sync::Arc;
 
@@ -40,6 +40,6 @@ impl Reference {
     }
 }
 
-fn subject_of(key: &Key) -> Option<Subject> {
+fn subject_of(key: &FactKey) -> Option<Subject> {
     if key.whole_month { Some(Subject::MonthlyCalorificValue) } else { key.kind.parse().ok() }
 }

@@ -2,7 +2,7 @@
 
 use crate::rules::CATALOGUE;
 use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms};
-use meterflow_model::contract::Constant as Value;
+use meterflow_model::contract::ConstantValue;
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
 use meterflow_model::quantity::{Factor, Whole};
@@ -132,11 +132,11 @@ impl RuleTable<'_> {
         }
     }
 
-    fn constant(&self, rule: &Rule, name: &str, json: &serde_json::Value) -> Result<Value, String> {
+    fn constant(&self, rule: &Rule, name: &str, json: &serde_json::Value) -> Result<ConstantValue, String> {
         let Some(spec) = rule.constants.iter().find(|spec| spec.name == name) else {
             return Err(unknown("constant", name, rule.constants.iter().map(|spec| spec.name)));
         };
-        let value = Value::try_from(json)?;
+        let value = ConstantValue::try_from(json)?;
         match self.ranges {
             Ranges::Checked => spec.check(&value)?,
             Ranges::CheckedOnUse => spec.check_shape(&value)?,

@@ -5,7 +5,7 @@ use crate::calc::Calc;
 use crate::facts::contracted_kw;
 use crate::missing::{Missing, Outcome};
 use crate::terms::Constant;
-use meterflow_model::contract::Use;
+use meterflow_model::contract::HeatUse;
 use meterflow_model::quantity::Measure;
 
 /// The decision behind [`Stretch::by_days`].
@@ -47,7 +47,7 @@ impl Stretch<'_> {
     }
 
     /// The contract's `use`.
-    pub fn purpose(&self) -> Outcome<Use> {
+    pub fn purpose(&self) -> Outcome<HeatUse> {
         self.need("use", self.contract.purpose)
     }
 

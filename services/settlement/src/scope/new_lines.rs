@@ -54,6 +54,6 @@ impl Scope<'_> {
     /// Something that people should know of, about a day.
     pub fn notice(&self, code: &str, date: Date, message: &str) -> Signal {
         let message = format!("{message} ({}, {})", self.terms.id, self.picked.clause);
-        Signal::new(SignalKind::TermsNotice, self.site.point, self.site.calendar.start(date), message).coded(code)
+        Signal::new(SignalKind::TermsNotice, self.site.point, self.site.calendar.start(date), message).with_code(code)
     }
 }

@@ -62,7 +62,7 @@ fn signal(scope: &Scope<'_>, doubted: DoubtedWindow, overrun: &Line, cost: &Exac
         to: Some(window.to),
         value: Some(cost.round(2).shown()),
         unit: Some(overrun.currency.clone()),
-        ..Signal::new(SignalKind::PeakInDoubt, scope.site.point, window.from, message).coded(doubt.name())
+        ..Signal::new(SignalKind::PeakInDoubt, scope.site.point, window.from, message).with_code(doubt.name())
     })
 }
 

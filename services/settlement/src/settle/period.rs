@@ -8,7 +8,7 @@ use crate::rules::DEFINITIONS;
 use crate::scope::{Billing, Definition, Scope, Stretch};
 use crate::site::Site;
 use meterflow_model::Period;
-use meterflow_model::events::segment;
+use meterflow_model::events::id_segment;
 
 impl<'a> Site<'a> {
     pub fn settle(&'a self, period: Period) -> Settlement {
@@ -53,9 +53,10 @@ impl<'a> Site<'a> {
     fn assign_ids(&self, lines: &mut [Line]) {
         for at in 0..lines.len() {
             let line = &lines[at];
-            let mut id = format!("{}/{}/{}/{}", segment(self.point), segment(&line.customer), line.period, line.code);
+            let mut id =
+                format!("{}/{}/{}/{}", id_segment(self.point), id_segment(&line.customer), line.period, line.code);
             for part in &line.id_parts {
-                id = format!("{id}/{}", segment(part));
+                id = format!("{id}/{}", id_segment(part));
             }
             // One customer may have two such lines, under two sets of terms or with two groups of payers.
             while lines[..at].iter().any(|earlier| earlier.id == id) {

@@ -4,7 +4,7 @@ use super::shares;
 use crate::lines::{Line, Output, Settlement};
 use crate::missing::{Missing, Outcome};
 use crate::scope::Scope;
-use meterflow_model::events::{Kind, Signal};
+use meterflow_model::events::{LineKind, Signal};
 use meterflow_model::{Money, Period};
 
 pub(super) fn run_rule(
@@ -37,7 +37,7 @@ pub(super) fn run_rule(
 
 fn finish(scope: &Scope<'_>, mut line: Line) -> Outcome<Vec<Line>> {
     // A fine is not a supply.
-    if line.kind == Kind::Penalty {
+    if line.kind == LineKind::Penalty {
         line.vat_percent = None;
     }
     shares::split(scope, line)?.into_iter().map(rounded).collect()

@@ -50,6 +50,6 @@ impl<'a> Site<'a> {
     }
 
     fn notice(&self, code: &str, time: Time, message: String) -> Signal {
-        Signal::new(SignalKind::TermsNotice, self.point, time, message).coded(code)
+        Signal::new(SignalKind::TermsNotice, self.point, time, message).with_code(code)
     }
 }

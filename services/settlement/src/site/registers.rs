@@ -4,7 +4,7 @@ use super::view::Site;
 use crate::calc::Calc;
 use crate::facts::{channel_or_main, fault_time, of_type};
 use crate::missing::{Missing, Outcome};
-use meterflow_metering::{Cause, ChannelUsage, Curve, Flag, MonthUsage, Register, Unmeasured};
+use meterflow_metering::{Cause, ChannelUsage, Curve, Flag, MonthUsage, RegisterUsage, Unmeasured};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Days, Exact, Field, Interval};
 use std::ops::Range;
@@ -110,13 +110,13 @@ struct Evidence<'a> {
     channel: &'a str,
     field: Field,
     metered: &'a ChannelUsage,
-    register: &'a Register,
+    register: &'a RegisterUsage,
     interval: Interval,
 }
 
 impl Evidence<'_> {
     fn attach_to(&self, quantity: Calc) -> Calc {
-        let values = self.register.marks_for(self.interval).take(MOST_CITED_READINGS_A_MONTH);
+        let values = self.register.cited_values(self.interval).take(MOST_CITED_READINGS_A_MONTH);
         let mut calc = quantity.citing(values.map(|value| self.metered.cite(self.channel, value)).collect());
         if let Some(note) = self.note_on_interpolation() {
             calc = calc.noted(note);

@@ -12,7 +12,7 @@ use super::set::RuleUse;
 use super::values::{self, Agreed, ByMonth, Fines, Months, Table, Words};
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
-use meterflow_model::contract::{Constant as Value, Contract};
+use meterflow_model::contract::{ConstantValue, Contract};
 use std::borrow::Cow;
 use std::ops::{RangeInclusive, RangeToInclusive};
 use std::str::FromStr;
@@ -46,7 +46,7 @@ impl<T> Constant<T> {
         let name = self.spec.name;
         let unusable = |cause: &str| Missing(format!("a usable `{name}` for the rule `{}`: {cause}", picked.rule.name));
         let Some(of_terms) = picked.constants.get(name) else { return Err(unusable("the rule has no such constant")) };
-        let (value, source) = match contract.own(name) {
+        let (value, source) = match contract.own_constant(name) {
             Some(own) => (Cow::Owned(overriding(of_terms, own)), "the contract"),
             None => (Cow::Borrowed(of_terms), picked.clause.as_str()),
         };
@@ -56,12 +56,12 @@ impl<T> Constant<T> {
 }
 
 /// Tables are merged, so that agreeing one fine otherwise leaves the others as they are.
-fn overriding(of_terms: &Value, own: Value) -> Value {
+fn overriding(of_terms: &ConstantValue, own: ConstantValue) -> ConstantValue {
     match (of_terms, own) {
-        (Value::Table(of_terms), Value::Table(own)) => {
+        (ConstantValue::Table(of_terms), ConstantValue::Table(own)) => {
             let mut merged = of_terms.clone();
             merged.extend(own);
-            Value::Table(merged)
+            ConstantValue::Table(merged)
         }
         (_, own) => own,
     }

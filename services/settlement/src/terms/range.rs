@@ -4,7 +4,7 @@
 //! and no sense: a negative factor, or a month listed twice.
 
 use meterflow_model::Exact;
-use meterflow_model::contract::{Constant as Value, Medium};
+use meterflow_model::contract::{ConstantValue, Medium};
 use meterflow_model::invalid::quoted;
 use meterflow_model::quantity::Measure;
 use std::collections::BTreeMap;
@@ -65,52 +65,56 @@ impl ConstantSpec {
     }
 
     /// Says what was expected, if the value has another shape or is out of range.
-    pub fn check(&self, value: &Value) -> Result<(), String> {
+    pub fn check(&self, value: &ConstantValue) -> Result<(), String> {
         self.check_shape(value)?;
         self.check_range(value).map_err(|fault| format!("{fault}; it must be {}", self.range()))
     }
 
-    pub(crate) fn check_shape(&self, value: &Value) -> Result<(), String> {
+    pub(crate) fn check_shape(&self, value: &ConstantValue) -> Result<(), String> {
         let expect = |fits: bool, shape: &str| if fits { Ok(()) } else { Err(format!("must be {shape}")) };
         match self.allowed {
             Allowed::Number(_) | Allowed::WholeNumber(_) => expect(is_number(value), "a number"),
             Allowed::OneOf(choices) => match value {
-                Value::Word(word) if choices.contains(&word.as_str()) => Ok(()),
+                ConstantValue::Word(word) if choices.contains(&word.as_str()) => Ok(()),
                 _ => Err(format!("must be {}", self.range())),
             },
-            Allowed::Words => expect(is_list_of(value, |item| matches!(item, Value::Word(_))), "a list of words"),
+            Allowed::Words => {
+                expect(is_list_of(value, |item| matches!(item, ConstantValue::Word(_))), "a list of words")
+            }
             Allowed::Months { .. } => expect(is_list_of(value, is_month), "a list of months from 1 to 12"),
             Allowed::ByMonth(_) => {
-                let has_twelve = matches!(value, Value::List(items) if items.len() == 12);
+                let has_twelve = matches!(value, ConstantValue::List(items) if items.len() == 12);
                 expect(has_twelve && is_list_of(value, is_number), "a list of 12 numbers")
             }
             Allowed::Table(..) | Allowed::Fines(_) => {
-                let is_entry = |entry: &Value| is_number(entry) || is_table_of(entry, is_number);
+                let is_entry = |entry: &ConstantValue| is_number(entry) || is_table_of(entry, is_number);
                 expect(is_table_of(value, is_entry), "a table of numbers")
             }
         }
     }
 
     /// Only for a value of the right shape.
-    fn check_range(&self, value: &Value) -> RangeCheck {
+    fn check_range(&self, value: &ConstantValue) -> RangeCheck {
         match (self.allowed, value) {
             (Allowed::Number(bounds), _) => bounds.check(value),
             (Allowed::WholeNumber(_), _) if !is_whole(value) => Err(format!("{value} is not a whole number")),
             (Allowed::WholeNumber(bounds), _) => bounds.check(value),
-            (Allowed::Months { may_be_empty: false }, Value::List(months)) if months.is_empty() => {
+            (Allowed::Months { may_be_empty: false }, ConstantValue::List(months)) if months.is_empty() => {
                 Err("the list is empty".into())
             }
-            (Allowed::Months { .. } | Allowed::Words, Value::List(items)) => check_each_is_listed_once(items),
-            (Allowed::ByMonth(bounds), Value::List(numbers)) => numbers.iter().try_for_each(|one| bounds.check(one)),
-            (Allowed::Table(keys, bounds), Value::Table(entries)) => check_table(entries, keys, bounds),
-            (Allowed::Fines(bounds), Value::Table(fines)) => check_fines(fines, bounds),
+            (Allowed::Months { .. } | Allowed::Words, ConstantValue::List(items)) => check_each_is_listed_once(items),
+            (Allowed::ByMonth(bounds), ConstantValue::List(numbers)) => {
+                numbers.iter().try_for_each(|one| bounds.check(one))
+            }
+            (Allowed::Table(keys, bounds), ConstantValue::Table(entries)) => check_table(entries, keys, bounds),
+            (Allowed::Fines(bounds), ConstantValue::Table(fines)) => check_fines(fines, bounds),
             _ => Ok(()),
         }
     }
 }
 
 impl Bounds {
-    fn check(self, value: &Value) -> RangeCheck {
+    fn check(self, value: &ConstantValue) -> RangeCheck {
         let Some(number) = number_in(value) else { return Err("a table stands in place of a number".into()) };
         let is_within = match self {
             Self::Between(least, most) => number >= least.into() && number <= most.into(),
@@ -129,7 +133,7 @@ impl fmt::Display for Bounds {
     }
 }
 
-fn check_each_is_listed_once(items: &[Value]) -> RangeCheck {
+fn check_each_is_listed_once(items: &[ConstantValue]) -> RangeCheck {
     for (at, item) in items.iter().enumerate() {
         if items[..at].contains(item) {
             return Err(format!("{} is listed twice", quoted(&item.to_string())));
@@ -138,7 +142,7 @@ fn check_each_is_listed_once(items: &[Value]) -> RangeCheck {
     Ok(())
 }
 
-fn check_table(entries: &BTreeMap<String, Value>, keys: &[&str], bounds: Bounds) -> RangeCheck {
+fn check_table(entries: &BTreeMap<String, ConstantValue>, keys: &[&str], bounds: Bounds) -> RangeCheck {
     for (key, entry) in entries {
         if !keys.contains(&key.as_str()) {
             return Err(format!("{} is an unknown key", quoted(key)));
@@ -148,10 +152,10 @@ fn check_table(entries: &BTreeMap<String, Value>, keys: &[&str], bounds: Bounds)
     Ok(())
 }
 
-fn check_fines(fines: &BTreeMap<String, Value>, bounds: Bounds) -> RangeCheck {
+fn check_fines(fines: &BTreeMap<String, ConstantValue>, bounds: Bounds) -> RangeCheck {
     for (kind, fine) in fines {
         let checked = match fine {
-            Value::Table(by_medium) => check_table(by_medium, &media(), bounds),
+            ConstantValue::Table(by_medium) => check_table(by_medium, &media(), bounds),
             _ => bounds.check(fine),
         };
         checked.map_err(|fault| format!("for {}, {fault}", quoted(kind)))?;
@@ -163,29 +167,29 @@ fn media() -> Vec<&'static str> {
     Medium::ALL.iter().map(|medium| medium.name()).collect()
 }
 
-pub(super) fn number_in(value: &Value) -> Option<Exact> {
+pub(super) fn number_in(value: &ConstantValue) -> Option<Exact> {
     match value {
-        Value::Number(number) => Some(number.exact()),
+        ConstantValue::Number(number) => Some(number.exact()),
         _ => None,
     }
 }
 
-fn is_number(value: &Value) -> bool {
-    matches!(value, Value::Number(_))
+fn is_number(value: &ConstantValue) -> bool {
+    matches!(value, ConstantValue::Number(_))
 }
 
-fn is_whole(value: &Value) -> bool {
+fn is_whole(value: &ConstantValue) -> bool {
     number_in(value).is_some_and(|number| number.trunc(0) == number)
 }
 
-fn is_month(value: &Value) -> bool {
+fn is_month(value: &ConstantValue) -> bool {
     is_whole(value) && Bounds::Between(1, 12).check(value).is_ok()
 }
 
-fn is_list_of(value: &Value, is_item: impl Fn(&Value) -> bool) -> bool {
-    matches!(value, Value::List(items) if items.iter().all(is_item))
+fn is_list_of(value: &ConstantValue, is_item: impl Fn(&ConstantValue) -> bool) -> bool {
+    matches!(value, ConstantValue::List(items) if items.iter().all(is_item))
 }
 
-fn is_table_of(value: &Value, is_entry: impl Fn(&Value) -> bool) -> bool {
-    matches!(value, Value::Table(entries) if entries.values().all(is_entry))
+fn is_table_of(value: &ConstantValue, is_entry: impl Fn(&ConstantValue) -> bool) -> bool {
+    matches!(value, ConstantValue::Table(entries) if entries.values().all(is_entry))
 }

@@ -2,7 +2,7 @@
 
 use super::range::ConstantSpec;
 use meterflow_model::contract::Contract;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -11,7 +11,7 @@ pub struct Rule {
     pub name: &'static str,
     /// The codes of its lines. The first is the usual one.
     pub codes: &'static [&'static str],
-    pub kind: Kind,
+    pub kind: LineKind,
     pub formula: &'static str,
     pub constants: &'static [ConstantSpec],
     /// How it reads the clauses that are unclear.
@@ -25,7 +25,7 @@ impl Rule {
     pub(crate) const BASE: Self = Self {
         name: "",
         codes: &[],
-        kind: Kind::Charge,
+        kind: LineKind::Charge,
         formula: "",
         constants: &[],
         decisions: &[],

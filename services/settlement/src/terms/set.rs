@@ -2,7 +2,7 @@
 
 use super::range::ConstantSpec;
 use super::rule::Rule;
-use meterflow_model::contract::{Constant as Value, Contract};
+use meterflow_model::contract::{ConstantValue, Contract};
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
 use meterflow_model::quantity::Factor;
@@ -34,7 +34,7 @@ pub struct Terms {
 pub struct RuleUse {
     pub rule: &'static Rule,
     pub clause: String,
-    pub constants: BTreeMap<String, Value>,
+    pub constants: BTreeMap<String, ConstantValue>,
 }
 
 impl Terms {
@@ -79,7 +79,7 @@ impl Terms {
         let mut faults = Vec::new();
         for spec in self.constants() {
             let overridden = contract.overrides.as_ref().and_then(|overrides| overrides.get(spec.name));
-            if let Some(own) = contract.own(spec.name)
+            if let Some(own) = contract.own_constant(spec.name)
                 && overridden != Some(&own)
                 && let Err(cause) = spec.check(&own)
             {
@@ -90,7 +90,7 @@ impl Terms {
     }
 
     /// An override applies in every rule that has a constant of its name, so it must suit them all.
-    fn check_constant(&self, name: &str, value: &Value) -> Result<(), String> {
+    fn check_constant(&self, name: &str, value: &ConstantValue) -> Result<(), String> {
         if !self.constants().any(|spec| spec.name == name) {
             return Err(unknown("constant", name, self.constants().map(|spec| spec.name)));
         }

@@ -4,7 +4,7 @@
 
 use super::range::{ConstantSpec, number_in};
 use crate::calc::Calc;
-use meterflow_model::contract::{Constant as Value, Medium};
+use meterflow_model::contract::{ConstantValue, Medium};
 use meterflow_model::{Exact, Month};
 use std::collections::BTreeMap;
 use std::str::FromStr;
@@ -12,7 +12,7 @@ use std::str::FromStr;
 /// A constant's value, and where it was agreed.
 pub(super) struct Agreed<'a> {
     pub spec: &'a ConstantSpec,
-    pub value: &'a Value,
+    pub value: &'a ConstantValue,
     /// A clause of the terms, or "the contract".
     pub source: &'a str,
 }
@@ -22,16 +22,16 @@ impl Agreed<'_> {
         format!("{} ({})", self.spec.about, self.source)
     }
 
-    fn items(&self) -> Option<&[Value]> {
+    fn items(&self) -> Option<&[ConstantValue]> {
         match self.value {
-            Value::List(items) => Some(items),
+            ConstantValue::List(items) => Some(items),
             _ => None,
         }
     }
 
-    fn entries(&self) -> Option<&BTreeMap<String, Value>> {
+    fn entries(&self) -> Option<&BTreeMap<String, ConstantValue>> {
         match self.value {
-            Value::Table(entries) => Some(entries),
+            ConstantValue::Table(entries) => Some(entries),
             _ => None,
         }
     }
@@ -47,12 +47,12 @@ pub(super) fn read_count(agreed: &Agreed<'_>) -> Option<i32> {
 
 pub(super) fn read_choice<T: FromStr>(agreed: &Agreed<'_>) -> Option<T> {
     match agreed.value {
-        Value::Word(word) => word.parse().ok(),
+        ConstantValue::Word(word) => word.parse().ok(),
         _ => None,
     }
 }
 
-fn whole_number_in<T: TryFrom<i128>>(value: &Value) -> Option<T> {
+fn whole_number_in<T: TryFrom<i128>>(value: &ConstantValue) -> Option<T> {
     number_in(value)?.scaled(0)?.try_into().ok()
 }
 
@@ -96,7 +96,7 @@ pub(crate) struct Words(Vec<String>);
 
 impl Words {
     pub(super) fn read(agreed: &Agreed<'_>) -> Option<Self> {
-        Some(Self(agreed.items()?.iter().map(Value::to_string).collect()))
+        Some(Self(agreed.items()?.iter().map(ConstantValue::to_string).collect()))
     }
 
     pub fn contains(&self, word: &str) -> bool {
@@ -105,7 +105,7 @@ impl Words {
 }
 
 /// A number for each of some keys.
-pub(crate) struct Table(BTreeMap<String, Value>);
+pub(crate) struct Table(BTreeMap<String, ConstantValue>);
 
 impl Table {
     pub(super) fn read(agreed: &Agreed<'_>) -> Option<Self> {
@@ -115,14 +115,14 @@ impl Table {
     /// The number as it was written, so that a message can quote it.
     pub fn get(&self, key: &str) -> Option<meterflow_model::quantity::Number> {
         match self.0.get(key)? {
-            Value::Number(number) => Some(*number),
+            ConstantValue::Number(number) => Some(*number),
             _ => None,
         }
     }
 }
 
 /// A fine for each kind of incident, which may differ by medium.
-pub(crate) struct Fines(BTreeMap<String, Value>);
+pub(crate) struct Fines(BTreeMap<String, ConstantValue>);
 
 impl Fines {
     pub(super) fn read(agreed: &Agreed<'_>) -> Option<Self> {
@@ -131,7 +131,7 @@ impl Fines {
 
     pub fn of(&self, kind: &str, medium: Medium) -> Option<Exact> {
         match self.0.get(kind)? {
-            Value::Table(by_medium) => number_in(by_medium.get(medium.name())?),
+            ConstantValue::Table(by_medium) => number_in(by_medium.get(medium.name())?),
             fine => number_in(fine),
         }
     }

@@ -44,7 +44,7 @@ fn close(engine: &mut Engine, first_open: Month, now: Time) -> Result<Vec<Billin
     engine.begin_round(Round { caught_up_at: now, close_until: engine.close_requested(), at_once: true });
     let mut events = Vec::new();
     while engine.points_waiting() > 0 {
-        engine.work(now)?;
+        engine.visit_next(now)?;
         for output in engine.take_outputs() {
             if let Output::Billing(event) = output {
                 events.push(*event);

@@ -1,7 +1,7 @@
 //! What the demo prints.
 
 use super::year::{SCHOOL, YEAR};
-use meterflow_model::events::{BillingEvent, Kind};
+use meterflow_model::events::{BillingEvent, LineKind};
 use meterflow_model::{Money, Month, Period};
 use meterflow_text::{Table, for_the_eye, or_blank, write_explanation};
 use std::collections::BTreeMap;
@@ -67,7 +67,7 @@ struct Account<'a> {
 
 fn bills<'a>(events: impl Iterator<Item = &'a BillingEvent>) -> Table {
     let mut accounts: BTreeMap<Account<'a>, BTreeMap<&str, Money>> = BTreeMap::new();
-    for event in events.filter(|event| event.kind != Kind::Advance) {
+    for event in events.filter(|event| event.kind != LineKind::Advance) {
         let account = Account {
             comes_after_the_school: event.point != SCHOOL,
             point: &event.point,

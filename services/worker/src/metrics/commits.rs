@@ -4,7 +4,7 @@ use super::registry::Registry;
 use crate::task::{Counts, Fate};
 use crate::topics::Topic;
 use meterflow_engine::Output;
-use meterflow_model::events::{BillingEvent, Kind, SignalKind};
+use meterflow_model::events::{BillingEvent, LineKind, SignalKind};
 use prometheus::{CounterVec, Histogram, IntCounter, IntCounterVec, Result};
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ const OTHER_CURRENCY: usize = CURRENCY_LABELS.len() - 1;
 #[derive(Default)]
 pub struct OutputTotals {
     /// In the order of `Kind::ALL`.
-    billing: [BillingTotals; Kind::ALL.len()],
+    billing: [BillingTotals; LineKind::ALL.len()],
     /// In the order of `SignalKind::ALL`.
     signals: [u64; SignalKind::ALL.len()],
     measurements: u64,
@@ -120,7 +120,7 @@ impl CommitMetrics {
     }
 
     fn count_outputs(&self, totals: &OutputTotals) {
-        for (kind, billing) in Kind::ALL.iter().zip(&totals.billing) {
+        for (kind, billing) in LineKind::ALL.iter().zip(&totals.billing) {
             self.billing_events.with_label_values(&[kind.name()]).inc_by(billing.events);
             for (currency, deltas) in CURRENCY_LABELS.into_iter().zip(billing.deltas) {
                 let amount = |direction| self.amounts.with_label_values(&[kind.name(), currency, direction]);

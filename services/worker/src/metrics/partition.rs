@@ -30,7 +30,7 @@ impl PartitionMetrics {
         let now = now();
         // A partition can have very many points, so one pass serves both the totals and the pick of the worst.
         let mut totals = PointTotals::default();
-        let points = task.engine.standings(now).inspect(|point| totals.add(point));
+        let points = task.engine.point_statuses(now).inspect(|point| totals.add(point));
         self.metrics.points.set_candidates(&self.label, points, now);
 
         let gauges = &self.metrics.partitions;

@@ -2,7 +2,7 @@
 
 use super::registry::Registry;
 use crate::topics::{InputTopic, PerInput, Topic};
-use meterflow_engine::Standing;
+use meterflow_engine::PointStatus;
 use meterflow_model::Date;
 use meterflow_model::time::{DAY, SECOND};
 use meterflow_store::RocksStore;
@@ -20,7 +20,7 @@ pub struct PointTotals {
 }
 
 impl PointTotals {
-    pub fn add(&mut self, point: &Standing<'_>) {
+    pub fn add(&mut self, point: &PointStatus<'_>) {
         self.points += 1;
         self.open_gaps += point.open_gaps as i64;
         self.held_lines += i64::from(point.held_lines);

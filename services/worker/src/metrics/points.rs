@@ -2,7 +2,7 @@
 
 use super::registry::Registry;
 use crate::sync::lock;
-use meterflow_engine::Standing;
+use meterflow_engine::PointStatus;
 use meterflow_model::time::SECOND;
 use meterflow_model::{Fixed, Time};
 use prometheus::{GaugeVec, Result};
@@ -25,7 +25,7 @@ struct Measure {
     /// Whether a point gets series for being among the highest by it.
     ranks: bool,
     /// A point's value, in thousandths of the gauge's unit.
-    thousandths: fn(&Standing<'_>, Time) -> Option<i128>,
+    thousandths: fn(&PointStatus<'_>, Time) -> Option<i128>,
 }
 
 static MEASURES: [Measure; 6] = [
@@ -67,7 +67,7 @@ static MEASURES: [Measure; 6] = [
     },
 ];
 
-fn silent_millis(point: &Standing<'_>, now: Time) -> i64 {
+fn silent_millis(point: &PointStatus<'_>, now: Time) -> i64 {
     match point.silent_since {
         Some(since) => now - since,
         None if point.open_gaps > 0 => SECOND,
@@ -87,7 +87,7 @@ impl Watched {
     /// The points that get series, in the order of their ids. `always` must be sorted.
     ///
     /// The worst of the partitions' worst are the worker's worst, so this serves for both.
-    pub fn pick<'a>(&self, all: impl Iterator<Item = Standing<'a>>, now: Time) -> Vec<Standing<'static>> {
+    pub fn pick<'a>(&self, all: impl Iterator<Item = PointStatus<'a>>, now: Time) -> Vec<PointStatus<'static>> {
         let ranking_measures = MEASURES.iter().filter(|measure| measure.ranks);
         let mut rankings: Vec<Ranking<'a>> =
             ranking_measures.map(|measure| Ranking::new(measure, self.worst)).collect();
@@ -103,7 +103,7 @@ impl Watched {
             }
         }
         candidates.retain(|id, _| self.is_always_watched(id) || rankings.iter().any(|ranking| ranking.contains(id)));
-        candidates.into_values().map(Standing::into_owned).collect()
+        candidates.into_values().map(PointStatus::into_owned).collect()
     }
 
     fn is_always_watched(&self, point: &str) -> bool {
@@ -131,7 +131,7 @@ impl<'a> Ranking<'a> {
     }
 
     /// Returns whether the point has entered it.
-    fn offer(&mut self, point: &Standing<'a>, now: Time) -> bool {
+    fn offer(&mut self, point: &PointStatus<'a>, now: Time) -> bool {
         let Some(value) = (self.measure.thousandths)(point, now) else { return false };
         let has_room = self.entries.len() < self.size;
         let beats_the_lowest = self.entries.peek().is_some_and(|Reverse(lowest)| value > lowest.value);
@@ -155,7 +155,7 @@ pub struct PointGauges {
     /// In the order of `MEASURES`.
     gauges: Vec<GaugeVec>,
     /// Each partition's own pick, by its label.
-    candidates: Mutex<BTreeMap<String, Vec<Standing<'static>>>>,
+    candidates: Mutex<BTreeMap<String, Vec<PointStatus<'static>>>>,
 }
 
 impl PointGauges {
@@ -165,7 +165,7 @@ impl PointGauges {
         Ok(Self { watched, gauges: gauges.collect::<Result<_>>()?, candidates: Mutex::default() })
     }
 
-    pub fn set_candidates<'a>(&self, partition: &str, points: impl Iterator<Item = Standing<'a>>, now: Time) {
+    pub fn set_candidates<'a>(&self, partition: &str, points: impl Iterator<Item = PointStatus<'a>>, now: Time) {
         let picked = self.watched.pick(points, now);
         lock(&self.candidates).insert(partition.to_owned(), picked);
     }
@@ -192,7 +192,7 @@ impl PointGauges {
 
 #[test]
 fn any_number_of_points_gives_few_series() {
-    let point = |number: i64| Standing {
+    let point = |number: i64| PointStatus {
         point: number.to_string().into(),
         last_reading: None,
         load_kw: Some(Fixed::whole(number * 7919 % 100_000)),

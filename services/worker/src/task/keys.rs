@@ -1,7 +1,7 @@
 //! The keys that the worker keeps beside the engine's. They all start with `~`, and `docs/formats.md` lists them.
 
 use crate::topics::Topic;
-use meterflow_engine::{Direction, Store, StoreError, Visit};
+use meterflow_engine::{Direction, OnRecord, Store, StoreError};
 
 /// Holds the position, which is the last changelog record of each transaction.
 pub const POSITION_KEY: &[u8] = b"~";
@@ -31,6 +31,6 @@ pub fn has_unfinished_backup_restore(store: &dyn Store) -> Result<bool, StoreErr
 }
 
 /// Visits the engine's keys and the worker's in order, for as long as `visit` returns `true`.
-pub fn scan_all(store: &dyn Store, visit: &mut Visit<'_>) -> Result<(), StoreError> {
+pub fn scan_all(store: &dyn Store, visit: &mut OnRecord<'_>) -> Result<(), StoreError> {
     store.scan(&[0], &[0xff], Direction::Forward, visit)
 }

@@ -163,7 +163,7 @@ impl<L: Log> RoundContext<'_, L> {
             if self.engine.is_full() {
                 break;
             }
-            self.engine.work(self.now)?;
+            self.engine.visit_next(self.now)?;
         }
         Ok(())
     }

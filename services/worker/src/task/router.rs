@@ -5,7 +5,7 @@ use super::identity::PartitionIdentity;
 use super::log::{Forward, Record};
 use crate::topics::{Topic, home};
 use meterflow_codec::{DecodeError, Decoder, Part, with_framing};
-use meterflow_engine::{Applied, Engine, Fault, StoreError};
+use meterflow_engine::{Applied, ApplyError, Engine, StoreError};
 use meterflow_model::events::Rejected;
 use meterflow_model::limits::RECORD_BYTES;
 use meterflow_model::{Input, Invalid, Time, words};
@@ -113,10 +113,10 @@ impl Router {
             };
             match self.apply_or_forward(input, &source, engine, now) {
                 Ok(fate) => self.count(topic, fate),
-                Err(Fault::Invalid(invalid)) => self.reject(&source, &invalid, now),
-                Err(Fault::Store(error)) => return Err(error),
+                Err(ApplyError::Invalid(invalid)) => self.reject(&source, &invalid, now),
+                Err(ApplyError::Store(error)) => return Err(error),
             }
-            if topic == Topic::Reference && matches!(input, Input::Fact(fact) if fact.key.is_order()) {
+            if topic == Topic::Reference && matches!(input, Input::Fact(fact) if fact.key.is_command()) {
                 routed = Routed::Close;
             }
         }
@@ -130,7 +130,7 @@ impl Router {
         source: &Source<'_>,
         engine: &mut Engine,
         now: Time,
-    ) -> Result<Fate, Fault> {
+    ) -> Result<Fate, ApplyError> {
         if Topic::of(input) != source.record.topic {
             return Err(self.on_wrong_topic(input).into());
         }

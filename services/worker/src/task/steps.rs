@@ -17,7 +17,7 @@ use super::rounds::{RoundContext, Rounds};
 use super::router::Counts;
 use super::settings::TaskSettings;
 use crate::topics::PerInput;
-use meterflow_engine::{Engine, FORMAT, Store};
+use meterflow_engine::{Activity, Engine, FORMAT, Store};
 use meterflow_model::Time;
 use std::sync::Arc;
 use std::time::Duration;
@@ -158,7 +158,8 @@ impl<L: Log> Task<L> {
             self.last_input_at = now;
         }
         let is_idle = self.last_input_at + IDLE_AFTER_MILLIS <= now;
-        let is_in_checkpoint = self.engine.tidy(is_idle)?;
+        let activity = if is_idle { Activity::Idle } else { Activity::Busy };
+        let is_in_checkpoint = self.engine.checkpoint(activity)?;
         self.rounds.advance(RoundContext {
             log: &mut self.log,
             inputs: &mut self.inputs,

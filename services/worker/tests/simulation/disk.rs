@@ -1,6 +1,6 @@
 //! A store that can fail, and that loses its newest writes in a crash, as RocksDB with no write-ahead log does.
 
-use meterflow_engine::{Direction, MemoryStore, Store, StoreError, Visit, Writes};
+use meterflow_engine::{Direction, MemoryStore, OnRecord, Store, StoreError, Writes};
 use std::sync::Mutex;
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl Store for Disk {
         self.store.get(key)
     }
 
-    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, visit: &mut Visit<'_>) -> Result<(), StoreError> {
+    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, visit: &mut OnRecord<'_>) -> Result<(), StoreError> {
         self.store.scan(from, to, direction, visit)
     }
 

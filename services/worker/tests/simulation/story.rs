@@ -89,7 +89,7 @@ pub fn right_amounts(inputs: &[Value]) -> Amounts {
     }
     engine.begin_round(Round { caught_up_at: NOW, close_until: engine.close_requested(), at_once: true });
     while engine.points_waiting() > 0 {
-        engine.work(NOW).unwrap();
+        engine.visit_next(NOW).unwrap();
     }
     let mut amounts = Amounts::new();
     for output in engine.take_outputs() {

@@ -12,7 +12,7 @@ use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Months, Rule};
 use meterflow_model::contract::MeasuredOn;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 
 const SEASON_MONTHS: Constant<Months> = Constant::months("season_months", "the months of the seasonal rate");
 
@@ -47,7 +47,7 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     let basis = basis(scope)?;
     output.add(line(scope, &basis, basis.flat_price)?);
     if scope.get(SEASON_MONTHS)?.contains(scope.month) {
-        output.add(line(scope, &basis, basis.seasonal_price)?.with_code(SEASONAL, Kind::Charge));
+        output.add(line(scope, &basis, basis.seasonal_price)?.with_code(SEASONAL, LineKind::Charge));
     }
     Ok(())
 }

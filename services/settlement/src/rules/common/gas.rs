@@ -4,23 +4,23 @@ use crate::calc::Calc;
 use crate::facts::Subject;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
-use meterflow_model::contract::{Contract, Metering, Pricing, Role};
+use meterflow_model::contract::{Contract, GasMetering, GasPricing, GasRole};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Field, Month};
 
 pub const KWH_PER_MWH: i64 = 1000;
 
-pub fn pricing(stretch: &Stretch<'_>) -> Outcome<Pricing> {
+pub fn pricing(stretch: &Stretch<'_>) -> Outcome<GasPricing> {
     stretch.need("pricing", stretch.contract.pricing)
 }
 
 pub fn is_producer(contract: &Contract) -> bool {
-    contract.role == Some(Role::Producer)
+    contract.role == Some(GasRole::Producer)
 }
 
 /// Metering A and B are read every day.
 pub fn is_read_monthly(contract: &Contract) -> bool {
-    contract.metering == Some(Metering::C)
+    contract.metering == Some(GasMetering::C)
 }
 
 /// A price that differs by network, such as `commodity_local`.

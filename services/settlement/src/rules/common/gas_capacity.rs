@@ -7,7 +7,7 @@ use crate::facts::of_type;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
 use crate::terms::{ByMonth, Constant};
-use meterflow_model::contract::{Pricing, Role};
+use meterflow_model::contract::{GasPricing, GasRole};
 use meterflow_model::point_facts::{GasReservation, ReservationKind};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Days, Field, Month};
@@ -36,16 +36,18 @@ pub fn base(stretch: &Stretch<'_>) -> Outcome<Calc> {
     let both = match (firm, interruptible(stretch)) {
         (Some(firm), Some(interruptible)) => Calc::sum([firm, interruptible]),
         // Only an agreed capacity can be interruptible as a whole; one that is derived must be known.
-        (None, Some(interruptible)) if !matches!(pricing, Pricing::Trial | Pricing::HistoricalMax) => interruptible,
+        (None, Some(interruptible)) if !matches!(pricing, GasPricing::Trial | GasPricing::HistoricalMax) => {
+            interruptible
+        }
         (firm, _) => return stretch.need("capacity_m3", firm),
     };
     Ok(both.named("base", "m³", "firm and interruptible"))
 }
 
 /// Derived from past consumption where the pricing and the readings allow it, and else as agreed.
-fn firm(stretch: &Stretch<'_>, pricing: Pricing) -> Outcome<Option<Calc>> {
+fn firm(stretch: &Stretch<'_>, pricing: GasPricing) -> Outcome<Option<Calc>> {
     let agreed = stretch.agreed_if_any("capacity_m3", stretch.contract.capacity_m3);
-    if pricing == Pricing::HistoricalMax {
+    if pricing == GasPricing::HistoricalMax {
         return Ok(agreed.or_else(|| historical_max(stretch)));
     }
     match stretch.contribution(|rule| rule.assigned_gas_capacity) {
@@ -64,7 +66,7 @@ pub fn historical_max(stretch: &Stretch<'_>) -> Option<Calc> {
     let contract = stretch.contract;
     // A reservation holds for twelve months, and only then moves to a newer period.
     let months_since_renewal = match contract.role {
-        Some(Role::HandOver) => 0,
+        Some(GasRole::HandOver) => 0,
         _ => (stretch.month.0 - contract.from.month().0).rem_euclid(12),
     };
     let renewed_in = (stretch.month - months_since_renewal).year();

@@ -7,7 +7,7 @@ use crate::calc::Calc;
 use crate::lines::{Line, SharedBy};
 use crate::missing::Outcome;
 use crate::scope::Stretch;
-use meterflow_model::contract::{Contract, Use};
+use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::reading::{HOT_WATER, MAIN};
 
 /// A channel whose heat is billed on a line of its own, and who pays for it.
@@ -55,7 +55,7 @@ pub fn of<'a>(stretch: &Stretch<'a>) -> Outcome<Vec<Meter<'a>>> {
 fn sharing_of(contract: &Contract, channel: &str) -> SharedBy {
     if contract.billed_whole == Some(true) {
         SharedBy::Capacity
-    } else if contract.purpose == Some(Use::HotWater) || channel == HOT_WATER {
+    } else if contract.purpose == Some(HeatUse::HotWater) || channel == HOT_WATER {
         SharedBy::HotWater
     } else {
         SharedBy::Heating

@@ -8,7 +8,7 @@ use crate::lines::{Line, SharedBy};
 use crate::missing::Outcome;
 use crate::scope::{Scope, Stretch};
 use crate::terms::{Constant, Months, lacking};
-use meterflow_model::contract::{Contract, Standing, Use};
+use meterflow_model::contract::{Contract, HeatUse, StandingBasis};
 
 pub const HEATING_MONTHS: Constant<Months> =
     Constant::one_or_more_months("heating_months", "the months in which heating and mixed use pay");
@@ -23,11 +23,11 @@ pub fn lacks(contract: &Contract) -> Vec<&'static str> {
 }
 
 pub fn is_on_capacity(contract: &Contract) -> bool {
-    contract.standing == Some(Standing::Capacity)
+    contract.standing == Some(StandingBasis::Capacity)
 }
 
 pub fn is_on_quantity(contract: &Contract) -> bool {
-    contract.standing == Some(Standing::Quantity)
+    contract.standing == Some(StandingBasis::Quantity)
 }
 
 /// What is agreed for a year, in kW or GJ, and the price of each.
@@ -50,9 +50,9 @@ impl Yearly {
 /// It is `None` for a contract with no standing charge.
 pub fn yearly(stretch: &Stretch<'_>) -> Outcome<Option<Yearly>> {
     Ok(match stretch.need("standing", stretch.contract.standing)? {
-        Standing::None => None,
-        Standing::Capacity => Some(Yearly { size: stretch.capacity()?, price: capacity_price(stretch)? }),
-        Standing::Quantity => {
+        StandingBasis::None => None,
+        StandingBasis::Capacity => Some(Yearly { size: stretch.capacity()?, price: capacity_price(stretch)? }),
+        StandingBasis::Quantity => {
             let size = diagram::total(stretch)?;
             Some(Yearly { price: quantity_price(stretch, &size)?, size })
         }
@@ -71,10 +71,10 @@ pub fn quantity_price(stretch: &Stretch<'_>, diagram_total: &Calc) -> Outcome<Ca
 
 /// The year's amount in equal parts: one in each heating month, or for hot water in every month.
 pub fn equal_part(scope: &Scope<'_>) -> Outcome<Option<Line>> {
-    if scope.contract.standing == Some(Standing::None) {
+    if scope.contract.standing == Some(StandingBasis::None) {
         return Ok(None);
     }
-    let parts = if scope.purpose()? == Use::HotWater {
+    let parts = if scope.purpose()? == HeatUse::HotWater {
         12
     } else {
         let heating_months = scope.get(HEATING_MONTHS)?;

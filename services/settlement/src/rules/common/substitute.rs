@@ -8,7 +8,7 @@ use crate::lines::{Line, Output};
 use crate::missing::{Missing, Outcome};
 use crate::scope::{Counting, Scope, Stretch, UnmeasuredTime};
 use crate::terms::{Constant, Number};
-use meterflow_model::contract::Use;
+use meterflow_model::contract::HeatUse;
 use meterflow_model::point_facts::SubstituteBasis;
 use meterflow_model::quantity::Measure;
 use meterflow_model::reading::{HOT_WATER, MAIN};
@@ -152,10 +152,10 @@ pub fn temperature_factor(indoor: &Calc, outdoor: &Calc, reference: &Calc) -> Ca
 }
 
 /// What a channel's heat is for.
-pub fn purpose_of(stretch: &Stretch<'_>, channel: &str) -> Outcome<Use> {
+pub fn purpose_of(stretch: &Stretch<'_>, channel: &str) -> Outcome<HeatUse> {
     match channel {
-        HOT_WATER => Ok(Use::HotWater),
+        HOT_WATER => Ok(HeatUse::HotWater),
         MAIN if !stretch.contract.has_hot_water_meter() => stretch.purpose(),
-        _ => Ok(Use::Heating),
+        _ => Ok(HeatUse::Heating),
     }
 }

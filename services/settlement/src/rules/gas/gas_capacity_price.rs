@@ -10,7 +10,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::contract::Pricing;
+use meterflow_model::contract::GasPricing;
 
 const LEAST_CAPACITY: Constant<Number> = Constant::amount("least_capacity_m3", "m³", "the least k");
 const HISTORICAL_MAX_PERCENT: Constant<Number> =
@@ -35,7 +35,7 @@ pub const DEFINITION: Definition = Definition {
 
 fn price_of(scope: &Scope<'_>, capacity: &Calc) -> Outcome<Calc> {
     let mut intercept = gas::network_price(scope, "a", "")?;
-    if gas::pricing(scope)? == Pricing::HistoricalMax {
+    if gas::pricing(scope)? == GasPricing::HistoricalMax {
         intercept = intercept * (Calc::from(1) + scope.get(HISTORICAL_MAX_PERCENT)? / 100);
     }
     let slope = scope.price("b", "")?;

@@ -10,7 +10,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{changes, gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Count, Rule};
-use meterflow_model::contract::{Network, Pricing};
+use meterflow_model::contract::{GasNetwork, GasPricing};
 
 const PRICING_HOLDS_MONTHS: Constant<Count> =
     Constant::count("pricing_holds_months", "months", 0..=1200, "the least time between changes of pricing");
@@ -35,13 +35,16 @@ fn signal_breaches(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     if changes_pricing_early(scope)? {
         notify("pricing_changed_early", "The pricing changes again too soon");
     }
-    if has_reservations && contract.pricing == Some(Pricing::Single) {
+    if has_reservations && contract.pricing == Some(GasPricing::Single) {
         notify("single_with_reservations", "The single price cannot be combined with reservations");
     }
     if has_reservations && gas::is_read_monthly(contract) {
         notify("reservations_with_metering_c", "Reservations need metering A or B");
     }
-    if starts_contract && contract.pricing == Some(Pricing::Band) && contract.network == Some(Network::HighPressure) {
+    if starts_contract
+        && contract.pricing == Some(GasPricing::Band)
+        && contract.network == Some(GasNetwork::HighPressure)
+    {
         notify("band_on_high_pressure", "Band prices are for the local network");
     }
     Ok(())

@@ -14,7 +14,7 @@ use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::GasReservation;
 use meterflow_model::{Date, Days};
 
@@ -24,7 +24,7 @@ const CREDIT_MULTIPLE: Constant<Number> =
 const RULE: Rule = Rule {
     name: "gas_curtailment_credit",
     codes: &["curtailment_credit"],
-    kind: Kind::Credit,
+    kind: LineKind::Credit,
     formula: "−min(`credit_multiple` × days with a `gas_curtailment` / 365, 1) × CK × the interruptible m³ / 1000, when the year closes; \
               likewise for an interruptible monthly reservation, over its own days",
     constants: &[CREDIT_MULTIPLE.spec],

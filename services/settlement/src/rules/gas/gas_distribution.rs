@@ -14,7 +14,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule, lacking};
-use meterflow_model::contract::{Contract, Pricing};
+use meterflow_model::contract::{Contract, GasPricing};
 
 const CNG_BANDS_UP_TO: Constant<Number> =
     Constant::amount("cng_bands_up_to_mwh", "MWh", "the largest filling station that pays its band's rate");
@@ -57,12 +57,12 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
 fn rate(scope: &Scope<'_>) -> Outcome<Calc> {
     let annual_mwh = || scope.agreed("annual_mwh", scope.contract.annual_mwh);
     match gas::pricing(scope)? {
-        Pricing::Cng if annual_mwh()?.value() > scope.get(CNG_BANDS_UP_TO)?.value() => {
+        GasPricing::Cng if annual_mwh()?.value() > scope.get(CNG_BANDS_UP_TO)?.value() => {
             gas::network_price(scope, "cng", "MWh")
         }
-        Pricing::Band | Pricing::Cng => scope.banded_price("band_mwh", "MWh", &annual_mwh()?),
-        Pricing::Single => single_price(scope),
-        Pricing::Capacity | Pricing::Trial | Pricing::HistoricalMax => commodity_price(scope),
+        GasPricing::Band | GasPricing::Cng => scope.banded_price("band_mwh", "MWh", &annual_mwh()?),
+        GasPricing::Single => single_price(scope),
+        GasPricing::Capacity | GasPricing::Trial | GasPricing::HistoricalMax => commodity_price(scope),
     }
 }
 

@@ -11,7 +11,7 @@ use crate::missing::Outcome;
 use crate::rules::common::gas;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
-use meterflow_model::contract::{Contract, Role};
+use meterflow_model::contract::{Contract, GasRole};
 
 const RULE: Rule = Rule {
     name: "gas_market_operator",
@@ -45,5 +45,5 @@ fn rate(scope: &Scope<'_>) -> Outcome<Calc> {
 }
 
 fn is_consumer(contract: &Contract) -> bool {
-    contract.role.is_none_or(|role| role == Role::Consumer)
+    contract.role.is_none_or(|role| role == GasRole::Consumer)
 }

@@ -17,8 +17,8 @@ use crate::missing::Outcome;
 use crate::rules::common::{excess, gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{ByMonth, Constant, Number, Rule};
-use meterflow_model::contract::{Pricing, Role};
-use meterflow_model::events::{Kind, Signal, SignalKind};
+use meterflow_model::contract::{GasPricing, GasRole};
+use meterflow_model::events::{LineKind, Signal, SignalKind};
 use meterflow_model::quantity::Measure;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Exact, Field};
@@ -33,7 +33,7 @@ const NEAR_PERCENT: i64 = 90;
 const RULE: Rule = Rule {
     name: "gas_overrun",
     codes: &["capacity_overrun"],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "Fod × CK(all that is reserved on the day) × the month's largest excess / 1000, among days more than `tolerated_percent` above their limit. \
               The limit is all that is reserved × the gas day's hours / 24. For `capacity` and `single` with metering A or B",
     constants: &[OVERRUN_FACTOR.spec, TOLERATED_PERCENT.spec],
@@ -84,7 +84,7 @@ fn line(worst: &excess::Excess<'_>) -> Outcome<Line> {
 
 /// A network behind a hand-over point pays only if it reserved less firm capacity than it has ever taken.
 fn is_exempt_hand_over(scope: &Scope<'_>) -> bool {
-    if scope.contract.role != Some(Role::HandOver) {
+    if scope.contract.role != Some(GasRole::HandOver) {
         return false;
     }
     let firm = scope.contract.capacity_m3.map_or(Exact::ZERO, |capacity| capacity.exact());
@@ -93,7 +93,7 @@ fn is_exempt_hand_over(scope: &Scope<'_>) -> bool {
 
 /// It is `None` unless the pricing watches days, and this one is evidence.
 fn gas_day(scope: &Scope<'_>, date: Date) -> Outcome<Option<GasDay>> {
-    let has_agreed_capacity = matches!(gas::pricing(scope)?, Pricing::Capacity | Pricing::Single);
+    let has_agreed_capacity = matches!(gas::pricing(scope)?, GasPricing::Capacity | GasPricing::Single);
     if !has_agreed_capacity || gas::is_read_monthly(scope.contract) {
         return Ok(None);
     }
@@ -120,5 +120,5 @@ fn signal_of_day(scope: &Scope<'_>, date: Date) -> Option<Signal> {
     let message =
         format!("the gas day {date} took {} m³ of the {} m³ that are reserved", volume.round(0), limit.round(0));
     let signal = Signal::new(kind, scope.site.point, scope.site.calendar.start(date), message);
-    Some(signal.measuring(volume.shown(), limit.shown(), "m³"))
+    Some(signal.with_value(volume.shown(), limit.shown(), "m³"))
 }

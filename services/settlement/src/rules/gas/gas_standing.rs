@@ -16,7 +16,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
-use meterflow_model::contract::{Contract, Pricing};
+use meterflow_model::contract::{Contract, GasPricing};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Field, Month};
 
@@ -48,8 +48,8 @@ pub const DEFINITION: Definition = Definition {
 };
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
-    let goes_by_band = matches!(contract.pricing, Some(Pricing::Band | Pricing::Cng));
-    let goes_by_capacity = matches!(contract.pricing, Some(Pricing::Capacity | Pricing::Single));
+    let goes_by_band = matches!(contract.pricing, Some(GasPricing::Band | GasPricing::Cng));
+    let goes_by_capacity = matches!(contract.pricing, Some(GasPricing::Capacity | GasPricing::Single));
     lacking([
         ("pricing", contract.pricing.is_none()),
         ("network", contract.network.is_none()),
@@ -61,10 +61,10 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     match gas::pricing(scope)? {
-        Pricing::Single | Pricing::Cng => {}
-        Pricing::Band => output.add(by_band(scope)?),
-        Pricing::Trial => output.add(in_trial(scope)?),
-        Pricing::Capacity | Pricing::HistoricalMax => output.add(by_capacity(scope)?),
+        GasPricing::Single | GasPricing::Cng => {}
+        GasPricing::Band => output.add(by_band(scope)?),
+        GasPricing::Trial => output.add(in_trial(scope)?),
+        GasPricing::Capacity | GasPricing::HistoricalMax => output.add(by_capacity(scope)?),
     }
     Ok(())
 }
@@ -103,8 +103,8 @@ fn capacity_line(scope: &Scope<'_>, capacity: &Calc, yearly_price: &Calc) -> Lin
 fn assigned_capacity(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
     let contract = scope.contract;
     match gas::pricing(scope)? {
-        Pricing::Capacity if gas::is_read_monthly(contract) => assigned_for(scope, scope.month.year()),
-        Pricing::Trial if contract.capacity_m3.is_none() => {
+        GasPricing::Capacity if gas::is_read_monthly(contract) => assigned_for(scope, scope.month.year()),
+        GasPricing::Trial if contract.capacity_m3.is_none() => {
             let trial_ends = contract.from.plus_months(scope.get(TRIAL_MONTHS)?);
             if scope.days.from >= trial_ends {
                 return Ok(None);

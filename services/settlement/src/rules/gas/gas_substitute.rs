@@ -15,7 +15,7 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::{gas, substitute};
 use crate::scope::{Billing, Contributions, Counting, Definition, Scope, UnmeasuredTime};
 use crate::terms::{Constant, Count, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Days, Exact, Field, Month};
 
@@ -30,7 +30,7 @@ const EARLIER_PERIOD: &str = "The price list has no substitute, and decree 108/2
 const RULE: Rule = Rule {
     name: "gas_substitute",
     codes: &["substitute"],
-    kind: Kind::Substitute,
+    kind: LineKind::Substitute,
     formula: "substitute m³ × the calorific value / 1000 × the point's rates. For metering A and B, each unmeasured day's share × the mean of the last \
               `comparable_days` measured days of its weekday; for C, D × the daily mean of the same month a year before",
     constants: &[COMPARABLE_DAYS.spec, substitute::SILENCE.spec],

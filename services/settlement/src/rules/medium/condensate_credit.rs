@@ -16,7 +16,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{medium, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::{Exact, Field};
 
 const HIGHEST_ENTHALPY: Constant<Number> =
@@ -28,7 +28,7 @@ const NO_TEMPERATURE: &str =
 const RULE: Rule = Rule {
     name: "condensate_credit",
     codes: &["condensate_credit"],
-    kind: Kind::Credit,
+    kind: LineKind::Credit,
     formula: "−returned t × enthalpy × energy price, where enthalpy = min(round(`water_gj_t_k` × the return temperature weighted by volume, 3), \
               `highest_enthalpy_gj_t`). Condensate of bad quality earns nothing",
     constants: &[physics::WATER_HEAT.spec, HIGHEST_ENTHALPY.spec],

@@ -18,7 +18,7 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::{ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::Rule;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::{Deviation, DeviationKind};
 use meterflow_model::quantity::Measure;
 use meterflow_model::reading::MAIN;
@@ -121,7 +121,7 @@ fn capacity_line(scope: &Scope<'_>, fact: &Deviation, change: Calc) -> Outcome<L
     let megawatts = scope.capacity()? / physics::KW_PER_MW * change;
     let megawatts = megawatts.decided(PROTOCOL).named("difference", "MW", fact.kind.name());
     let amount = scope.by_days(&megawatts * ordered_capacity::fixed_rates(scope)?);
-    Ok(scope.line(amount).with_quantity(&megawatts).with_code(CAPACITY_CODE, Kind::Charge))
+    Ok(scope.line(amount).with_quantity(&megawatts).with_code(CAPACITY_CODE, LineKind::Charge))
 }
 
 /// The mean flow over the design flow.

@@ -13,8 +13,8 @@ use crate::rules::common::substitute;
 use crate::scope::{Billing, Contributions, Counting, Definition, Scope};
 use crate::terms::Rule;
 use meterflow_model::Field;
-use meterflow_model::contract::Use;
-use meterflow_model::events::Kind;
+use meterflow_model::contract::HeatUse;
+use meterflow_model::events::LineKind;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 
 const PRICE: &str = "water_m3";
@@ -31,7 +31,7 @@ pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
 fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
-    let channel = if scope.contract.purpose == Some(Use::HotWater) { MAIN } else { HOT_WATER };
+    let channel = if scope.contract.purpose == Some(HeatUse::HotWater) { MAIN } else { HOT_WATER };
     if !scope.site.has_register(channel, Field::Volume, scope.days) || !scope.has_price(PRICE)? {
         return Ok(());
     }
@@ -41,7 +41,7 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     if let Some(volume) = substitute_volume(scope, channel)?
         && let Some(line) = priced(scope, &volume)?
     {
-        output.add(line.with_code(SUBSTITUTE_CODE, Kind::Substitute));
+        output.add(line.with_code(SUBSTITUTE_CODE, LineKind::Substitute));
     }
     Ok(())
 }

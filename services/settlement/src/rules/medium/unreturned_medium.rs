@@ -181,7 +181,7 @@ fn signal_of_loss(scope: &Scope<'_>, channel: &str, tolerance_percent: &Exact) -
         format!("{tonnes} t, or {percent} % of the medium, was lost in {}; {tolerance} % is tolerated", scope.month);
     let start = scope.site.calendar.start(scope.days.from);
     let signal = Signal::new(SignalKind::LossesAboveTolerance, scope.site.point, start, message);
-    Some(signal.on(channel).measuring(percent, tolerance, "%"))
+    Some(signal.with_channel(channel).with_value(percent, tolerance, "%"))
 }
 
 /// Unless the registers count tonnes, shrinking must not raise an alarm.

@@ -19,8 +19,8 @@ use crate::missing::Outcome;
 use crate::rules::common::{diagram, standing};
 use crate::scope::{Billing, Contributions, Definition, Over, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::contract::Use;
-use meterflow_model::events::Kind;
+use meterflow_model::contract::HeatUse;
+use meterflow_model::events::LineKind;
 use meterflow_model::{Exact, Month, words};
 
 words! { ClimateCorrection { WholeYear = "whole_year", ByMonth = "by_month" } }
@@ -43,7 +43,7 @@ const TRUE_UP_CODE: &str = "standing_true_up";
 const RULE: Rule = Rule {
     name: "diagram_excess",
     codes: &["diagram_excess", TRUE_UP_CODE],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "(Q − E) × `quantity_gj` × K, when K = Q / E is above `tolerated_ratio` and less was agreed than proposed. Q is the GJ billed, and E the agreed GJ \
               × G / G of the reference year, where G = Σ (`base_temp_c` − T) over heating days. A contract that ends early also settles its standing charge \
               to the diagram's share: its months' GJ × `quantity_gj`, less what it paid",
@@ -104,7 +104,7 @@ impl Year<'_> {
         }
         let paid = Calc::given("paid", paid, self.scope.currency().to_owned(), "the standing charges of those months");
         let amount = self.agreed() * self.price()? - paid;
-        Ok(self.scope.line(amount).with_code(TRUE_UP_CODE, Kind::Charge).for_whole_year())
+        Ok(self.scope.line(amount).with_code(TRUE_UP_CODE, LineKind::Charge).for_whole_year())
     }
 
     fn customer_lowered_the_diagram(&self) -> bool {
@@ -132,7 +132,7 @@ impl Year<'_> {
     /// The agreed GJ, corrected for the weather.
     fn expected(&self) -> Outcome<Calc> {
         let scope = self.scope;
-        if scope.purpose()? == Use::HotWater {
+        if scope.purpose()? == HeatUse::HotWater {
             return Ok(self.agreed());
         }
         let reference_year = scope.contract.diagram.as_ref().and_then(|given| given.reference_year);
@@ -157,7 +157,7 @@ impl Year<'_> {
             return Ok(agreed);
         }
         let actual = degree_days(self.scope, "G", month.year(), &[month])?;
-        if self.scope.purpose()? != Use::Mixed {
+        if self.scope.purpose()? != HeatUse::Mixed {
             return Ok(agreed * actual / reference);
         }
         // July and August are all hot water. In any other month, June's figure stands for it.

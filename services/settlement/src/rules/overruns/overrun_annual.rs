@@ -17,8 +17,8 @@ use crate::rules::common::{excess, excused_time, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Months, Number, Rule};
 use meterflow_model::Date;
-use meterflow_model::contract::Use;
-use meterflow_model::events::Kind;
+use meterflow_model::contract::HeatUse;
+use meterflow_model::events::LineKind;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 
 const WATCHED_MONTHS: Constant<Months> =
@@ -30,7 +30,7 @@ const BOTH_METERS: &str = "With two meters, a day counts only if each of them ha
 const RULE: Rule = Rule {
     name: "overrun_annual",
     codes: &["capacity_overrun"],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "(heating maximum + hot-water maximum − `capacity_kw`) × `capacity_kw_year` × K, for the day with the greatest excess, \
               where K = min(heating maximum / `capacity_kw`, `factor_cap`)",
     constants: &[WATCHED_MONTHS.spec, FACTOR_CAP.spec, excused_time::HOURS.spec],
@@ -72,7 +72,7 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
 }
 
 fn watched_days(scope: &Scope<'_>) -> Outcome<Vec<Date>> {
-    if scope.purpose()? == Use::HotWater {
+    if scope.purpose()? == HeatUse::HotWater {
         return Ok(scope.days.iter().collect());
     }
     let watched = scope.get(WATCHED_MONTHS)?;

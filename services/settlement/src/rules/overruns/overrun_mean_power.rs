@@ -17,7 +17,7 @@ use crate::rules::common::{excess, meters, ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::contract::RegulationStep;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::quantity::Measure;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Exact, Field};
@@ -34,7 +34,7 @@ const SECONDS_PER_HOUR: i64 = 3600;
 const RULE: Rule = Rule {
     name: "overrun_mean_power",
     codes: &["capacity_overrun"],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "`overrun_factor` × (the month's highest mean power − the power due) in MW × the monthly capacity and fixed transmission rates",
     constants: &[OVERRUN_FACTOR.spec],
     decisions: &[NO_TABLE],

@@ -19,7 +19,7 @@ use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::Date;
 use meterflow_model::contract::ColdCorrection;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 
 const OVERRUN_FACTOR: Constant<Number> =
     Constant::number("overrun_factor", "", 0..=1000, "the multiple of the monthly capacity price");
@@ -42,7 +42,7 @@ const COLDEST_C: i64 = -90;
 const RULE: Rule = Rule {
     name: "overrun_monthly",
     codes: &["capacity_overrun"],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "the month's largest (day's peak − day's allowance) × `capacity_kw_year` / 12 × `overrun_factor`. The allowance is `capacity_kw`; below `design_temp_c`, \
               its `heating_kw` part is multiplied by (`base_temp_c` − `design_temp_c`) / (`base_temp_c` − T), or for `physical` by the inverse",
     constants: &[OVERRUN_FACTOR.spec, BASE_TEMP.spec, DESIGN_TEMP.spec, COLD_CORRECTION.spec, excused_time::HOURS.spec],

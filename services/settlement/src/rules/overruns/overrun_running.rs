@@ -19,7 +19,7 @@ use crate::rules::common::{excess, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_metering::Verdict;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Days, Interval};
 
@@ -29,7 +29,7 @@ const INSTANT_PERCENT: Constant<Number> =
 const RULE: Rule = Rule {
     name: "overrun_running",
     codes: &["capacity_overrun"],
-    kind: Kind::Overrun,
+    kind: LineKind::Overrun,
     formula: "(round(max(quarter-hour maximum, `instant_percent` of the highest `peak_kw`)) − `capacity_kw`) × `capacity_kw_year` × `energy_price_factor` \
               × the contract's months in the year / 12",
     constants: &[INSTANT_PERCENT.spec],

@@ -18,8 +18,8 @@ use crate::missing::Outcome;
 use crate::rules::common::{billed, diagram, physics, standing, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{ByMonth, Constant, Count, Number, Rule};
-use meterflow_model::contract::{Advance, Use};
-use meterflow_model::events::Kind;
+use meterflow_model::contract::{AdvanceSchedule, HeatUse};
+use meterflow_model::events::LineKind;
 use meterflow_model::{Date, Month, words};
 use std::ops::RangeInclusive;
 
@@ -61,7 +61,7 @@ const LOADS: &str = "With no history and no diagram, a month's GJ come from the 
 const RULE: Rule = Rule {
     name: "advance",
     codes: &["advance"],
-    kind: Kind::Advance,
+    kind: LineKind::Advance,
     formula: "a month's expected revenue = (its standing charge + energy price × the GJ of a year before, else of the diagram, else of the declared loads) with VAT. \
               Monthly: `monthly_percent` of the month's, or of the year's × the month's share of the GJ. Annual: `annual_percent` of the year's",
     constants: &[
@@ -105,7 +105,7 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
         stretches.chunk_by(|one, next| one.month == next.month).map(expected_of_month).collect::<Outcome<_>>()?;
     let year = expected_of_year(first, &months);
 
-    if first.contract.advance == Some(Advance::Monthly) {
+    if first.contract.advance == Some(AdvanceSchedule::Monthly) {
         for month in &months {
             if let Some(line) = monthly_advance(month, &year)? {
                 output.add(line);
@@ -196,9 +196,9 @@ fn expected_heat(scope: &Scope<'_>) -> Outcome<Calc> {
         return Ok(diagram::agreed(scope)?.input(name, scope.month));
     }
     let daily_kwh = match scope.purpose()? {
-        Use::Heating => daily_heating_kwh(scope)?,
-        Use::HotWater => daily_hot_water_kwh(scope)?,
-        Use::Mixed => daily_heating_kwh(scope)? + daily_hot_water_kwh(scope)?,
+        HeatUse::Heating => daily_heating_kwh(scope)?,
+        HeatUse::HotWater => daily_hot_water_kwh(scope)?,
+        HeatUse::Mixed => daily_heating_kwh(scope)? + daily_hot_water_kwh(scope)?,
     };
     let heat = daily_kwh * physics::gj_per_kwh() * scope.month.days().count();
     Ok(heat.decided(LOADS).named(name, "GJ", "from the declared loads"))

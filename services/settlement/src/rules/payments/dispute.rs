@@ -16,7 +16,7 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::{billed, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::{Constant, Count, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::Dispute;
 use meterflow_model::{Date, Days};
 
@@ -28,7 +28,7 @@ const TODAY: &str = "Today's price is that of the day on which the dispute was f
 const RULE: Rule = Rule {
     name: "dispute",
     codes: &["dispute_provisional"],
-    kind: Kind::Advance,
+    kind: LineKind::Advance,
     formula: "the GJ of the same month a year before, else of the previous month, × today's energy price, with VAT; \
               for a dispute that is filed within `dispute_months` of the due date",
     constants: &[DISPUTE_MONTHS.spec],

@@ -16,7 +16,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{meters, ordered_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 
 const BREACH_MULTIPLE: Constant<Number> =
     Constant::number("breach_multiple", "", 1..=1000, "the multiple of the usual prices");
@@ -24,7 +24,7 @@ const BREACH_MULTIPLE: Constant<Number> =
 const RULE: Rule = Rule {
     name: "contract_breach",
     codes: &["breach_surcharge"],
-    kind: Kind::Penalty,
+    kind: LineKind::Penalty,
     formula: "(`breach_multiple` − 1) × the capacity, heat and transmission charges of each month that a `contract_breach` touches, for the customer that it names, or else for all",
     constants: &[BREACH_MULTIPLE.spec],
     ..Rule::BASE

@@ -14,7 +14,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule, Table};
-use meterflow_model::events::{Kind, Signal};
+use meterflow_model::events::{LineKind, Signal};
 use meterflow_model::point_facts::Curtailment;
 use meterflow_model::quantity::Measure;
 use meterflow_model::{Days, Exact};
@@ -36,7 +36,7 @@ const TOLERANCE_PERCENT: Constant<Table> = Constant::table(
 const RULE: Rule = Rule {
     name: "curtailment_credit",
     codes: &["curtailment_credit"],
-    kind: Kind::Credit,
+    kind: LineKind::Credit,
     formula: "−(`capacity_share` × S × the yearly capacity price × h / 365 + `energy_share` × S × 3.6 × 24 × h × `energy_gj`), for a shortfall of S MW over h days; \
               × `severe_multiple` when S is above `severe_percent` of the power due",
     constants: &[

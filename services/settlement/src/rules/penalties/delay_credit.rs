@@ -12,7 +12,7 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::ordered_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::Outage;
 use meterflow_model::time::DAY;
 
@@ -22,7 +22,7 @@ const DELAY_DIVISOR: Constant<Number> =
 const RULE: Rule = Rule {
     name: "delay_credit",
     codes: &["delay_credit"],
-    kind: Kind::Credit,
+    kind: LineKind::Credit,
     formula: "−the monthly capacity charge / `delay_divisor` for each started 24 hours of a `supply_delay`, in the month in which it began",
     constants: &[DELAY_DIVISOR.spec],
     ..Rule::BASE

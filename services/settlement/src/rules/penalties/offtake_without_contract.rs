@@ -14,7 +14,7 @@ use crate::missing::Outcome;
 use crate::rules::common::{offtake, ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::UnauthorisedOfftake;
 
 const MULTIPLE: Constant<Number> =
@@ -26,7 +26,7 @@ const FULL_INPUT: &str =
 const RULE: Rule = Rule {
     name: "offtake_without_contract",
     codes: &[offtake::CODE],
-    kind: Kind::Penalty,
+    kind: LineKind::Penalty,
     formula: "`without_contract_multiple` × (the capacity and fixed transmission charges for `input_kw` + the heat and variable transmission charges), \
               for the proven period or else `assumed_days`",
     constants: &[MULTIPLE.spec, offtake::ASSUMED_HOURS.spec, offtake::ASSUMED_DAYS.spec],

@@ -16,8 +16,8 @@ use crate::missing::{Missing, Outcome};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Fines, Rule, Terms, Words};
 use meterflow_model::Exact;
-use meterflow_model::contract::{Constant as Value, Contract};
-use meterflow_model::events::{Kind, Signal};
+use meterflow_model::contract::{ConstantValue, Contract};
+use meterflow_model::events::{LineKind, Signal};
 use meterflow_model::invalid::nearest;
 use meterflow_model::point_facts::Incident;
 use meterflow_model::quantity::Measure;
@@ -32,7 +32,7 @@ const PASSED_ON_CODE: &str = "passed_on_cost";
 const RULE: Rule = Rule {
     name: "penalty",
     codes: &[CODE, PASSED_ON_CODE],
-    kind: Kind::Penalty,
+    kind: LineKind::Penalty,
     formula: "the fine for the incident's `kind`, in the month of the incident; for kinds that go at cost, the incident's `amount`",
     constants: &[FINES.spec, FINED_AT_COST.spec, PASSED_ON.spec],
     ..Rule::BASE
@@ -55,7 +55,7 @@ fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut Output) ->
     if let Some(fine) = fines.of(&incident.kind, medium(scope.contract)) {
         output.add(fine_line(scope, incident, fine));
     } else if scope.get(PASSED_ON)?.contains(&incident.kind) {
-        let line = cost_line(scope, incident).map(|line| line.with_code(PASSED_ON_CODE, Kind::Charge));
+        let line = cost_line(scope, incident).map(|line| line.with_code(PASSED_ON_CODE, LineKind::Charge));
         output.add_or_hold(line.map(Some));
     } else if scope.get(FINED_AT_COST)?.contains(&incident.kind) {
         output.add_or_hold(cost_line(scope, incident).map(Some));
@@ -99,10 +99,10 @@ pub fn incident_kinds(terms: &Terms, contract: &Contract) -> Vec<String> {
     let mut kinds = Vec::new();
     for spec in RULE.constants {
         let of_terms = terms.rule(RULE.name).and_then(|picked| picked.constants.get(spec.name)).cloned();
-        for value in [of_terms, contract.own(spec.name)] {
+        for value in [of_terms, contract.own_constant(spec.name)] {
             match value {
-                Some(Value::Table(fines)) => kinds.extend(fines.into_keys()),
-                Some(Value::List(listed)) => kinds.extend(listed.iter().map(Value::to_string)),
+                Some(ConstantValue::Table(fines)) => kinds.extend(fines.into_keys()),
+                Some(ConstantValue::List(listed)) => kinds.extend(listed.iter().map(ConstantValue::to_string)),
                 _ => {}
             }
         }

@@ -12,8 +12,8 @@ use crate::missing::Outcome;
 use crate::rules::common::offtake;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Months, Rule};
-use meterflow_model::contract::Use;
-use meterflow_model::events::Kind;
+use meterflow_model::contract::HeatUse;
+use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::UnauthorisedOfftake;
 
 const SEASON_MONTHS: Constant<Months> = Constant::months("season_months", "the heating season");
@@ -21,7 +21,7 @@ const SEASON_MONTHS: Constant<Months> = Constant::months("season_months", "the h
 const RULE: Rule = Rule {
     name: "unauthorised_offtake",
     codes: &[offtake::CODE],
-    kind: Kind::Penalty,
+    kind: LineKind::Penalty,
     formula: "the metered GJ, else `input_kw` × `assumed_hours` × `assumed_days` × 0.0036, at `energy_gj` of the day of discovery. \
               For heating, days outside the `season_months` do not count",
     constants: &[offtake::ASSUMED_HOURS.spec, offtake::ASSUMED_DAYS.spec, SEASON_MONTHS.spec],
@@ -33,7 +33,7 @@ pub const DEFINITION: Definition =
 
 fn line(scope: &Scope<'_>, fact: &UnauthorisedOfftake) -> Outcome<Line> {
     let period = offtake::period(scope, fact)?;
-    let counted_days = if fact.purpose == Some(Use::Heating) {
+    let counted_days = if fact.purpose == Some(HeatUse::Heating) {
         let season = scope.get(SEASON_MONTHS)?;
         period.iter().filter(|date| season.contains(date.month())).count()
     } else {

@@ -14,14 +14,14 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::substitute;
 use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::Rule;
-use meterflow_model::events::Kind;
+use meterflow_model::events::LineKind;
 use meterflow_model::reading::{CHECK, MAIN};
 use meterflow_model::{Exact, Field, Month};
 
 const RULE: Rule = Rule {
     name: "substitute_check_meter",
     codes: &["substitute"],
-    kind: Kind::Substitute,
+    kind: LineKind::Substitute,
     formula: "energy price × what channel `check` measured, if it covers all the unmeasured time and `use_check_meter` is not false; \
               otherwise × D × the daily mean of the measured month whose mean temperature is nearest",
     constants: &[substitute::SILENCE.spec],

@@ -18,8 +18,8 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::{physics, substitute};
 use crate::scope::{Billing, Climate, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
-use meterflow_model::contract::{Contract, Use};
-use meterflow_model::events::Kind;
+use meterflow_model::contract::{Contract, HeatUse};
+use meterflow_model::events::LineKind;
 use meterflow_model::{Exact, Month};
 
 const DESIGN_TEMP: Constant<Number> =
@@ -42,7 +42,7 @@ const HOURS: &str = "The heating term of the declared-load formula includes the 
 const RULE: Rule = Rule {
     name: "substitute_heating_days",
     codes: &["substitute"],
-    kind: Kind::Substitute,
+    kind: LineKind::Substitute,
     formula: "energy price × Q. From a comparable month: Q = max(Q1 − W × its days, 0) / its heating days × (Ti − Tx) / (Ti − T1) × Dh + W × D. \
               Else from the declared loads in MW: heating × (Ti − Tx) / (Ti − `design_temp_c`) × 3.6 × `heating_hours` × Dh × `heating_load_factor` \
               + hot water × `hot_water_hours` × 3.6 × D. Hot water alone: the latest measured month's daily mean × D. Days are days of supply",
@@ -69,7 +69,7 @@ pub const DEFINITION: Definition = Definition {
 fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([
         ("use", contract.purpose.is_none()),
-        ("weather_station", contract.weather_station.is_none() && contract.purpose != Some(Use::HotWater)),
+        ("weather_station", contract.weather_station.is_none() && contract.purpose != Some(HeatUse::HotWater)),
     ])
 }
 
@@ -80,9 +80,9 @@ fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
 fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
     let estimate = Estimate { scope, gap };
     match substitute::purpose_of(scope, gap.channel)? {
-        Use::HotWater => estimate.hot_water_alone(),
-        Use::Heating => estimate.heating_alone(),
-        Use::Mixed => estimate.mixed(),
+        HeatUse::HotWater => estimate.hot_water_alone(),
+        HeatUse::Heating => estimate.heating_alone(),
+        HeatUse::Mixed => estimate.mixed(),
     }
 }
 
@@ -193,7 +193,7 @@ impl Estimate<'_> {
 
     /// A constant for which the terms have no figure, so that the explanation owns up to a default.
     fn default_or_agreed(&self, constant: Constant<Number>) -> Outcome<Calc> {
-        let is_default = self.scope.contract.own(constant.spec.name).is_none();
+        let is_default = self.scope.contract.own_constant(constant.spec.name).is_none();
         Ok(self.scope.get(constant)?.decided_if(is_default, DEFAULTS))
     }
 }

@@ -16,13 +16,13 @@ use crate::rules::common::substitute;
 use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::Month;
-use meterflow_model::contract::{Contract, Use};
-use meterflow_model::events::Kind;
+use meterflow_model::contract::{Contract, HeatUse};
+use meterflow_model::events::LineKind;
 
 const RULE: Rule = Rule {
     name: "substitute_reference_month",
     codes: &["substitute"],
-    kind: Kind::Substitute,
+    kind: LineKind::Substitute,
     formula: "energy price × (Qw × (Ti − Tb) / (Ti − To) + Qc) × D / the days of the latest measured month. Qc is the part of that month's heat that does not \
               follow the weather: none for heating, all for hot water, `base_load_gj_day` × its days for mixed use. Qw is the rest",
     constants: &[substitute::INDOOR_TEMP.spec, substitute::SILENCE.spec],
@@ -38,7 +38,7 @@ pub const DEFINITION: Definition = Definition {
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
     let is_mixed_on_one_meter =
-        contract.purpose == Some(Use::Mixed) && !contract.has_hot_water_meter() && contract.payers().is_empty();
+        contract.purpose == Some(HeatUse::Mixed) && !contract.has_hot_water_meter() && contract.payers().is_empty();
     lacking([
         ("use", contract.purpose.is_none()),
         ("base_load_gj_day", is_mixed_on_one_meter && contract.base_load_gj_day.is_none()),
@@ -55,9 +55,9 @@ fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
     let heat = scope.measured_heat(gap.channel, month.days())?.named("Q", "GJ", format!("the heat of {month}"));
     let its_days = Calc::given("its_days", month.days().count(), "d", month.to_string());
     let monthly = match purpose {
-        Use::HotWater => heat,
-        Use::Heating => heat * weather_factor(scope, gap, month)?,
-        Use::Mixed => {
+        HeatUse::HotWater => heat,
+        HeatUse::Heating => heat * weather_factor(scope, gap, month)?,
+        HeatUse::Mixed => {
             let base_load = scope.agreed("base_load_gj_day", scope.contract.base_load_gj_day)?;
             let steady = (base_load * &its_days).named("Qc", "GJ", "what does not follow the weather");
             (heat - &steady).at_least(0) * weather_factor(scope, gap, month)? + steady
@@ -66,11 +66,11 @@ fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
     Ok(monthly * &gap.time.days / its_days)
 }
 
-fn reference_month(scope: &Scope<'_>, gap: &substitute::Gap<'_>, purpose: Use) -> Outcome<Month> {
+fn reference_month(scope: &Scope<'_>, gap: &substitute::Gap<'_>, purpose: HeatUse) -> Outcome<Month> {
     if let Some(pinned) = gap.pinned_month {
         return Ok(pinned);
     }
-    let is_usable = |month: &Month| purpose == Use::HotWater || scope.climate_of(*month, Over::AllDays).is_ok();
+    let is_usable = |month: &Month| purpose == HeatUse::HotWater || scope.climate_of(*month, Over::AllDays).is_ok();
     scope.earlier_measured_months(gap.channel, gap.field).find(is_usable).ok_or_else(|| {
         Missing(
             "a measured month with its weather to compare with, or an agreed quantity in a `substitute_basis`".into(),

@@ -24,7 +24,7 @@ pub fn settle(point: &str, mut records: Vec<Value>, until: Date) -> Bills {
 
     engine.begin_round(Round { caught_up_at: now, close_until: engine.close_requested(), at_once: true });
     while engine.points_waiting() > 0 {
-        engine.work(now).unwrap();
+        engine.visit_next(now).unwrap();
     }
     let batch = engine.take_batch().unwrap();
     store.write(&batch.writes).unwrap();

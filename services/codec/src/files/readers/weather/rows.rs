@@ -12,7 +12,7 @@ use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
 use crate::files::values::written_time::Moment;
 use chrono::{NaiveDate, NaiveTime, TimeDelta, Timelike};
-use meterflow_model::reading::truth;
+use meterflow_model::reading::parse_bool;
 use meterflow_model::{Fixed, Invalid};
 
 /// The quality of a value that was not measured.
@@ -111,7 +111,7 @@ impl Rows<'_, '_> {
         let temperature = self.temperature(line, row, temperature_column)?;
         let heating = match self.cell(row, Role::Heating) {
             "" => None,
-            text => Some(truth(text).map_err(|cause| Invalid::field(Role::Heating, cause))?),
+            text => Some(parse_bool(text).map_err(|cause| Invalid::field(Role::Heating, cause))?),
         };
         let Observation { date, term } = self.observation(row, moment);
 
