@@ -135,7 +135,8 @@ fn write_rule(out: &mut impl Write, rule: &Rule, picked: Option<&RuleUse>) -> st
             Some(value) => format!("{} = {value} {}", spec.name, spec.unit),
             None => format!("{} {}", spec.name, spec.unit),
         };
-        write_paragraph(out, "  Constant: ", &format!("{}: {}", constant.trim_end(), spec.about))?;
+        let text = format!("{}: {} ({})", constant.trim_end(), spec.about, spec.range());
+        write_paragraph(out, "  Constant: ", &text)?;
     }
     for decision in rule.decisions {
         write_paragraph(out, "  Decision: ", decision)?;

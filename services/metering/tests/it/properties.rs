@@ -1,7 +1,7 @@
 //! Seeded properties. They run with the crate's `debug_assert!`s on, so each also checks its invariants.
 //!
 //! A failure names its seed. `SEEDS=12000` runs more of them, and then finds the few pairs of faults that hide each
-//! other, which `docs/metering.md` describes.
+//! other, which `docs/testing.md` describes.
 
 use crate::faults::{COARSE_STEPS, FAULTS, Fault};
 use crate::story::*;
