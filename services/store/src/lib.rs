@@ -118,13 +118,7 @@ impl Store for RocksStore {
         self.db.get(key).map_err(store_error)
     }
 
-    fn scan(
-        &self,
-        from: &[u8],
-        to: &[u8],
-        direction: Direction,
-        on_record: &mut OnRecord<'_>,
-    ) -> Result<(), StoreError> {
+    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, each: &mut OnRecord<'_>) -> Result<(), StoreError> {
         if from >= to {
             return Ok(());
         }
@@ -137,7 +131,7 @@ impl Store for RocksStore {
             Direction::Backward => records.seek_to_last(),
         }
         while let Some((key, value)) = records.item() {
-            if !on_record(key, value) {
+            if !each(key, value) {
                 break;
             }
             match direction {

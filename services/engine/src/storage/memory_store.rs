@@ -13,16 +13,10 @@ impl Store for MemoryStore {
         Ok(records.get(key).cloned())
     }
 
-    fn scan(
-        &self,
-        from: &[u8],
-        to: &[u8],
-        direction: Direction,
-        on_record: &mut OnRecord<'_>,
-    ) -> Result<(), StoreError> {
+    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, each: &mut OnRecord<'_>) -> Result<(), StoreError> {
         let records = self.0.read().unwrap_or_else(PoisonError::into_inner);
         for (key, value) in scan_map(&records, from, to, direction) {
-            if !on_record(key, value) {
+            if !each(key, value) {
                 break;
             }
         }

@@ -132,13 +132,8 @@ impl State {
         outcome
     }
 
-    pub fn scan(
-        &self,
-        keys: Range<Key<'_>>,
-        direction: Direction,
-        on_record: &mut OnRecord<'_>,
-    ) -> Result<(), StoreError> {
-        self.scan_bytes(&keys.start.to_bytes(), &keys.end.to_bytes(), direction, on_record)
+    pub fn scan(&self, keys: Range<Key<'_>>, direction: Direction, each: &mut OnRecord<'_>) -> Result<(), StoreError> {
+        self.scan_bytes(&keys.start.to_bytes(), &keys.end.to_bytes(), direction, each)
     }
 
     fn scan_bytes(
@@ -146,7 +141,7 @@ impl State {
         from: &[u8],
         to: &[u8],
         direction: Direction,
-        on_record: &mut OnRecord<'_>,
+        each: &mut OnRecord<'_>,
     ) -> Result<(), StoreError> {
         let mut unstored = self.unstored_writes(from, to, direction).peekable();
         let mut goes_on = true;
@@ -158,17 +153,17 @@ impl State {
             {
                 is_overridden = key == stored_key;
                 if let Some(value) = value {
-                    goes_on = on_record(key, value);
+                    goes_on = each(key, value);
                 }
             }
             if goes_on && !is_overridden {
-                goes_on = on_record(stored_key, stored_value);
+                goes_on = each(stored_key, stored_value);
             }
             goes_on
         })?;
         while goes_on && let Some((key, value)) = unstored.next() {
             if let Some(value) = value {
-                goes_on = on_record(key, value);
+                goes_on = each(key, value);
             }
         }
         Ok(())
@@ -258,8 +253,8 @@ mod tests {
 
         for direction in [Direction::Forward, Direction::Backward] {
             for count in [3, 99] {
-                let seen = first_records(count, |on_record| layered.scan_bytes(&[1], &[26], direction, on_record));
-                let expected = first_records(count, |on_record| flat.scan(&[1], &[26], direction, on_record));
+                let seen = first_records(count, |each| layered.scan_bytes(&[1], &[26], direction, each));
+                let expected = first_records(count, |each| flat.scan(&[1], &[26], direction, each));
                 assert_eq!(seen.len(), count.min(13));
                 assert_eq!(seen, expected);
             }

@@ -17,13 +17,7 @@ pub trait Store: Send + Sync {
     fn get(&self, key: &[u8]) -> Result<Option<Vec<u8>>, StoreError>;
 
     /// Goes through the keys from `from`, which is included, to `to`, which is not.
-    fn scan(
-        &self,
-        from: &[u8],
-        to: &[u8],
-        direction: Direction,
-        on_record: &mut OnRecord<'_>,
-    ) -> Result<(), StoreError>;
+    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, each: &mut OnRecord<'_>) -> Result<(), StoreError>;
 
     /// Writes all or nothing.
     fn write(&self, writes: &Writes) -> Result<(), StoreError>;

@@ -22,14 +22,8 @@ impl Store for BuggyStore {
         self.records.get(key)
     }
 
-    fn scan(
-        &self,
-        from: &[u8],
-        to: &[u8],
-        direction: Direction,
-        on_record: &mut OnRecord<'_>,
-    ) -> Result<(), StoreError> {
-        self.records.scan(from, to, direction, on_record)
+    fn scan(&self, from: &[u8], to: &[u8], direction: Direction, each: &mut OnRecord<'_>) -> Result<(), StoreError> {
+        self.records.scan(from, to, direction, each)
     }
 
     fn write(&self, writes: &Writes) -> Result<(), StoreError> {
