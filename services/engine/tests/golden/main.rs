@@ -37,7 +37,9 @@ fn check(case: &Case) {
         check_signals(step, &published.signals);
         assert_eq!(settle(&store, step).events, [], "the same input again");
     }
-    events.iter().for_each(calculator::recompute);
+    for event in &events {
+        calculator::recompute(event);
+    }
 }
 
 #[derive(Default)]
@@ -62,6 +64,7 @@ fn settle(store: &Arc<MemoryStore>, step: &Step) -> Published {
         let batch = engine.take_batch().unwrap();
         store.write(&batch.writes).unwrap();
         for output in batch.outputs {
+            assert!(!output.reports_panic(), "{output:?}");
             match output {
                 Output::Billing(event) => published.events.push(*event),
                 Output::Signal(signal) => published.signals.push(*signal),
