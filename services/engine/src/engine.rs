@@ -102,6 +102,7 @@ impl Engine {
 
     /// Visits some hundred points of the round on each of several threads, with the same result as one by one.
     pub fn visit_many(&mut self, threads: usize, now: Time) -> Result<(), StoreError> {
+        let threads = threads.max(1);
         let indexes: Vec<PointIndex> = self.schedule.waiting().take(threads * POINTS_PER_THREAD).collect();
         let visits = self.visitor(now).visit_in_parallel(&self.fleet, &indexes, threads);
         for (index, visit) in indexes.into_iter().zip(visits) {
@@ -122,11 +123,8 @@ impl Engine {
     ) -> Result<(), StoreError> {
         self.schedule.mark_visited(index);
         let Self { state, journal, meta, reference, outbox, schedule, options, fleet, .. } = self;
-        VisitApplier::new(state, journal, meta, reference, outbox, schedule, options).apply(
-            &mut fleet[index],
-            visit?,
-            now,
-        )
+        let mut applier = VisitApplier::new(state, journal, meta, reference, outbox, schedule, options);
+        applier.apply(&mut fleet[index], visit?, now)
     }
 
     /// Takes the readings that were replayed from the journal to be settled already.

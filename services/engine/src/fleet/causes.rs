@@ -65,21 +65,5 @@ impl BitOrAssign for Causes {
     }
 }
 
-// Stored causes depend on the positions of these types, so a new type of fact goes after them.
-const _: () = {
-    #[rustfmt::skip]
-    let stored_order = [
-        "contract", "meter_fault", "supply_fault", "supply_delay", "supply_break", "incident", "waiver", "curtailment",
-        "gas_reservation", "gas_curtailment", "substitute_basis", "meter_error", "spoiled_medium", "dispute",
-        "unauthorised_offtake", "contract_breach", "connection", "deviation", "tariff", "price_index", "terms",
-        "weather", "calorific_value", "close", "peak_protocol", "register_scale", "resettle",
-    ];
-    assert!(TYPES.len() <= FACT_BITS);
-    let mut position = 0;
-    while position < stored_order.len() {
-        let (name, _) = TYPES[position];
-        // `==` on text is not available at compile time.
-        assert!(name.eq_ignore_ascii_case(stored_order[position]), "a type of fact has moved");
-        position += 1;
-    }
-};
+// Stored causes depend on the positions of the types of facts, which the model fixes.
+const _: () = assert!(TYPES.len() <= FACT_BITS);

@@ -20,13 +20,16 @@ pub(crate) struct Point {
     id: CompactString,
     channels: SmallVec<[Channel; 1]>,
     record: PointRecord,
-    /// Whether the stored record has causes too, so that a restart would visit the point.
+    /// Whether the stored record has causes too, so that a restart would visit the point. A change that the record
+    /// does not cover clears it, which has the point saved again.
     is_stored_with_causes: bool,
     /// It means something only while there are causes.
     wait: Wait,
     /// Rounds need not look for a gap before this.
     no_gap_before: Time,
 }
+
+const _: () = assert!(size_of::<Point>() <= 480, "every point is in memory, and a worker may have millions");
 
 /// A channel's place in its point. It never changes.
 #[derive(Debug, Clone, Copy)]

@@ -24,7 +24,7 @@ impl Wait {
         }
     }
 
-    /// The time from which the longest wait is counted.
+    /// The time from which the longest wait is counted. For a retry it lies in the future.
     #[inline]
     pub fn counts_from(self) -> Time {
         match self {

@@ -49,7 +49,7 @@ impl<'a> VisitApplier<'a> {
     fn apply_result(&mut self, point: &mut Point, result: VisitResult, now: Time) -> Result<(), StoreError> {
         let VisitResult { staged, update, facts } = result;
         self.outbox.append(staged.outbox);
-        // Where nothing is stored, the point and the sweep stay as if there had been no visit.
+        // With `Options::one_round` nothing is stored, so the point and the sweep stay as if there had been no visit.
         let Some(writes) = staged.writes else { return Ok(()) };
         self.state.put_staged(writes);
 

@@ -67,6 +67,7 @@ impl Schedule {
         if may_revise {
             self.last_free_to_revise = round.caught_up_at;
         }
+        // A sweep lasts for one round. One that a restart cut short is wanted again by now.
         meta.end_sweep();
         if may_revise && meta.is_sweep_wanted() {
             meta.begin_sweep();

@@ -112,6 +112,8 @@ impl<'a> Blocks<'a> {
     }
 
     /// The blocks that start in an interval, with `margin` blocks before them and one fewer after them.
+    ///
+    /// They hold every reading within `covers`, which is open on a side where there are no further blocks.
     pub(super) fn around(&self, state: &State, interval: Interval, margin: usize) -> Result<BlockRange, StoreError> {
         let mut covers = Interval::ALWAYS;
 

@@ -86,7 +86,8 @@ impl Meta {
         midnight_utc + 2 * DAY
     }
 
-    /// Whether a reading of this time is of a closed period, give or take the day by which calendars differ.
+    /// Whether a reading of this time is of a closed period, give or take the day by which calendars differ. This
+    /// decides only how long to wait, so it takes the middle of that doubt, where `closed_by` takes its safe end.
     #[inline]
     pub fn is_late(&self, reading_time: Time) -> bool {
         reading_time < self.closed_by() - DAY

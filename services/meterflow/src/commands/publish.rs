@@ -53,6 +53,7 @@ pub fn run(args: Args) -> Result<Ending> {
     if !pipes.is_empty() {
         patience.limit = None;
         for signal in [SIGTERM, SIGINT] {
+            // Handlers run in this order: a second signal finds the flag set and kills, and a first is noted and sets it.
             signal_hook::flag::register_conditional_default(signal, patience.stop.clone())?;
             signal_hook::flag::register_usize(signal, caught_signal.clone(), signal as usize)?;
             signal_hook::flag::register(signal, patience.stop.clone())?;

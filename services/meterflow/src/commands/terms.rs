@@ -42,11 +42,12 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Ending> {
     let mut reference = Reference::default();
     let out = &mut stdout();
-    if args.rules {
+    // A configuration file may set these flags too, and a set that is named overrides it.
+    if args.rules && args.set.is_none() {
         for rule in CATALOGUE.iter() {
             write_rule(out, rule, None)?;
         }
-    } else if args.tariffs {
+    } else if args.tariffs && args.set.is_none() {
         tariffs(&reference).write(out, "")?;
     } else {
         let ids = match &args.set {

@@ -11,7 +11,7 @@ use rdkafka::{ClientContext, TopicPartitionList};
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-/// How long a command waits for an answer.
+/// How long a command waits for an answer. A step that takes several requests gives each a fraction of it.
 pub(crate) const REQUEST_TIMEOUT: Duration = Duration::from_secs(10);
 /// Room for the largest input, escaped as JSON in a rejection.
 pub(super) const MESSAGE_BYTES: &str = "33554432";

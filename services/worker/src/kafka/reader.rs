@@ -165,7 +165,9 @@ impl<'a> Reader<'a> {
                 Some(Err(KafkaError::PartitionEOF(partition))) => {
                     let is_finished = |offsets: &Range<Offset>| match at_the_end {
                         AtTheEnd::Stop => true,
-                        AtTheEnd::AwaitTheRest => self.position(&name, partition) >= Some(offsets.end),
+                        AtTheEnd::AwaitTheRest => {
+                            self.position(&name, partition).is_some_and(|next| next >= offsets.end)
+                        }
                         AtTheEnd::Follow => false,
                     };
                     if unfinished.get(&partition).is_some_and(is_finished) {

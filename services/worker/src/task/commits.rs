@@ -141,7 +141,10 @@ impl Commits {
 
     fn is_no_step_back(&self, position: &Position) -> bool {
         let Some(last) = &self.last_position else { return true };
-        let has_kept_up = |input| position.inputs[input].next >= last.inputs[input].next;
+        let has_kept_up = |input| match (last.inputs[input].last, position.inputs[input].last) {
+            (Some(before), Some(now)) => now.offset >= before.offset,
+            (before, _) => before.is_none(),
+        };
         InputTopic::ALL.into_iter().all(has_kept_up) && position.close_settled >= last.close_settled
     }
 }

@@ -135,7 +135,8 @@ impl Cursor {
 
     #[inline]
     pub(super) fn advance_past(&mut self, record: &Record<'_>) {
-        debug_assert!(record.offset >= self.next, "{} went back from {} to {}", record.topic, self.next, record.offset);
+        // `next` may lie past markers that a broker has since lost, so only the last record is a sure bound.
+        debug_assert!(self.last.is_none_or(|last| last.offset < record.offset), "{} went back", record.topic);
         self.next = record.offset + 1;
         self.last = Some(LastRecord::of(record));
     }

@@ -73,6 +73,6 @@ fn input_ends(cluster: &Cluster) -> Result<Vec<InputEnd>> {
 }
 
 fn partitions(ends: &[InputEnd]) -> i32 {
-    let readings = ends.iter().filter(|end| end.topic == Topic::Readings);
-    readings.map(|end| end.offsets.len() as i32).sum()
+    let readings = ends.iter().find(|end| end.topic == Topic::Readings);
+    readings.map_or(0, |end| end.offsets.len() as i32)
 }
