@@ -33,7 +33,11 @@ impl Reference {
                 Some(Item::Weather(DayWeather { mean: day.mean_temp_c, is_heating_day: day.heating }))
             }
             Some(Body::CalorificValue(value)) => Some(Item::CalorificValue(value.kwh_m3)),
-            _ => None,
+            // The fact is withdrawn.
+            None => None,
+            Some(_) => {
+                return Err(Invalid::field("type", format!("the reference has no item for `{}`", fact.key.kind)));
+            }
         };
         self.put(subject, name, date, Entry { version, item });
         Ok(())

@@ -1,4 +1,4 @@
-//! What the parties agreed: the fields of the contract, and the constants of the terms.
+//! What the parties agreed: the fields of the contract, the constants of the terms, and a monthly sum by days.
 
 use super::interface::{Scope, Stretch};
 use crate::calc::Calc;

@@ -87,7 +87,8 @@ impl Stretch<'_> {
         }
     }
 
-    /// Measured and substitute GJ of one channel.
+    /// Measured and substitute GJ of one channel in this stretch. If the terms pick no rule for substitutes, unmeasured
+    /// time counts as nothing, and holds no line.
     pub fn delivered_heat(&self, channel: &str) -> Outcome<Calc> {
         let measured = self.measured_heat(channel, self.days)?;
         Ok(match self.substitute_heat(channel)? {

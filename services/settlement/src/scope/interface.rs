@@ -58,7 +58,7 @@ pub(crate) type Bill = fn(&Scope<'_>, &mut Output) -> Outcome<()>;
 pub(crate) enum Billing {
     /// For each stretch of a closed month.
     EachStretch(Bill),
-    /// Once for each customer and closed month.
+    /// Once for each customer and closed month. The scope is their first stretch, and `customer_month` gives them all.
     EachMonth(Bill),
     /// Once for each customer and year, from the day it begins. The rule itself asks what is closed.
     EachYear(Bill),

@@ -171,6 +171,15 @@ impl Story {
         self.record(merged(json!({"type": kind, "point": POINT, "id": id}), fields))
     }
 
+    /// Puts the contract under made-up terms that have just these `[[rule]]` tables.
+    pub fn own_terms(self, rules: &str) -> Self {
+        let toml = format!(
+            "id = 'own'\ntitle = 'Made up'\ncurrency = 'CZK'\ntime_zone = 'Europe/Prague'\nplausible_multiple = 20\n{rules}"
+        );
+        let terms = json!({"type": "terms", "id": "own", "from": "2000-01-01", "toml": toml});
+        self.record(terms).contract(json!({"terms": "own"}))
+    }
+
     /// Any other record, as it is sent.
     pub fn record(mut self, record: Value) -> Self {
         self.other_facts.push(record);

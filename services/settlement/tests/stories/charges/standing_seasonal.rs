@@ -93,3 +93,16 @@ fn a_part_month_goes_by_its_days() {
 fn a_contract_with_no_standing_charge_pays_none() {
     year_with(json!({"standing": "none"})).assert_nothing("standing", "2017");
 }
+
+#[test]
+fn another_supplier_can_have_other_heating_months() {
+    let rules = r#"
+        [[rule]]
+        use = "standing_seasonal"
+        clause = "3.2"
+        heating_months = [1, 2, 3, 10, 11, 12]
+    "#;
+    let bills = Story::veolia().own_terms(rules).heat("2017-01", 100).close("2017-02-01");
+    // 400 × 960 / 6
+    assert_eq!(bills.amount("standing", "2017-01"), "64,000.00");
+}
