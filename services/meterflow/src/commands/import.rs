@@ -14,7 +14,7 @@ What each column was taken for is said on standard error.
 
 Examples:
   meterflow import export.xlsx --point P1 --column energy=Teplo --energy-unit GJ > readings.jsonl
-  meterflow import temperatures.csv --station prague > weather.jsonl";
+  meterflow import weather.csv --station prague > weather.jsonl";
 
 #[derive(clap::Args)]
 #[command(after_help = AFTER_HELP)]

@@ -6,15 +6,11 @@ use anyhow::{Result, anyhow};
 use meterflow_codec::files::Options;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Fact, Input, Invalid, Reading, Sample};
-use prefetch_index::prefetch_index;
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 const ROWS_IN_A_BATCH: usize = 1024;
 const BATCHES_AHEAD: usize = 8;
-/// The rows lie in the other core's cache, so they are asked for this far ahead.
-const PREFETCH_ROWS: usize = 8;
-const CACHE_LINE_BYTES: usize = 64;
 
 /// As `read_all`.
 pub fn read_ahead(
@@ -92,17 +88,7 @@ impl<'a> Batch<'a> {
     }
 
     #[inline(always)]
-    fn prefetch_after(&self, index: usize) {
-        let Some(row) = self.rows.get(index + PREFETCH_ROWS) else { return };
-        let byte_of_row = std::slice::from_ref(&row.partial);
-        for offset in (0..size_of::<Row<'_>>()).step_by(CACHE_LINE_BYTES) {
-            prefetch_index(byte_of_row, offset);
-        }
-    }
-
-    #[inline(always)]
     fn push(&mut self, input: &Input<'_>, location: Location<'a>) {
-        self.prefetch_after(self.count);
         let row = &mut self.rows[self.count];
         self.count += 1;
         row.location = Some(location);
@@ -123,9 +109,8 @@ impl<'a> Batch<'a> {
     fn drain(&mut self, mut take: impl FnMut(&Input<'_>, Location<'a>) -> Result<()>) -> Result<()> {
         let mut names = self.names.as_str();
         let mut input = Input::Reading(Reading::blank());
-        for index in 0..std::mem::take(&mut self.count) {
-            self.prefetch_after(index);
-            let row = &mut self.rows[index];
+        let count = std::mem::take(&mut self.count);
+        for row in &mut self.rows[..count] {
             let (Some(location), Input::Reading(reading)) = (row.location, &mut input) else { continue };
             if let Some(fact) = row.fact.take() {
                 take(&Input::Fact(fact), location)?;
