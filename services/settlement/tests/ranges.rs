@@ -47,6 +47,8 @@ mod refused_when_new {
             (VEOLIA, json!({"heating_area_percent": 100.5}), "100.5 is out of range"),
             (VEOLIA, json!({"return_share_percent": 0}), "0 is out of range; it must be a number above 0"),
             (VEOLIA, json!({"monthly_due_day": 29}), "29 is out of range; it must be a whole number from 1 to 28"),
+            (VEOLIA, json!({"annual_due_day": 32}), "32 is out of range"),
+            (VEOLIA, json!({"design_temp_c": 12}), "12 is out of range"),
             (VEOLIA, json!({"dispute_months": 1.5}), "1.5 is not a whole number"),
             (VEOLIA, json!({"heating_months": [1, 11, 11]}), "`11` is listed twice"),
             (VEOLIA, json!({"heating_months": []}), "the list is empty"),
@@ -79,6 +81,17 @@ mod refused_when_new {
         let Some(Body::Contract(contract)) = &fact.body else { panic!("not a contract") };
         let faults = Terms::parse(VEOLIA).unwrap().faults_of(contract);
         assert!(faults.iter().any(|fault| fault.field.as_deref() == Some("return_share_percent")), "{faults:?}");
+    }
+
+    #[test]
+    fn more_than_ten_years_to_pay_is_a_fault() {
+        assert!(Terms::parse(&edited(VEOLIA, "payment_days = 15", "payment_days = 3650")).is_ok());
+        let (_, fault) = Terms::parse(&edited(VEOLIA, "payment_days = 15", "payment_days = 3651")).unwrap_err();
+        assert_eq!(fault.field.as_deref(), Some("payment_days"));
+
+        let fact = contract(json!({"payment_days": 3651}));
+        let Some(Body::Contract(contract)) = &fact.body else { panic!("not a contract") };
+        assert!(Terms::parse(VEOLIA).unwrap().faults_of(contract).contains(&fault));
     }
 
     /// An override applies in every rule that has a constant of its name.

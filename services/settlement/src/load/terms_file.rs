@@ -1,7 +1,7 @@
 //! Reads a set of terms: a TOML file that picks rules from the catalogue and gives their constants and clauses.
 
 use crate::rules::CATALOGUE;
-use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms};
+use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms, check_payment_days};
 use meterflow_model::contract::ConstantValue;
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
@@ -61,6 +61,9 @@ fn parse(text: &str, ranges: Ranges) -> Result<Terms, (usize, Invalid)> {
 
 fn read(document: &Document, text: &str, ranges: Ranges) -> Result<Terms, Invalid> {
     let file: File = Invalid::parse(&document.root.clone().into())?;
+    if let Ranges::Checked = ranges {
+        check_payment_days(file.payment_days)?;
+    }
     Ok(Terms {
         calendar: file.calendar()?,
         rules: file.rules(ranges)?,

@@ -10,6 +10,6 @@ pub(crate) use constant::{Constant, Count, Number};
 pub use range::ConstantSpec;
 pub use rule::Rule;
 pub(crate) use rule::lacking;
-pub(crate) use set::MOST_PAYMENT_DAYS;
+pub(crate) use set::{MOST_PAYMENT_DAYS, check_payment_days};
 pub use set::{RuleUse, Terms};
 pub(crate) use values::{ByMonth, Fines, Months, Table, Words};

@@ -5,12 +5,22 @@ use super::rule::Rule;
 use meterflow_model::contract::{ConstantValue, Contract};
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
-use meterflow_model::quantity::Factor;
+use meterflow_model::quantity::{Factor, Whole};
 use meterflow_model::{Calendar, Date, Invalid};
 use std::collections::BTreeMap;
 
-/// A longer time to pay counts as ten years, so that a due date stays within the calendar.
+/// Ten years. More is a fault, and where it is stored it counts as this, so that a due date stays within the calendar.
 pub(crate) const MOST_PAYMENT_DAYS: i32 = 3650;
+
+pub(crate) fn check_payment_days(days: Option<Whole>) -> Result<(), Invalid> {
+    match days {
+        Some(Whole(days)) if days > MOST_PAYMENT_DAYS => {
+            let cause = format!("{days} is out of range; it must be a whole number from 0 to {MOST_PAYMENT_DAYS}");
+            Err(Invalid::field("payment_days", cause))
+        }
+        _ => Ok(()),
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Terms {
@@ -47,6 +57,9 @@ impl Terms {
         let mut faults = self.missing_fields(contract);
         faults.extend(self.faults_of_overrides(contract));
         faults.extend(self.faults_of_constant_fields(contract));
+        if let Err(fault) = check_payment_days(contract.payment_days) {
+            faults.push(fault);
+        }
         faults
     }
 

@@ -2,6 +2,7 @@
 
 pub mod billed;
 pub mod changes;
+pub mod design_temperature;
 pub mod diagram;
 pub mod excess;
 pub mod excused_time;

@@ -14,6 +14,7 @@
 use crate::calc::Calc;
 use crate::lines::Output;
 use crate::missing::Outcome;
+use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
 use crate::rules::common::{excess, excused_time, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
@@ -26,7 +27,7 @@ const OVERRUN_FACTOR: Constant<Number> =
 const BASE_TEMP: Constant<Number> =
     Constant::number("base_temp_c", "°C", 0..=60, "the indoor temperature of the correction");
 const DESIGN_TEMP: Constant<Number> =
-    Constant::number("design_temp_c", "°C", COLDEST_C..=20, "the outdoor temperature that the capacity is for");
+    Constant::number("design_temp_c", "°C", COLDEST_C..=MILDEST_C, "the outdoor temperature that the capacity is for");
 const COLD_CORRECTION: Constant<ColdCorrection> = Constant::choice(
     "cold_correction",
     &[ColdCorrection::Printed.name(), ColdCorrection::Physical.name()],
@@ -35,9 +36,6 @@ const COLD_CORRECTION: Constant<ColdCorrection> = Constant::choice(
 
 const AS_PRINTED: &str = "As printed, the cold-day correction lowers the allowance in a cold snap. The contract binds, so that is the default; \
                           `cold_correction: \"physical\"` raises it instead. The undefined limit is taken as the design temperature, and T as the day's mean.";
-
-/// No outdoor temperature that meterflow accepts is lower.
-const COLDEST_C: i64 = -90;
 
 const RULE: Rule = Rule {
     name: "overrun_monthly",
@@ -83,6 +81,7 @@ fn allowance(scope: &Scope<'_>, date: Date, peak: &Calc) -> Outcome<Calc> {
     let Some(heating) = scope.agreed_if_any("heating_kw", scope.contract.heating_kw) else { return Ok(capacity) };
     let base = scope.get(BASE_TEMP)?;
     let design = scope.get(DESIGN_TEMP)?;
+    design_temperature::require_below(&design, &base)?;
     let correction = scope.get(COLD_CORRECTION)?;
     let allowance_at = |outdoor: Calc| {
         let corrected_heating = match correction {

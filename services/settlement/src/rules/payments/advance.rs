@@ -21,13 +21,9 @@ use crate::terms::{ByMonth, Constant, Count, Number, Rule};
 use meterflow_model::contract::{AdvanceSchedule, HeatUse};
 use meterflow_model::events::LineKind;
 use meterflow_model::{Date, Month, words};
-use std::ops::RangeInclusive;
 
 words! { MonthlyBasis { OwnMonth = "month", ShareOfYear = "share_of_year" } }
 words! { BelowLeast { Waive = "waive", Raise = "raise" } }
-
-/// Every month has these days.
-const DUE_DAYS: RangeInclusive<i64> = 1..=28;
 
 const MONTHLY_PERCENT: Constant<Number> =
     Constant::number("monthly_percent", "%", 0..=200, "of a month's expected revenue");
@@ -45,10 +41,11 @@ const BELOW_LEAST: Constant<BelowLeast> = Constant::choice(
     &[BelowLeast::Waive.name(), BelowLeast::Raise.name()],
     "what becomes of a smaller one",
 );
+/// February has no later day.
 const MONTHLY_DUE_DAY: Constant<Count> =
-    Constant::count("monthly_due_day", "", DUE_DAYS, "the day of its month on which a monthly advance is due");
+    Constant::count("monthly_due_day", "", 1..=28, "the day of its month on which a monthly advance is due");
 const ANNUAL_DUE_DAY: Constant<Count> =
-    Constant::count("annual_due_day", "", DUE_DAYS, "the day of January on which an annual advance is due");
+    Constant::count("annual_due_day", "", 1..=31, "the day of January on which an annual advance is due");
 const HEATING_HOURS: Constant<Number> = Constant::number("heating_hours", "h", 0..=24, "daily hours of heating");
 const HOT_WATER_HOURS: Constant<Number> =
     Constant::number("hot_water_hours", "h", 0..=24, "daily hours of heating water");

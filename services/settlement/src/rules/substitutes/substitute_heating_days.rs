@@ -15,6 +15,7 @@
 
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
+use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
 use crate::rules::common::{physics, substitute};
 use crate::scope::{Billing, Climate, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
@@ -22,8 +23,12 @@ use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::events::LineKind;
 use meterflow_model::{Exact, Month};
 
-const DESIGN_TEMP: Constant<Number> =
-    Constant::number("design_temp_c", "°C", -90..=20, "the outdoor temperature that the declared load is for");
+const DESIGN_TEMP: Constant<Number> = Constant::number(
+    "design_temp_c",
+    "°C",
+    COLDEST_C..=MILDEST_C,
+    "the outdoor temperature that the declared load is for",
+);
 const HEATING_HOURS: Constant<Number> = Constant::number("heating_hours", "h", 0..=24, "daily hours of heating");
 const HOT_WATER_HOURS: Constant<Number> =
     Constant::number("hot_water_hours", "h", 0..=24, "daily hours of heating water");
@@ -173,7 +178,9 @@ impl Estimate<'_> {
     fn declared_heating(&self, cold: &Climate) -> Outcome<Calc> {
         let scope = self.scope;
         let load_mw = scope.agreed("heating_kw", scope.contract.heating_kw)? / physics::KW_PER_MW;
-        let factor = self.temperature_factor(cold, &scope.get(DESIGN_TEMP)?)?;
+        let design = scope.get(DESIGN_TEMP)?;
+        design_temperature::require_below(&design, &scope.get(substitute::INDOOR_TEMP)?)?;
+        let factor = self.temperature_factor(cold, &design)?;
         let hours = self.default_or_agreed(HEATING_HOURS)?;
         let daily = load_mw * factor * physics::gj_per_mwh() * hours * scope.get(HEATING_LOAD_FACTOR)?;
         let daily = daily.decided(HOURS).noted("No measured month can be compared, so the declared loads are used.");

@@ -43,6 +43,12 @@ fn an_annual_advance_is_nine_percent_of_the_year_and_is_due_on_25_january() {
 }
 
 #[test]
+fn an_annual_advance_can_be_due_on_the_last_of_january() {
+    let story = heating(Story::veolia(), "annual").contract(json!({"overrides": {"annual_due_day": 31}}));
+    assert_eq!(due_date(&story.close("2017-01-01"), "2017"), "2017-01-31");
+}
+
+#[test]
 fn pt_has_the_same_due_days() {
     assert_eq!(due_date(&heating(Story::pt(), "monthly").close("2017-01-01"), "2017-02"), "2017-02-15");
     assert_eq!(due_date(&heating(Story::pt(), "annual").close("2017-01-01"), "2017"), "2017-01-25");

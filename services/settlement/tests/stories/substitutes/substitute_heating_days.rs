@@ -66,6 +66,13 @@ fn with_no_earlier_month_heating_goes_by_its_declared_load() {
 }
 
 #[test]
+fn a_building_that_is_no_warmer_than_its_design_temperature_is_held() {
+    let temperatures = json!({"indoor_temp_c": 5, "overrides": {"design_temp_c": 5}});
+    let bills = silent_for_the_last_ten_days_of_january(Story::veolia().contract(temperatures).weather("2017-01", 4));
+    bills.assert_held("substitute", "2017-01", "design_temp_c");
+}
+
+#[test]
 fn mixed_use_adds_the_declared_hot_water() {
     for terms in [Story::veolia, Story::pt] {
         let bills =
