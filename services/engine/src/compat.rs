@@ -7,7 +7,7 @@ use crate::storage::StoreError;
 use meterflow_model::Time;
 
 pub use crate::ingest::ApplyError as Fault;
-pub use crate::query::PointStatus as Standing;
+pub use crate::query::{Irregularity as Stretch, PointStatus as Standing};
 pub use crate::storage::OnRecord as Visit;
 
 impl Engine {

@@ -4,7 +4,7 @@ use crate::fleet::{Activity, Checkpoints, Fleet, PointIndex};
 use crate::ingest::{Applied, ApplyError, FactIngest, ReadingIngest, replay_journal};
 use crate::options::Options;
 use crate::output::{Batch, Outbox, Output};
-use crate::query::{Curve, PointStatus, Profile, Queries, Stretch};
+use crate::query::{Curve, Irregularity, PointStatus, Profile, Queries};
 use crate::rounds::{Round, Schedule, Visit, VisitApplier, Visitor, may_be_stale};
 use crate::storage::{Journal, Meta, State, Store, StoreError, billing, facts};
 use meterflow_model::events::{BillingEvent, Measurement};
@@ -263,7 +263,7 @@ impl Engine {
     }
 
     /// The gaps of every channel in a month. Time that has not come yet is no gap.
-    pub fn gaps(&self, point: &str, month: Month, now: Time) -> Result<Option<Vec<Stretch>>, StoreError> {
+    pub fn gaps(&self, point: &str, month: Month, now: Time) -> Result<Option<Vec<Irregularity>>, StoreError> {
         self.queries().gaps(point, month, now)
     }
 

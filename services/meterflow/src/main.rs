@@ -1,3 +1,5 @@
+//! The binary: the allocator, and an exit that cannot crash.
+
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

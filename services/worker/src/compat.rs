@@ -1,6 +1,6 @@
 //! Paths and names that a release made public, kept so that programs written against it still compile.
 
-use crate::kafka::{self, Cluster, Kafka, Message, Span, TopicSettings};
+use crate::kafka::{self, Cluster, Kafka, Message, ReadRange, TopicSettings};
 use crate::task::{Log, Task};
 use crate::topics::Topic;
 use anyhow::Result;
@@ -50,10 +50,10 @@ impl Cluster {
     pub fn read(
         &self,
         topic: Topic,
-        span: &Span,
+        range: &ReadRange,
         visit: impl FnMut(Option<Message<'_>>) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        kafka::read_topic(self, topic, span, visit)
+        kafka::read_topic(self, topic, range, visit)
     }
 
     #[doc(hidden)]

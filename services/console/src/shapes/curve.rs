@@ -89,8 +89,8 @@ pub struct Stretch {
     about: String,
 }
 
-impl From<meterflow_engine::Stretch> for Stretch {
-    fn from(stretch: meterflow_engine::Stretch) -> Self {
+impl From<meterflow_engine::Irregularity> for Stretch {
+    fn from(stretch: meterflow_engine::Irregularity) -> Self {
         Self {
             channel: stretch.channel,
             from: stretch.from,

@@ -16,5 +16,5 @@ pub(crate) use channel::Channel;
 pub(crate) use checkpoint::Checkpoints;
 pub(crate) use point::{ChannelIndex, Point, PointUpdate};
 pub(crate) use points::{Fleet, PointIndex};
-pub(crate) use record::{Loss, Sealed, Settled, Surveyed};
+pub(crate) use record::{ExcessLoss, Sealed, Settled, Surveyed};
 pub(crate) use wait::Wait;

@@ -2,7 +2,7 @@
 
 use super::causes::Causes;
 use super::channel::Channel;
-use super::record::{self, Loss, PointRecord, Sealed, Settled, Surveyed};
+use super::record::{self, ExcessLoss, PointRecord, Sealed, Settled, Surveyed};
 use super::wait::Wait;
 use super::watch::Watch;
 use crate::storage::{Journal, Key, Readings, State, StoreError, facts, summaries};
@@ -41,7 +41,7 @@ pub(crate) struct PointUpdate {
     /// `None` if no period was settled.
     pub settled: Option<Settled>,
     /// `None` if the current month was not measured.
-    pub loss: Option<Loss>,
+    pub loss: Option<ExcessLoss>,
     /// One for each channel.
     pub earlier_days_fingerprints: Vec<u32>,
 }
@@ -335,7 +335,7 @@ impl Point {
         self.record.surveyed
     }
 
-    pub fn loss(&self) -> Loss {
+    pub fn loss(&self) -> ExcessLoss {
         self.record.loss
     }
 

@@ -30,7 +30,7 @@ pub(super) struct PointRecord {
     pub has_facts: bool,
     pub watch: Watch,
     pub load: Load,
-    pub loss: Loss,
+    pub loss: ExcessLoss,
     pub settled: Settled,
     pub surveyed: Surveyed,
     pub sealed: Sealed,
@@ -44,7 +44,7 @@ impl Default for PointRecord {
             has_facts: false,
             watch: Watch::default(),
             load: Load::default(),
-            loss: Loss::TOLERATED,
+            loss: ExcessLoss::TOLERATED,
             settled: Settled { depends_until: Time::MIN, held_lines: 0 },
             surveyed: Surveyed::default(),
             sealed: Sealed { until: Time::MIN, frozen_until: Time::MIN },
@@ -80,9 +80,9 @@ pub(crate) struct Sealed {
 
 /// This month's loss of water, in hundredths of a percent, if it is above the tolerance.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Loss(u16);
+pub(crate) struct ExcessLoss(u16);
 
-impl Loss {
+impl ExcessLoss {
     pub const TOLERATED: Self = Self(0);
     const DECIMALS: u32 = 2;
     const ALL_LOST: i128 = 10_000;
@@ -215,7 +215,7 @@ fn read_point(cursor: &mut Cursor<'_>) -> Option<(PointRecord, usize)> {
     point.journal_from = cursor.signed()?;
     point.causes = Causes::from_bits(cursor.signed()?);
     point.settled.held_lines = cursor.signed()?;
-    point.loss = Loss(cursor.signed()?);
+    point.loss = ExcessLoss(cursor.signed()?);
     point.watch.gap_after_ms = cursor.signed()?;
     point.has_facts = cursor.flag()?;
     point.watch.hot_water_adds = cursor.flag()?;
@@ -388,7 +388,7 @@ mod tests {
                 stated_step: 33,
             },
             load: Load { units: [15, 16], quarters: [11, 12], levels: [Level::Near, Level::Reached] },
-            loss: Loss(9),
+            loss: ExcessLoss(9),
             settled: Settled { depends_until: Time(1), held_lines: 8 },
             surveyed: Surveyed { setup_fingerprint: NonZeroU32::new(32), has_record: true },
             sealed: Sealed { until: Time(2), frozen_until: Time(3) },

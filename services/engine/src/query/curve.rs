@@ -1,6 +1,6 @@
 //! The evidence of one channel's month: its load, what was agreed, and the verdict on each peak.
 
-use super::stretches::{self, Stretch};
+use super::irregularities::{self, Irregularity};
 use crate::rounds::MeteredMonths;
 use crate::storage::StoreError;
 use meterflow_metering::{ChannelUsage, MonthUsage, Peak, Series, Verdict, judge_quarters, load_curve};
@@ -21,10 +21,10 @@ pub struct Curve {
     /// The start, end and mean kW of each longer span.
     pub spans: Vec<(Time, Time, Fixed)>,
     pub agreed: Vec<Agreed>,
-    pub gaps: Vec<Stretch>,
-    pub rejected: Vec<Stretch>,
+    pub gaps: Vec<Irregularity>,
+    pub rejected: Vec<Irregularity>,
     /// Readings that count, but are worth a look: a tampered one, say.
-    pub flagged: Vec<Stretch>,
+    pub flagged: Vec<Irregularity>,
     /// The quarter-hours that are no evidence, as they are in doubt or struck.
     pub doubts: Vec<JudgedWindow>,
     /// Each day's highest quarter-hour that is evidence, with what proves it.
@@ -92,7 +92,7 @@ impl<'a> CurveMaker<'a> {
 
     pub fn make(&self, now: Time) -> Result<Curve, StoreError> {
         let Interval { from, to } = self.months.interval(self.month);
-        let mut gaps = stretches::gaps(self.months, self.facts, self.month, now);
+        let mut gaps = irregularities::gaps(self.months, self.facts, self.month, now);
         gaps.retain(|gap| gap.channel == self.channel);
         let sealed = self.months.is_sealed(self.month);
         let mut curve = Curve { from, to, agreed: self.agreed(), gaps, sealed, ..Curve::default() };
@@ -135,7 +135,7 @@ impl<'a> CurveMaker<'a> {
     fn add_flags(&self, curve: &mut Curve, metered: &ChannelUsage) {
         for flag in &metered.flags {
             let list = if flag.cause.still_counts() { &mut curve.flagged } else { &mut curve.rejected };
-            list.push(Stretch::flagged(self.channel, flag));
+            list.push(Irregularity::flagged(self.channel, flag));
         }
     }
 

@@ -4,14 +4,14 @@
 
 mod curve;
 mod export;
+mod irregularities;
 mod profile;
 mod queries;
 mod status;
-mod stretches;
 
 pub use curve::{Agreed, Curve, JudgedWindow};
+pub use irregularities::Irregularity;
 pub use profile::Profile;
 pub use status::PointStatus;
-pub use stretches::Stretch;
 
 pub(crate) use queries::Queries;

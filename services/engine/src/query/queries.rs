@@ -2,8 +2,8 @@
 
 use super::curve::{Curve, CurveMaker};
 use super::export;
+use super::irregularities::{self, Irregularity};
 use super::profile::Profile;
-use super::stretches::{self, Stretch};
 use crate::fleet::Fleet;
 use crate::rounds::{MeteredMonths, measurements};
 use crate::storage::{Meta, State, StoreError, billing};
@@ -50,8 +50,8 @@ impl<'a> Queries<'a> {
         })
     }
 
-    pub fn gaps(&self, point: &str, month: Month, now: Time) -> Result<Option<Vec<Stretch>>, StoreError> {
-        self.with_months(point, |months, facts| Ok(stretches::gaps(months, facts, month, now)))
+    pub fn gaps(&self, point: &str, month: Month, now: Time) -> Result<Option<Vec<Irregularity>>, StoreError> {
+        self.with_months(point, |months, facts| Ok(irregularities::gaps(months, facts, month, now)))
     }
 
     pub fn curve(&self, point: &str, channel: &str, month: Month, now: Time) -> Result<Option<Curve>, StoreError> {

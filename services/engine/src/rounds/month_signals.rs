@@ -2,7 +2,7 @@
 
 use super::months::MeteredMonths;
 use super::visit_result::Staged;
-use crate::fleet::Loss;
+use crate::fleet::ExcessLoss;
 use crate::storage::{Key, StoreError};
 use meterflow_metering::{Cause, Flag};
 use meterflow_model::events::{Signal, SignalKind};
@@ -26,7 +26,7 @@ impl<'a> MonthSignals<'a> {
     }
 
     /// Returns the loss of the point's current month, if that is among them.
-    pub fn raise(&self, months: &BTreeSet<Month>, staged: &mut Staged) -> Result<Option<Loss>, StoreError> {
+    pub fn raise(&self, months: &BTreeSet<Month>, staged: &mut Staged) -> Result<Option<ExcessLoss>, StoreError> {
         let mut current_loss = None;
         for &month in months {
             let signals = self.signals_of(month);
@@ -97,7 +97,7 @@ fn id_within_point(signal: &Signal) -> &str {
     signal.id.split_once('/').map_or(&signal.id, |(_point, rest)| rest)
 }
 
-fn highest_loss(signals: &[Signal]) -> Loss {
+fn highest_loss(signals: &[Signal]) -> ExcessLoss {
     let losses = signals.iter().filter(|signal| signal.kind == SignalKind::LossesAboveTolerance);
-    losses.filter_map(|signal| signal.value).max().map_or(Loss::TOLERATED, Loss::above_tolerance)
+    losses.filter_map(|signal| signal.value).max().map_or(ExcessLoss::TOLERATED, ExcessLoss::above_tolerance)
 }

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use meterflow_codec::Decoder;
 use meterflow_model::events::BillingEvent;
-use meterflow_worker::kafka::{Cluster, Message, Span, read_topic};
+use meterflow_worker::kafka::{Cluster, Message, ReadRange, read_topic};
 use meterflow_worker::topics::Topic;
 use std::ops::ControlFlow;
 
@@ -12,14 +12,14 @@ pub fn end_offsets(cluster: &Cluster, topic: Topic) -> Result<Vec<i64>> {
     Ok(cluster.bounds(topic)?.iter().map(|offsets| offsets.end).collect())
 }
 
-/// Visits every committed record of a span that has an end.
+/// Visits every committed record of a range that has an end.
 pub fn read_each(
     cluster: &Cluster,
     topic: Topic,
-    span: &Span,
+    range: &ReadRange,
     mut visit: impl FnMut(&Message<'_>) -> Result<()>,
 ) -> Result<()> {
-    read_topic(cluster, topic, span, |message| {
+    read_topic(cluster, topic, range, |message| {
         if let Some(message) = message {
             visit(&message)?;
         }
@@ -44,7 +44,7 @@ pub fn read_billing_since(
     for (partition, end) in ends.iter().enumerate() {
         let mut only_this = vec![0; ends.len()];
         only_this[partition] = *end;
-        read_each(cluster, Topic::Billing, &Span::Below(only_this), |message| {
+        read_each(cluster, Topic::Billing, &ReadRange::Below(only_this), |message| {
             let is_wanted = starts.get(partition).is_none_or(|start| message.offset >= *start);
             if is_wanted {
                 let fault = || format!("offset {} of partition {partition} is no billing event", message.offset);

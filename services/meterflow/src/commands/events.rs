@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use meterflow_codec::{Decoder, rejected_from_json, rejected_to_json};
 use meterflow_model::events::Rejected;
 use meterflow_model::words;
-use meterflow_worker::kafka::{Message, Span, read_topic};
+use meterflow_worker::kafka::{Message, ReadRange, read_topic};
 use meterflow_worker::topics::Topic;
 use serde_json::Value;
 use std::ops::ControlFlow;
@@ -50,9 +50,9 @@ pub fn run(args: Args) -> Result<Ending> {
     };
     let mut printer = Printer::new(args.format, &columns)?;
     let mut decoder = args.kafka.decoder()?;
-    let span = if args.follow { Span::Follow } else { Span::ToTheEnd };
+    let range = if args.follow { ReadRange::Follow } else { ReadRange::ToTheEnd };
     let is_wanted = |message: &Message<'_>| args.point.as_ref().is_none_or(|id| message.key == Some(id.as_bytes()));
-    read_topic(&args.kafka.cluster()?, topic, &span, |message| {
+    read_topic(&args.kafka.cluster()?, topic, &range, |message| {
         match message {
             Some(message) if is_wanted(&message) => {
                 printer.print(&event(topic, &message, &mut decoder)?)?;

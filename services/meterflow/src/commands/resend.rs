@@ -10,7 +10,7 @@ use meterflow_codec::{DecodeError, Decoder, Encoding, json, rejected_from_json};
 use meterflow_model::events::Rejected;
 use meterflow_model::time::DAY;
 use meterflow_model::{Input, Invalid};
-use meterflow_worker::kafka::{Cluster, Publisher, Span};
+use meterflow_worker::kafka::{Cluster, Publisher, ReadRange};
 use meterflow_worker::topics::Topic;
 use std::path::{Path, PathBuf};
 
@@ -61,7 +61,7 @@ impl Resender {
     }
 
     fn send_topic(&mut self, cluster: &Cluster) -> Result<()> {
-        read_each(cluster, Topic::Rejected, &Span::ToTheEnd, |message| {
+        read_each(cluster, Topic::Rejected, &ReadRange::ToTheEnd, |message| {
             let fault = || format!("offset {} of partition {} is no rejection", message.offset, message.partition);
             let rejected = rejected_from_json(&self.decoder.json(message.value)?).with_context(fault)?;
             self.send(&rejected)

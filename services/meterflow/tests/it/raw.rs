@@ -1,7 +1,7 @@
 //! Kafka as other people's programs and administrators use it.
 
 use crate::support::*;
-use meterflow_worker::kafka::{Cluster, Span, read_topic};
+use meterflow_worker::kafka::{Cluster, ReadRange, read_topic};
 use rdkafka::admin::{
     AdminClient, AdminOptions, AlterConfig, NewPartitions, NewTopic, ResourceSpecifier, TopicReplication,
 };
@@ -115,7 +115,7 @@ impl Installation {
             settings: Vec::new(),
         };
         let mut records = Vec::new();
-        let read = read_topic(&Cluster::new(&kafka).unwrap(), topic, &Span::ToTheEnd, |message| {
+        let read = read_topic(&Cluster::new(&kafka).unwrap(), topic, &ReadRange::ToTheEnd, |message| {
             records.extend(message.map(|message| (message.key.unwrap_or_default().to_vec(), message.value.to_vec())));
             Ok(std::ops::ControlFlow::Continue(()))
         });

@@ -20,7 +20,7 @@ fn no_seed_or_find_of_the_fuzzer_panics_whole_or_cut_short() {
 }
 
 #[test]
-fn gateways_are_billed_and_what_was_rejected_is_mended_and_sent_again() {
+fn gateways_are_billed_and_what_was_rejected_is_corrected_and_sent_again() {
     let installation = Installation::new(3);
     let config = installation.folder.path().join("meterflow.toml");
     std::fs::write(&config, "[gateway]\npoints = { plc-7 = \"A\" }\nfields = { Q = \"energy GJ\" }\n").unwrap();
@@ -42,8 +42,8 @@ fn gateways_are_billed_and_what_was_rejected_is_mended_and_sent_again() {
     let mut rejected = installation.events("rejected");
     rejected.sort_by_key(|event| event["cause"].to_string());
     assert!(rejected.len() == 2 && rejected[1]["cause"].to_string().contains("none of `cpu`"), "{rejected:?}");
-    let mended = rejected[0].to_string().replace("2000", r#"2000,\"energy_unit\":\"kWh\""#);
-    succeeded(feed(&mut installation.command(&["resend", "-"]), mended));
+    let corrected = rejected[0].to_string().replace("2000", r#"2000,\"energy_unit\":\"kWh\""#);
+    succeeded(feed(&mut installation.command(&["resend", "-"]), corrected));
     installation.close("2017-02-01");
     assert_eq!(net(&installation.billing())["B,C,2017-01,energy"].to_string(), "1080.00");
     assert_eq!(installation.command(&["resend"]).output().unwrap().status.code(), Some(3));

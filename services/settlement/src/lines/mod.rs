@@ -6,5 +6,5 @@ mod settlement;
 
 pub use line::Line;
 pub(crate) use line::SharedBy;
-pub(crate) use output::{DoubtedWindow, Output};
+pub(crate) use output::{DoubtedWindow, RuleOutput};
 pub use settlement::{Hold, Settlement};

@@ -8,7 +8,7 @@ use meterflow_model::events::Signal;
 
 /// Its lines are not yet shared among payers, nor rounded.
 #[derive(Default)]
-pub(crate) struct Output {
+pub(crate) struct RuleOutput {
     pub lines: Vec<Line>,
     /// What the rule's other lines wait for.
     pub missing: Vec<Missing>,
@@ -23,7 +23,7 @@ pub(crate) struct DoubtedWindow {
     pub doubt: Doubt,
 }
 
-impl Output {
+impl RuleOutput {
     pub fn add(&mut self, line: Line) {
         self.lines.push(line);
     }

@@ -4,7 +4,7 @@
 //! contribution. The scope asks the rules of its terms for contributions, and applies those that it gets.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output, SharedBy};
+use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::site::Site;
 use crate::terms::{Rule, RuleUse, Terms};
@@ -51,7 +51,7 @@ pub(crate) struct Definition {
 }
 
 /// An error holds all the lines that the rule has not added by then.
-pub(crate) type Bill = fn(&Scope<'_>, &mut Output) -> Outcome<()>;
+pub(crate) type Bill = fn(&Scope<'_>, &mut RuleOutput) -> Outcome<()>;
 
 /// When a rule is run for lines and notices of its own.
 #[derive(Clone, Copy)]

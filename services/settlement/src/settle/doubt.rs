@@ -2,7 +2,7 @@
 //!
 //! The cost comes from the overrun rule itself, run once as it bills and once with the month's doubts counted.
 
-use crate::lines::{DoubtedWindow, Line, Output};
+use crate::lines::{DoubtedWindow, Line, RuleOutput};
 use crate::scope::{Bill, Scope};
 use crate::site::WhatIf;
 use meterflow_metering::{ChannelUsage, MonthUsage};
@@ -31,13 +31,13 @@ pub(super) fn peak_in_doubt(scope: &Scope<'_>, bill: Bill) -> Option<Signal> {
 }
 
 /// It is `None` if the rule lacks an input. The month is settled again when that comes.
-fn run(scope: &Scope<'_>, bill: Bill, what_if: WhatIf) -> Option<Output> {
-    let mut output = Output::default();
+fn run(scope: &Scope<'_>, bill: Bill, what_if: WhatIf) -> Option<RuleOutput> {
+    let mut output = RuleOutput::default();
     scope.site.supposing(what_if, || bill(scope, &mut output)).ok()?;
     Some(output)
 }
 
-fn total(output: &Output) -> Exact {
+fn total(output: &RuleOutput) -> Exact {
     output.lines.iter().map(|line| line.calc.value().clone()).sum()
 }
 

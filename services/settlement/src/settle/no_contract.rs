@@ -3,7 +3,7 @@
 
 use super::run::run_rule;
 use crate::facts::of_type;
-use crate::lines::{Hold, Output, Settlement};
+use crate::lines::{Hold, RuleOutput, Settlement};
 use crate::missing::Missing;
 use crate::rules::{DEFINITIONS, ENERGY_CODE, OFFTAKE_CODE, PENALTY_CODE};
 use crate::scope::{Billing, Scope, Stretch};
@@ -106,7 +106,7 @@ fn bill_offtake(site: &Site<'_>, offtake: &UnauthorisedOfftake, settlement: &mut
         };
         for (picked, definition) in DEFINITIONS.picked_by(terms) {
             if let Billing::EachOfftake(line_for) = definition.billing {
-                let bill = |scope: &Scope<'_>, output: &mut Output| {
+                let bill = |scope: &Scope<'_>, output: &mut RuleOutput| {
                     output.add(line_for(scope, offtake)?.with_id_part(&offtake.id));
                     Ok(())
                 };

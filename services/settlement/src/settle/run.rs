@@ -1,7 +1,7 @@
 //! Runs one rule, and does what every line needs after it: VAT, shares and rounding.
 
 use super::shares;
-use crate::lines::{Line, Output, Settlement};
+use crate::lines::{Line, RuleOutput, Settlement};
 use crate::missing::{Missing, Outcome};
 use crate::scope::Scope;
 use meterflow_model::events::{LineKind, Signal};
@@ -9,11 +9,11 @@ use meterflow_model::{Money, Period};
 
 pub(super) fn run_rule(
     scope: &Scope<'_>,
-    bill: impl FnOnce(&Scope<'_>, &mut Output) -> Outcome<()>,
+    bill: impl FnOnce(&Scope<'_>, &mut RuleOutput) -> Outcome<()>,
     period: Period,
     settlement: &mut Settlement,
 ) {
-    let mut output = Output::default();
+    let mut output = RuleOutput::default();
     if let Err(missing) = bill(scope, &mut output) {
         output.missing.push(missing);
     }

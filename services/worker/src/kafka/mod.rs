@@ -36,6 +36,9 @@ pub(crate) use error_log::ErrorLog;
 pub use layout::Layout;
 pub(crate) use partition::{PartitionLog, point_input_ends};
 pub use publish::{Patience, Publisher};
+/// As `Probe`.
+#[doc(hidden)]
+pub use reader::ReadRange as Span;
 pub(crate) use reader::Reader;
-pub use reader::{Message, Span, read_topic};
+pub use reader::{Message, ReadRange, read_topic};
 pub(crate) use sender::{Receipt, Sender};

@@ -48,7 +48,7 @@ impl Message<'_> {
 
 /// How far to read.
 #[derive(Debug, Clone)]
-pub enum Span {
+pub enum ReadRange {
     /// All that is committed now.
     ToTheEnd,
     /// The offsets below these, by partition.
@@ -61,18 +61,18 @@ pub enum Span {
 pub fn read_topic(
     cluster: &Cluster,
     topic: Topic,
-    span: &Span,
+    range: &ReadRange,
     visit: impl FnMut(Option<Message<'_>>) -> Result<ControlFlow<()>>,
 ) -> Result<()> {
     let partitions = cluster.connect()?.partitions_of(topic)?;
-    let ends = match span {
-        Span::ToTheEnd => cluster.ends(&partitions, REQUEST_TIMEOUT)?,
-        Span::Below(ends) => ends.clone(),
-        Span::Follow => vec![Offset::MAX; partitions.len()],
+    let ends = match range {
+        ReadRange::ToTheEnd => cluster.ends(&partitions, REQUEST_TIMEOUT)?,
+        ReadRange::Below(ends) => ends.clone(),
+        ReadRange::Follow => vec![Offset::MAX; partitions.len()],
     };
     let starts = cluster.starts(&partitions, REQUEST_TIMEOUT)?;
     let ranges = starts.into_iter().zip(ends).map(|(start, end)| start..end);
-    let at_the_end = if matches!(span, Span::Follow) { AtTheEnd::Follow } else { AtTheEnd::Stop };
+    let at_the_end = if matches!(range, ReadRange::Follow) { AtTheEnd::Follow } else { AtTheEnd::Stop };
     Reader::new(cluster, Isolation::Committed)?.read(topic, (0..).zip(ranges).collect(), at_the_end, visit)
 }
 

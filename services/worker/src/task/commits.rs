@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::log::{Log, Transaction};
 use super::position::Position;
 use super::replica::CommittedBatch;
-use super::router::{Counts, Outbox};
+use super::router::{Counts, RoutedRecords};
 use crate::topics::{InputTopic, Offset};
 use meterflow_engine::{Engine, Writes};
 use meterflow_model::Time;
@@ -79,7 +79,7 @@ impl Commits {
     pub fn prepare(
         &mut self,
         engine: &mut Engine,
-        outbox: Outbox,
+        outbox: RoutedRecords,
         position: &mut Position,
         now: Time,
     ) -> Result<Transaction, Failure> {

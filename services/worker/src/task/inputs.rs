@@ -4,7 +4,7 @@ use super::failure::Failure;
 use super::identity::PartitionIdentity;
 use super::log::{Log, Record};
 use super::position::{LastRecord, Position};
-use super::router::{Outbox, Routed, Router};
+use super::router::{Routed, RoutedRecords, Router};
 use super::settings::TaskSettings;
 use crate::topics::{InputTopic, Offset, PerInput, Topic};
 use meterflow_codec::Decoder;
@@ -146,7 +146,7 @@ impl Inputs {
         self.router.is_full()
     }
 
-    pub fn take_outbox(&mut self) -> Outbox {
+    pub fn take_outbox(&mut self) -> RoutedRecords {
         self.router.take_outbox()
     }
 }

@@ -27,7 +27,7 @@ pub type Counts = [[u64; Fate::ALL.len()]; Topic::INPUTS.len()];
 
 /// What the records since the last commit have led to, beside the engine's batch.
 #[derive(Default)]
-pub struct Outbox {
+pub struct RoutedRecords {
     pub rejected: Vec<Rejected>,
     pub forwards: Vec<Forward>,
     pub counts: Counts,
@@ -47,7 +47,7 @@ pub enum Routed {
 
 pub struct Router {
     identity: PartitionIdentity,
-    outbox: Outbox,
+    outbox: RoutedRecords,
 }
 
 /// One input of a record. A record may hold several, and each is forwarded or rejected alone.
@@ -58,7 +58,7 @@ struct Source<'a> {
 
 impl Router {
     pub fn new(identity: PartitionIdentity) -> Self {
-        Self { identity, outbox: Outbox::default() }
+        Self { identity, outbox: RoutedRecords::default() }
     }
 
     #[inline]
@@ -66,7 +66,7 @@ impl Router {
         self.outbox.bytes >= FULL_OUTBOX_BYTES
     }
 
-    pub fn take_outbox(&mut self) -> Outbox {
+    pub fn take_outbox(&mut self) -> RoutedRecords {
         std::mem::take(&mut self.outbox)
     }
 

@@ -17,12 +17,12 @@ pub enum Values {
 }
 
 /// A row's time, and its first register if it has one.
-pub struct RegisterValue {
+pub struct TimedRegister {
     time: Time,
     value: Option<Exact>,
 }
 
-impl RegisterValue {
+impl TimedRegister {
     pub fn of(reading: &Reading<'_>) -> Self {
         let first_register = Field::REGISTERS.iter().find_map(|field| reading.sample.get(*field));
         Self { time: reading.sample.time, value: first_register.map(Exact::from) }
@@ -67,8 +67,8 @@ impl RepeatedHour {
     /// Passes the rows on with their true times. `preceding` and `following` are the rows around them in the file.
     pub fn resolve(
         mut self,
-        preceding: Option<&RegisterValue>,
-        following: Option<&RegisterValue>,
+        preceding: Option<&TimedRegister>,
+        following: Option<&TimedRegister>,
         next: &mut NextStage<'_>,
     ) -> Result<(), FileError> {
         let is_newest_first = self.is_newest_first(preceding, following);
@@ -105,8 +105,8 @@ impl RepeatedHour {
         self.rows[index].reading.sample.time
     }
 
-    fn register(&self, index: usize) -> RegisterValue {
-        RegisterValue::of(&self.rows[index].reading)
+    fn register(&self, index: usize) -> TimedRegister {
+        TimedRegister::of(&self.rows[index].reading)
     }
 
     /// The rows whose time compares so with that of the row before.
@@ -114,7 +114,7 @@ impl RepeatedHour {
         (1..self.rows.len()).filter(|index| self.time(*index).cmp(&self.time(index - 1)) == ordering).collect()
     }
 
-    fn is_newest_first(&self, preceding: Option<&RegisterValue>, following: Option<&RegisterValue>) -> bool {
+    fn is_newest_first(&self, preceding: Option<&TimedRegister>, following: Option<&TimedRegister>) -> bool {
         match (preceding, following) {
             (Some(preceding), _) => preceding.time > self.time(0),
             (None, Some(following)) => following.time < self.time(0),
@@ -125,7 +125,7 @@ impl RepeatedHour {
     }
 
     /// The rows of the second pass, of rows that are oldest first. `None` if they are in no order.
-    fn second_pass(&self, older: Option<&RegisterValue>, newer: Option<&RegisterValue>) -> Option<Vec<usize>> {
+    fn second_pass(&self, older: Option<&TimedRegister>, newer: Option<&TimedRegister>) -> Option<Vec<usize>> {
         let all_from = |first: usize| Some((first..self.rows.len()).collect());
         match self.rows_whose_time_is(Ordering::Less)[..] {
             [] => {}
@@ -159,7 +159,7 @@ impl RepeatedHour {
 
     /// A logger that kept only one of the two hours does not say which. The wrong one would put two hours' energy
     /// into one, so the one with the lower peak is taken.
-    fn has_lower_peak_in_second_pass(&self, older: Option<&RegisterValue>, newer: Option<&RegisterValue>) -> bool {
+    fn has_lower_peak_in_second_pass(&self, older: Option<&TimedRegister>, newer: Option<&TimedRegister>) -> bool {
         let peak = |shift_millis: i64| {
             let first = self.register(0).later_by(shift_millis);
             let last = self.register(self.rows.len() - 1).later_by(shift_millis);

@@ -1,6 +1,6 @@
 //! Gives readings their instants. One in the repeated autumn hour waits until the rows around it tell its offset.
 
-use super::autumn_hour::{RegisterValue, RepeatedHour, Values};
+use super::autumn_hour::{RepeatedHour, TimedRegister, Values};
 use super::series::{NumberedReading, SeriesKey};
 use crate::files::error::FileError;
 use crate::files::options::IntervalStamp;
@@ -32,7 +32,7 @@ pub struct Instants {
 #[derive(Default)]
 struct Series {
     /// Of its last row outside the repeated hour.
-    previous: Option<RegisterValue>,
+    previous: Option<TimedRegister>,
     waiting: Option<RepeatedHour>,
 }
 
@@ -106,7 +106,7 @@ impl<'a> LocalTimes<'a> {
                 return self.hold_back(line, reading, instants, next);
             }
             let series = self.series.entry(SeriesKey::of(reading)).or_default();
-            let value = RegisterValue::of(reading);
+            let value = TimedRegister::of(reading);
             series.release(Some(&value), next)?;
             series.previous = Some(value);
         }
@@ -128,7 +128,7 @@ impl<'a> LocalTimes<'a> {
         let series = self.series.entry(SeriesKey::of(reading)).or_default();
         // The rows that wait may be of another year's autumn.
         if series.waiting.as_ref().is_some_and(|hour| !hour.contains(instants.earlier)) {
-            series.release(Some(&RegisterValue::of(reading)), next)?;
+            series.release(Some(&TimedRegister::of(reading)), next)?;
         }
         let row = NumberedReading { line, reading: reading.clone().into_owned() };
         match &mut series.waiting {
@@ -149,7 +149,7 @@ impl<'a> LocalTimes<'a> {
 
 impl Series {
     /// Passes on the readings that wait, given the row that follows them in the file.
-    fn release(&mut self, following: Option<&RegisterValue>, next: &mut NextStage<'_>) -> Result<(), FileError> {
+    fn release(&mut self, following: Option<&TimedRegister>, next: &mut NextStage<'_>) -> Result<(), FileError> {
         match self.waiting.take() {
             Some(hour) => hour.resolve(self.previous.as_ref(), following, next),
             None => Ok(()),

@@ -42,7 +42,7 @@ struct About {
     code: String,
 }
 
-pub enum Verdict {
+pub enum Comparison {
     Agrees,
     /// Its amount cannot be checked.
     LacksReadings,
@@ -53,24 +53,24 @@ pub enum Verdict {
 
 impl Line {
     /// `afresh` is the engine that settled the input again.
-    pub fn verdict(&self, afresh: &Engine) -> Result<Verdict> {
+    pub fn compare(&self, afresh: &Engine) -> Result<Comparison> {
         if self.is_broken {
-            return Ok(Verdict::Differs("a revision is missing or repeated"));
+            return Ok(Comparison::Differs("a revision is missing or repeated"));
         }
         if self.published == self.afresh {
-            return Ok(Verdict::Agrees);
+            return Ok(Comparison::Agrees);
         }
         if self.lacks_readings {
-            return Ok(Verdict::LacksReadings);
+            return Ok(Comparison::LacksReadings);
         }
-        let Some(about) = &self.about else { return Ok(Verdict::Differs("it was never published")) };
+        let Some(about) = &self.about else { return Ok(Comparison::Differs("it was never published")) };
         let covers = |hold: &Hold| {
             hold.period.days().contains(about.period.days().from) && hold.covers(&about.customer, &about.code)
         };
         if self.afresh.is_zero() && afresh.holds(&about.point)?.iter().any(covers) {
-            return Ok(Verdict::Held);
+            return Ok(Comparison::Held);
         }
-        Ok(Verdict::Differs("the amounts differ"))
+        Ok(Comparison::Differs("the amounts differ"))
     }
 }
 

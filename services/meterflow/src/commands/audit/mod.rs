@@ -15,7 +15,7 @@ use crate::output::{Format, Printer, note};
 use anyhow::Result;
 use basis::Basis;
 use cut::Cut;
-use lines::{Lines, Verdict};
+use lines::{Comparison, Lines};
 use meterflow_engine::{Engine, Output};
 use meterflow_model::Date;
 use meterflow_worker::kafka::Cluster;
@@ -94,11 +94,11 @@ fn print_differences(lines: Lines<'_>, afresh: &Engine, format: Format) -> Resul
     let mut counts = Counts::default();
     for (key, line) in lines.into_lines() {
         counts.all += 1;
-        match line.verdict(afresh)? {
-            Verdict::Agrees => {}
-            Verdict::LacksReadings => counts.unchecked += 1,
-            Verdict::Held => counts.held += 1,
-            Verdict::Differs(finding) => {
+        match line.compare(afresh)? {
+            Comparison::Agrees => {}
+            Comparison::LacksReadings => counts.unchecked += 1,
+            Comparison::Held => counts.held += 1,
+            Comparison::Differs(finding) => {
                 counts.different += 1;
                 printer.print(&json!({
                     "line": key.line,

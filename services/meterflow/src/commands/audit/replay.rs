@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use indicatif::ProgressBar;
 use meterflow_codec::{DecodeError, Decoder, rejected_from_json};
 use meterflow_model::home;
-use meterflow_worker::kafka::{Cluster, Span};
+use meterflow_worker::kafka::{Cluster, ReadRange};
 use meterflow_worker::topics::Topic;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -47,7 +47,7 @@ impl Replay<'_> {
     fn apply(&mut self, end: &InputEnd, records: Records) -> Result<u64> {
         let partitions = end.offsets.len() as i32;
         let mut misplaced = 0;
-        read_each(self.cluster, end.topic, &Span::Below(end.offsets.clone()), |message| {
+        read_each(self.cluster, end.topic, &ReadRange::Below(end.offsets.clone()), |message| {
             self.bar.inc(1);
             let place = RecordPlace { partition: message.partition, offset: message.offset };
             let applied = self.decoder.inputs(message.value, |parts| {
@@ -90,7 +90,7 @@ struct Rejections(BTreeMap<Vec<u8>, BTreeSet<RecordPlace>>);
 impl Rejections {
     fn read(cluster: &Cluster, decoder: &mut Decoder) -> Result<Self> {
         let mut places = BTreeMap::<_, BTreeSet<_>>::new();
-        read_each(cluster, Topic::Rejected, &Span::ToTheEnd, |message| {
+        read_each(cluster, Topic::Rejected, &ReadRange::ToTheEnd, |message| {
             let rejected =
                 rejected_from_json(&decoder.json(message.value)?).context("the rejected topic holds something else")?;
             let place = RecordPlace { partition: rejected.partition, offset: rejected.offset };

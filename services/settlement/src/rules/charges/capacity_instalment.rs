@@ -6,7 +6,7 @@
 //! `unmetered` instead.
 
 use crate::facts::contracted_kw;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -33,6 +33,6 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     ])
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     ordered_capacity::bill_instalments(scope, ordered_capacity::CAPACITY, output)
 }

@@ -5,7 +5,7 @@
 //!
 //! It moves no money: the new capacity is billed, and people judge the change. A payer's capacity counts too.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::changes;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -26,7 +26,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(signal_early_change), contributes: Contributions::NONE };
 
-fn signal_early_change(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn signal_early_change(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let Some(old) = changes::replaced_setting(scope, ordered_capacities) else { return Ok(()) };
     if scope.contract.from < old.since.plus_months(scope.get(HOLDS_MONTHS)?) {
         let message = format!("The ordered capacity changes, though it was set only on {}", old.since);

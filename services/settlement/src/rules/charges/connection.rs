@@ -6,7 +6,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
@@ -22,7 +22,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for connection in of_type!(scope.site.facts, Connection) {
         if !billed_on(scope, connection.completed).is_some_and(|date| scope.days.contains(date)) {
             continue;

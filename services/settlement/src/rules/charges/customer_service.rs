@@ -5,7 +5,7 @@
 //! What else moves it: a part month goes by days, and each payer pays for its own capacity. It is nothing where the
 //! tariff has no such price, or the point has no meter.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -22,6 +22,6 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     ordered_capacity::bill_instalments(scope, ordered_capacity::SERVICE, output)
 }

@@ -10,7 +10,7 @@
 //!   for its own meter.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::meters;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -28,7 +28,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !scope.contract.payers().is_empty() {
         return bill_each_meter(scope, output);
     }
@@ -45,14 +45,14 @@ fn heat_of_point(scope: &Scope<'_>) -> Outcome<Calc> {
 }
 
 /// Payers share heating and hot water differently, so each meter has its own line.
-fn bill_each_meter(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill_each_meter(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for meter in meters::of(scope)? {
         output.add_or_hold(line_of(scope, &meter));
     }
     Ok(())
 }
 
-fn line_of(scope: &Scope<'_>, meter: &meters::Meter<'_>) -> Outcome<Option<Line>> {
+fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option<Line>> {
     let heat = scope.measured_heat(meter.channel, scope.days)?;
     let line = scope.priced_line(&heat, || scope.energy_price())?;
     Ok(line.map(|line| meter.assign(line)))

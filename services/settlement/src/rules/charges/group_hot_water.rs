@@ -8,7 +8,7 @@
 //! - A gap in any payer's water meter holds the line.
 //! - With `billed_whole` there is no such line: `energy` bills the substation's meter.
 
-use crate::lines::{Output, SharedBy};
+use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::rules::common::meters;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -35,7 +35,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([("payers.heat_channel", contract.billed_whole != Some(true) && one_has_no_meter)])
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let heat = meters::group_hot_water(scope)?;
     if let Some(line) = scope.priced_line(&heat, || scope.energy_price())? {
         output.add(line.shared_by(SharedBy::HotWater));

@@ -11,7 +11,7 @@
 //! - Payers share it as they share heating.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{diagram, standing};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -37,7 +37,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { planned_standing: Some(as_planned), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if let Some(line) = as_taken(scope)? {
         output.add(line);
     }

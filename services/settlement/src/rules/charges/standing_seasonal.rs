@@ -8,7 +8,7 @@
 //! - The price is that of the band of the capacity or of the diagram. A part month goes by days.
 //! - Payers share it as they share heating.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::standing;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -31,7 +31,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { planned_standing: Some(standing::equal_part), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if let Some(line) = standing::equal_part(scope)? {
         output.add(line);
     }

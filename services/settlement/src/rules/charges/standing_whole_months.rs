@@ -11,7 +11,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::{Line, Output, SharedBy};
+use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::rules::common::{diagram, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -36,7 +36,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { planned_standing: Some(whole_month), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if let Some(line) = whole_month(scope)? {
         output.add(line);
     }

@@ -7,7 +7,7 @@
 //! - Under `group_hot_water`, each payer pays for its own GJ and its share of the hot water's. Other payers share the
 //!   line by capacity.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::meters;
 use crate::rules::common::ordered_capacity::TRANSMISSION_GJ;
@@ -24,7 +24,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !scope.has_price(TRANSMISSION_GJ)? {
         return Ok(());
     }

@@ -6,7 +6,7 @@
 //! by capacity.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -40,7 +40,7 @@ struct Basis {
     seasonal_price: &'static str,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if scope.contract.measured_on != Some(MeasuredOn::Nothing) {
         return Ok(());
     }

@@ -1,7 +1,7 @@
 //! Finds the window on which an overrun is charged.
 
 use crate::calc::Calc;
-use crate::lines::{DoubtedWindow, Output};
+use crate::lines::{DoubtedWindow, RuleOutput};
 use crate::scope::{Scope, WindowValue};
 
 /// How far one window went over, and the stretch of its day, whose prices apply.
@@ -33,7 +33,7 @@ impl<'a> Greatest<'a> {
     }
 
     /// Also tells the output if the window is in doubt.
-    pub fn finish(self, output: &mut Output) -> Option<Excess<'a>> {
+    pub fn finish(self, output: &mut RuleOutput) -> Option<Excess<'a>> {
         let excess = self.0?;
         output.doubted = excess.over.doubt.map(|doubt| DoubtedWindow { window: excess.over.window, doubt });
         Some(excess)

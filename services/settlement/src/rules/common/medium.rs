@@ -27,16 +27,19 @@ pub fn makeup_tonnes(stretch: &Stretch<'_>) -> Outcome<Calc> {
 }
 
 /// Days on all of which the medium came back spoiled, or on none.
-pub struct Piece {
+pub struct DaysAlike {
     pub days: Days,
     pub is_spoiled: bool,
 }
 
 /// The stretch, cut wherever a `spoiled_medium` starts or ends.
-pub fn pieces(stretch: &Stretch<'_>) -> Vec<Piece> {
+pub fn pieces(stretch: &Stretch<'_>) -> Vec<DaysAlike> {
     let spoiled = || of_type!(stretch.site.facts, SpoiledMedium).map(|fact| fact.days());
     let pieces = stretch.days.cut_at(spoiled().flat_map(|days| [days.from, days.to]));
-    pieces.into_iter().map(|days| Piece { days, is_spoiled: spoiled().any(|bad| bad.contains(days.from)) }).collect()
+    pieces
+        .into_iter()
+        .map(|days| DaysAlike { days, is_spoiled: spoiled().any(|bad| bad.contains(days.from)) })
+        .collect()
 }
 
 /// The tonnes that came back in bad quality on some days.

@@ -11,7 +11,7 @@ use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::reading::{HOT_WATER, MAIN};
 
 /// A channel whose heat is billed on a line of its own, and who pays for it.
-pub struct Meter<'a> {
+pub struct BilledMeter<'a> {
     pub channel: &'a str,
     paid_by: PaidBy<'a>,
 }
@@ -21,7 +21,7 @@ enum PaidBy<'a> {
     All(SharedBy),
 }
 
-impl Meter<'_> {
+impl BilledMeter<'_> {
     /// Makes a line this meter's.
     pub fn assign(&self, line: Line) -> Line {
         let line = if self.channel == MAIN { line } else { line.with_id_part(self.channel) };
@@ -38,15 +38,18 @@ pub fn is_group_substation(stretch: &Stretch<'_>) -> bool {
         && stretch.any_rule(|rule| rule.meters_each_payer)
 }
 
-pub fn of<'a>(stretch: &Stretch<'a>) -> Outcome<Vec<Meter<'a>>> {
+pub fn of<'a>(stretch: &Stretch<'a>) -> Outcome<Vec<BilledMeter<'a>>> {
     let mut meters = Vec::new();
     if is_group_substation(stretch) {
         for payer in stretch.contract.payers() {
-            meters.push(Meter { channel: stretch.heat_channel_of(payer)?, paid_by: PaidBy::Payer(&payer.customer) });
+            meters.push(BilledMeter {
+                channel: stretch.heat_channel_of(payer)?,
+                paid_by: PaidBy::Payer(&payer.customer),
+            });
         }
     } else {
         for channel in stretch.billing_channels() {
-            meters.push(Meter { channel, paid_by: PaidBy::All(sharing_of(stretch.contract, channel)) });
+            meters.push(BilledMeter { channel, paid_by: PaidBy::All(sharing_of(stretch.contract, channel)) });
         }
     }
     Ok(meters)

@@ -2,7 +2,7 @@
 
 use super::physics;
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::scope::{Scope, Stretch};
 use meterflow_model::contract::MeasuredOn;
@@ -79,7 +79,7 @@ pub fn heat_rates(stretch: &Stretch<'_>) -> Outcome<Calc> {
 }
 
 /// Bills each party its MW × the month's rate. A point with no meter pays flat rates instead.
-pub fn bill_instalments(scope: &Scope<'_>, rate: Rate, output: &mut Output) -> Outcome<()> {
+pub fn bill_instalments(scope: &Scope<'_>, rate: Rate, output: &mut RuleOutput) -> Outcome<()> {
     if scope.contract.measured_on == Some(MeasuredOn::Nothing) {
         return Ok(());
     }

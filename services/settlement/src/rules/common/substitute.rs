@@ -4,7 +4,7 @@
 use super::meters;
 use crate::calc::Calc;
 use crate::facts::{channel_or_main, of_type};
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
 use crate::scope::{Counting, Scope, Stretch, UnmeasuredTime};
 use crate::terms::{Constant, Number};
@@ -28,14 +28,14 @@ pub const SILENCE: Constant<Silence> = Constant::choice(
 pub const INDOOR_TEMP: Constant<Number> = Constant::number("indoor_temp_c", "°C", 0..=60, "Ti, the indoor temperature");
 
 /// One line for each meter that has unmeasured time: its substitute GJ × the energy price.
-pub fn bill_heat(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+pub fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for meter in meters::of(scope)? {
         output.add_or_hold(line_of(scope, &meter));
     }
     Ok(())
 }
 
-fn line_of(scope: &Scope<'_>, meter: &meters::Meter<'_>) -> Outcome<Option<Line>> {
+fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option<Line>> {
     let Some(heat) = scope.substitute_heat(meter.channel)? else { return Ok(None) };
     let provisional = is_provisional(scope, meter.channel, scope.heat_register(meter.channel))?;
     let line = scope.priced_line(&heat, || scope.energy_price())?;

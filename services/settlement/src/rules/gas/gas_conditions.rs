@@ -5,7 +5,7 @@
 //!
 //! It moves no money: the contract is billed as it stands, and people judge the breach.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{changes, gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -26,7 +26,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(signal_breaches), contributes: Contributions::NONE };
 
-fn signal_breaches(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn signal_breaches(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let contract = scope.contract;
     let has_reservations = gas_capacity::reservations(scope, scope.days).next().is_some();
     let starts_contract = scope.days.from == contract.from;

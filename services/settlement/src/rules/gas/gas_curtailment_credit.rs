@@ -9,7 +9,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -40,7 +40,7 @@ struct Interruption<'a> {
     date: Date,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let dates: Vec<Date> = of_type!(scope.site.facts, GasCurtailment).map(|fact| fact.date).collect();
     if dates.is_empty() || !scope.year_is_closed() {
         return Ok(());

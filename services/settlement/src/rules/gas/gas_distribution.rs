@@ -9,7 +9,7 @@
 //! - A producer pays nothing.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -44,7 +44,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([("calorific_zone", contract.calorific_zone.is_none() && !gas::is_producer(contract))])
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if gas::is_producer(scope.contract) {
         return Ok(());
     }

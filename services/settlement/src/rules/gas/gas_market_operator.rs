@@ -6,7 +6,7 @@
 //! same rate. A producer and a hand-over point pay nothing.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::gas;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -26,7 +26,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { gas_rate: Some(rate_if_due), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !is_consumer(scope.contract) {
         return Ok(());
     }

@@ -6,7 +6,7 @@
 //! What else moves it: the month's other monthly reservations lower the price, and sliding ones do not. A part month
 //! goes by days.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -23,7 +23,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for reservation in gas_capacity::monthly_reservations(scope) {
         let capacity = gas_capacity::of_reservation(reservation);
         let price = gas_capacity::price(scope, &gas_capacity::with_monthly_reservations(scope)?)?;

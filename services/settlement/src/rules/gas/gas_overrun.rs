@@ -12,7 +12,7 @@
 //! A day that reaches 90 % of its limit is also signalled during the month.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{excess, gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
@@ -52,7 +52,7 @@ struct GasDay {
     limit: Calc,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
     for stretch in scope.customer_month(scope.month) {
         if is_exempt_hand_over(&stretch) {

@@ -7,7 +7,7 @@
 //! What else moves it: every reservation of its first day lowers the price. It is billed whole in its first month.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -31,7 +31,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for reservation in gas_capacity::reservations(scope, scope.days) {
         if reservation.kind == ReservationKind::Sliding && scope.days.contains(reservation.from) {
             output.add(line(scope, reservation)?);

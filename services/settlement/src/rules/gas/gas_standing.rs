@@ -11,7 +11,7 @@
 //! - `meter_error` corrects all those volumes. A part month goes by days.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
@@ -59,7 +59,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     ])
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     match gas::pricing(scope)? {
         GasPricing::Single | GasPricing::Cng => {}
         GasPricing::Band => output.add(by_band(scope)?),

@@ -10,7 +10,7 @@
 //! - `silence` may mark the line provisional.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{gas, substitute};
 use crate::scope::{Billing, Contributions, Counting, Definition, Scope, UnmeasuredTime};
@@ -41,7 +41,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let Some(unmeasured) = scope.unmeasured_time(MAIN, Field::Volume, Counting::AllDays) else { return Ok(()) };
     if gas::is_producer(scope.contract) {
         return Ok(());

@@ -11,7 +11,7 @@
 //! The credited GJ also lower the consumption that diagrams, advances and disputes go by.
 
 use crate::calc::Calc;
-use crate::lines::{Output, SharedBy};
+use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::rules::common::{medium, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -42,7 +42,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { returned_heat: Some(returned_heat), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if let Some(heat) = returned_heat(scope)?
         && let Some(mut line) = scope.priced_line(&heat, || scope.energy_price())?
     {

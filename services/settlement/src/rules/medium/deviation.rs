@@ -13,7 +13,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
@@ -49,7 +49,7 @@ enum Pipe {
     Return,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for fact in of_type!(scope.site.facts, Deviation).filter(|fact| fact.days().within(scope.month_days).is_some()) {
         let changes_capacity =
             matches!(fact.kind, DeviationKind::SupplierLoweredFlow | DeviationKind::CustomerRaisedFlow);

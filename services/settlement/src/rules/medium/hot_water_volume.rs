@@ -7,7 +7,7 @@
 //! month that the substitute compares with, and not the measured m³. Payers share it as they share hot water.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output, SharedBy};
+use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::substitute;
 use crate::scope::{Billing, Contributions, Counting, Definition, Scope};
@@ -30,7 +30,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let channel = if scope.contract.purpose == Some(HeatUse::HotWater) { MAIN } else { HOT_WATER };
     if !scope.site.has_register(channel, Field::Volume, scope.days) || !scope.has_price(PRICE)? {
         return Ok(());

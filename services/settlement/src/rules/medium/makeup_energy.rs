@@ -7,7 +7,7 @@
 //! `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::{Output, SharedBy};
+use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::rules::common::{medium, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -26,7 +26,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let tonnes = medium::makeup_tonnes(scope)?;
     if tonnes.is_zero() {
         return Ok(());

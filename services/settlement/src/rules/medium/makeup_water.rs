@@ -5,7 +5,7 @@
 //! What else moves it: `scope::mass` says how a m³ becomes a tonne, and unmeasured time has no substitute. Payers share
 //! it by their heating loads, or as `shared_meter` says. `unreturned_medium` does not bill these tonnes again.
 
-use crate::lines::{Output, SharedBy};
+use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::rules::common::medium;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -24,7 +24,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { bills_makeup: true, ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let tonnes = medium::makeup_tonnes(scope)?;
     if let Some(line) = scope.priced_line(&tonnes, || scope.price_or("makeup_t", "medium_t", "t"))? {
         output.add(line.shared_by(SharedBy::HeatingLoad));

@@ -8,7 +8,7 @@
 //! - Payers share it as they share heating.
 
 use crate::calc::Calc;
-use crate::lines::{Output, SharedBy};
+use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
 use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
 use crate::terms::{Constant, Number, Rule};
@@ -30,7 +30,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let Some(limit) = scope.contract.return_temp_limit_c else { return Ok(()) };
     let heat = Calc::sum(scope.billing_channels().iter().map(|channel| heat_above(scope, channel, limit)));
     let heat = heat.named("surcharged", "GJ", "heat taken with the return too warm");

@@ -8,7 +8,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::medium;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -28,7 +28,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for fact in of_type!(scope.site.facts, SpoiledMedium).filter(|fact| scope.days.contains(fact.from)) {
         let Some(tonnes) = fact.network_t else { continue };
         let tonnes = Calc::measure("network_t", tonnes, format!("from {}", fact.id));

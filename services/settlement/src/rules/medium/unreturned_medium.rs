@@ -14,7 +14,7 @@
 //! A loss above the tolerance is also signalled during the month, whether or not it is billed.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{measured_part, medium, shrinking};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -66,7 +66,7 @@ fn tolerance_for(contract: &Contract) -> Constant<Number> {
     if contract.is_steam() { STEAM_TOLERANCE } else { WATER_TOLERANCE }
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let tonnes = if scope.contract.return_pipe == Some(false) { without_return_pipe(scope)? } else { lost(scope)? };
     let tonnes = tonnes.named("unreturned", "t", "medium that did not come back");
     if let Some(line) = scope.priced_line(&tonnes, || medium::price(scope))? {

@@ -14,7 +14,7 @@
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{diagram, standing};
 use crate::scope::{Billing, Contributions, Definition, Over, Scope};
@@ -64,7 +64,7 @@ struct Year<'a> {
     diagram: diagram::MonthlyGj,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut stretches = scope.customer_year();
     stretches.retain(|stretch| standing::is_on_quantity(stretch.contract));
     let Some(last) = stretches.last() else { return Ok(()) };

@@ -6,7 +6,7 @@
 //! It moves no money: people agree the new diagram. A miss counts in either direction, by the billed GJ, and with no
 //! correction for the weather. Contracts must have covered all of each year.
 
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{billed, diagram};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -26,7 +26,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachYear(signal_missed_diagram), contributes: Contributions::NONE };
 
-fn signal_missed_diagram(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn signal_missed_diagram(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if scope.contract.diagram.is_none() || !scope.year_is_closed() {
         return Ok(());
     }

@@ -11,7 +11,7 @@
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{excess, excused_time, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
@@ -44,7 +44,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { bills_peaks: true, excused_hours: Some(excused_time::hours), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !scope.site.is_pricing_a_doubt() && !scope.year_is_closed() {
         return Ok(());
     }

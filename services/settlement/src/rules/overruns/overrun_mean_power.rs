@@ -11,7 +11,7 @@
 //! - A group substation is judged on `main`. Payers share it by capacity.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{excess, meters, ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
@@ -47,7 +47,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { bills_peaks: true, judges_days: true, ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
     for stretch in scope.customer_month(scope.month) {
         for date in stretch.days.iter() {

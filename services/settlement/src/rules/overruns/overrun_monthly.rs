@@ -12,7 +12,7 @@
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
 use crate::rules::common::{excess, excused_time, standing};
@@ -54,7 +54,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { bills_peaks: true, excused_hours: Some(excused_time::hours), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
     for stretch in scope.customer_month(scope.month) {
         if !standing::is_on_capacity(stretch.contract) {

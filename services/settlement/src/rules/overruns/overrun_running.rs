@@ -13,7 +13,7 @@
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{excess, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
@@ -42,7 +42,7 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { bills_peaks: true, ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
     for stretch in scope.customer_year().into_iter().take_while(|stretch| stretch.month_is_closed()) {
         if !standing::is_on_capacity(stretch.contract) {

@@ -13,7 +13,7 @@
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{billed, diagram, physics, standing, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -90,7 +90,7 @@ struct Expected<'a> {
     revenue: Calc,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut stretches = scope.customer_year();
     stretches.retain(|stretch| stretch.contract.advance.is_some());
     let Some(&first) = stretches.first() else { return Ok(()) };

@@ -11,7 +11,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{billed, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
@@ -39,7 +39,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachMonth(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let open = of_type!(scope.site.facts, Dispute)
         .filter(|dispute| dispute.period == scope.month && dispute.resolved != Some(true));
     let Some(dispute) = open.min_by_key(|dispute| dispute.filed) else { return Ok(()) };

@@ -11,7 +11,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{meters, ordered_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -33,7 +33,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let breaches: Vec<_> = of_type!(scope.site.facts, ContractBreach)
         .filter(|breach| breach.days().within(scope.month_days).is_some())
         .collect();

@@ -9,7 +9,7 @@
 
 use crate::calc::Calc;
 use crate::facts::{medium, of_type};
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{ordered_capacity, physics};
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -52,7 +52,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for fact in of_type!(scope.site.facts, Curtailment) {
         let Some(days) = fact.days().within(scope.days) else { continue };
         let due_kw = Calc::measure("due_kw", fact.due_kw, format!("from {}", fact.id));

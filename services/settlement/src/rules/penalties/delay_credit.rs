@@ -7,7 +7,7 @@
 
 use crate::calc::Calc;
 use crate::facts::of_type;
-use crate::lines::Output;
+use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::ordered_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
@@ -31,7 +31,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for delay in of_type!(scope.site.facts, SupplyDelay) {
         if !scope.days.contains(scope.site.calendar.date(delay.from)) {
             continue;

@@ -11,7 +11,7 @@
 
 use crate::calc::Calc;
 use crate::facts::{medium, of_type};
-use crate::lines::{Line, Output};
+use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Fines, Rule, Terms, Words};
@@ -41,7 +41,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
-fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
+fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for incident in of_type!(scope.site.facts, Incident) {
         if scope.days.contains(scope.site.calendar.date(incident.time)) {
             bill_incident(scope, incident, output)?;
@@ -50,7 +50,7 @@ fn bill(scope: &Scope<'_>, output: &mut Output) -> Outcome<()> {
     Ok(())
 }
 
-fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut Output) -> Outcome<()> {
+fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut RuleOutput) -> Outcome<()> {
     let fines = scope.get(FINES)?;
     if let Some(fine) = fines.of(&incident.kind, medium(scope.contract)) {
         output.add(fine_line(scope, incident, fine));

@@ -17,19 +17,19 @@ pub enum StampedAt {
 
 /// The milliseconds between the five rows that have one row in their middle, in order of time.
 /// `None` where the series ends.
-pub struct Steps {
+pub struct RowSpacings {
     pub far_before: Option<i64>,
     pub before: Option<i64>,
     pub after: Option<i64>,
     pub far_after: Option<i64>,
 }
 
-pub struct Interval {
+pub struct RowInterval {
     pub start: Time,
     pub end: Time,
 }
 
-impl Steps {
+impl RowSpacings {
     /// Whether the row before it in time is there.
     pub fn joins_previous_row(&self) -> bool {
         self.unbroken_before().is_some()
@@ -44,7 +44,7 @@ impl Steps {
     }
 
     /// The interval of the row in the middle, whose time is `time`. `None` if nothing tells its length.
-    pub fn interval(&self, time: Time, stamped_at: StampedAt, zone: Tz) -> Option<Interval> {
+    pub fn interval(&self, time: Time, stamped_at: StampedAt, zone: Tz) -> Option<RowInterval> {
         let like_neighbour = |step: Option<i64>| {
             let step = step?;
             Some(calendar_length(time, stamped_at, step, zone).unwrap_or(step))
@@ -53,12 +53,12 @@ impl Steps {
             StampedAt::Start => {
                 let neighbour = self.unbroken_before().or(self.far_after).or(self.far_before);
                 let length = self.unbroken_after().or_else(|| like_neighbour(neighbour))?;
-                Some(Interval { start: time, end: time + length })
+                Some(RowInterval { start: time, end: time + length })
             }
             StampedAt::End => {
                 let neighbour = self.unbroken_after().or(self.far_before).or(self.far_after);
                 let length = self.unbroken_before().or_else(|| like_neighbour(neighbour))?;
-                Some(Interval { start: time - length, end: time })
+                Some(RowInterval { start: time - length, end: time })
             }
         }
     }

@@ -5,7 +5,7 @@
 //!
 //! It takes two passes, since a series that is newest first counts down from its total.
 
-use super::interval_length::{Interval, StampedAt, Steps};
+use super::interval_length::{RowInterval, RowSpacings, StampedAt};
 use crate::files::error::FileError;
 use crate::files::readers::series::{NumberedReading, SeriesKey};
 use crate::files::sink::NextStage;
@@ -120,10 +120,10 @@ impl Series {
         Some(&self.window.get(self.current.checked_add_signed(offset)?)?.reading)
     }
 
-    fn steps(&self) -> Steps {
+    fn steps(&self) -> RowSpacings {
         let step_from =
             |row: isize| Some((self.neighbour(row + 1)?.sample.time - self.neighbour(row)?.sample.time).abs());
-        Steps { far_before: step_from(-2), before: step_from(-1), after: step_from(0), far_after: step_from(1) }
+        RowSpacings { far_before: step_from(-2), before: step_from(-1), after: step_from(0), far_after: step_from(1) }
     }
 
     fn advance(&mut self) {
@@ -168,7 +168,7 @@ impl Series {
     }
 
     /// `since` is when the series starts.
-    fn add_to_sums(&mut self, row: Reading<'static>, interval: &Interval, since: Time) -> Ends {
+    fn add_to_sums(&mut self, row: Reading<'static>, interval: &RowInterval, since: Time) -> Ends {
         self.so_far.start = Some(self.so_far.start.map_or(interval.start, |start| start.min(interval.start)));
 
         // Each import counts from zero, so it is a meter of its own, and the next one joins it as an exchange does.

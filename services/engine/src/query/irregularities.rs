@@ -1,4 +1,4 @@
-//! The stretches of a month in which something was wrong with a channel's readings.
+//! The times of a month in which something was wrong with a channel's readings.
 
 use crate::rounds::MeteredMonths;
 use meterflow_metering::{Cause, Flag, MonthUsage};
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 /// Time that no short span measures, or readings that were not accepted.
 #[derive(Debug, Serialize)]
-pub struct Stretch {
+pub struct Irregularity {
     pub channel: String,
     pub from: Time,
     pub to: Time,
@@ -17,7 +17,7 @@ pub struct Stretch {
     pub about: String,
 }
 
-impl Stretch {
+impl Irregularity {
     fn unmeasured(channel: &str, Interval { from, to }: Interval, cause: Cause) -> Self {
         Self { channel: channel.into(), from, to, cause: cause.name(), about: cause.describe().into() }
     }
@@ -35,7 +35,7 @@ impl Stretch {
 }
 
 /// The gaps of each channel in a month, as far as they lie in the past and within the supply.
-pub(super) fn gaps(months: &MeteredMonths<'_>, facts: &PointFacts, month: Month, now: Time) -> Vec<Stretch> {
+pub(super) fn gaps(months: &MeteredMonths<'_>, facts: &PointFacts, month: Month, now: Time) -> Vec<Irregularity> {
     let contract_times = facts.contracts().into_iter().map(|(_, days)| months.calendar().interval(days));
     let supplied = contract_times.reduce(Interval::hull).unwrap_or(Interval::ALWAYS);
     let usage = months.usage(month);
@@ -47,7 +47,7 @@ pub(super) fn gaps(months: &MeteredMonths<'_>, facts: &PointFacts, month: Month,
             // The time since the newest reading is a gap only once the next reading is overdue.
             let is_overdue = gap.to <= now || time.length() > months.setup().limits_at(time.from).gap_after();
             if is_overdue {
-                gaps.push(Stretch { from: time.from, to: time.to, ..gap });
+                gaps.push(Irregularity { from: time.from, to: time.to, ..gap });
             }
         }
     }
@@ -55,13 +55,14 @@ pub(super) fn gaps(months: &MeteredMonths<'_>, facts: &PointFacts, month: Month,
 }
 
 /// In order of time.
-fn metered_gaps(channel: &str, usage: &MonthUsage, whole_month: Interval) -> Vec<Stretch> {
+fn metered_gaps(channel: &str, usage: &MonthUsage, whole_month: Interval) -> Vec<Irregularity> {
     let Some(register) = usage.channels.get(channel).and_then(|metered| metered.leading_register()) else {
-        return vec![Stretch::unmeasured(channel, whole_month, Cause::NoReading)];
+        return vec![Irregularity::unmeasured(channel, whole_month, Cause::NoReading)];
     };
-    let unmeasured = register.unmeasured.iter().map(|hole| Stretch::unmeasured(channel, hole.interval, hole.cause));
-    let interpolated = register.interpolated.iter().map(|time| Stretch::interpolated(channel, *time));
-    let mut gaps: Vec<Stretch> = unmeasured.chain(interpolated).collect();
+    let unmeasured =
+        register.unmeasured.iter().map(|hole| Irregularity::unmeasured(channel, hole.interval, hole.cause));
+    let interpolated = register.interpolated.iter().map(|time| Irregularity::interpolated(channel, *time));
+    let mut gaps: Vec<Irregularity> = unmeasured.chain(interpolated).collect();
     gaps.sort_by_key(|gap| gap.from);
     gaps
 }
