@@ -96,7 +96,12 @@ fn invalid_inputs() -> [Value; 2] {
 /// The inputs with a tenth of them repeated and the invalid ones added: shuffled, reversed, or shuffled locally.
 fn jumble(inputs: &[Value], seed: u64, random: &mut ChaCha8Rng) -> Vec<Value> {
     let mut jumbled = inputs.to_vec();
-    jumbled.extend(inputs.iter().filter(|_| random.random_bool(0.1)).cloned());
+    for input in inputs {
+        let comes_twice = random.random_bool(0.1);
+        if comes_twice {
+            jumbled.push(input.clone());
+        }
+    }
     jumbled.extend(invalid_inputs());
     match seed % 3 {
         0 => jumbled.shuffle(random),
