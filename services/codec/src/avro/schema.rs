@@ -18,7 +18,7 @@ const SOURCES: &[&str] = schema_files![
     "tariff" "terms" "unauthorised_offtake" "waiver" "weather"
     "peak_protocol" "register_scale" "resettle"
     // Former schemas are only read. They come last, since the first of a kind is the one that is written.
-    "former/contract-1"
+    "former/contract-1" "former/dispute-1" "former/meter_error-1" "former/waiver-1"
 ];
 
 /// The schemas of `schemas/`. A test proves that none is left out.

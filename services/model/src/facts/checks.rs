@@ -1,12 +1,13 @@
 //! What a fact's fields must satisfy together. What needs the terms too is checked in the settlement.
 
 use super::body::Body;
-use super::contract::{Contract, RegisterStep};
-use super::point_facts::{Curtailment, MeterFault, RegisterScale, SubstituteBasis, UnauthorisedOfftake};
+use super::contract::{AgreedAdvance, Contract, RegisterStep};
+use super::point_facts::{Curtailment, MeterError, MeterFault, RegisterScale, SubstituteBasis, UnauthorisedOfftake};
 use super::reference_facts::{CalorificValue, PriceIndex};
 use crate::limits::{FIRST_YEAR, LAST_YEAR};
 use crate::numbers::exact::Exact;
 use crate::numbers::quantity::{Factor, Measure, Whole};
+use crate::readings::field::Field;
 use crate::text::invalid::Invalid;
 use std::collections::BTreeSet;
 
@@ -28,10 +29,7 @@ pub fn check(body: &Body) -> Checked {
         Body::SpoiledMedium(spoiled) => require_order(spoiled.from, spoiled.to),
         Body::ContractBreach(breach) => require_order(breach.from, breach.to),
         Body::Deviation(deviation) => require_order(deviation.from, deviation.to),
-        Body::MeterError(error) => match error.from {
-            Some(from) => require_order(from, error.to),
-            None => Ok(()),
-        },
+        Body::MeterError(error) => check_meter_error(error),
         Body::RegisterScale(scale) => check_register_scale(scale),
         Body::SubstituteBasis(basis) => check_substitute_basis(basis),
         Body::UnauthorisedOfftake(offtake) => check_unauthorised_offtake(offtake),
@@ -66,6 +64,7 @@ fn check_contract(contract: &Contract) -> Checked {
         check_diagram_months("diagram.proposed_gj", diagram.proposed_gj.as_deref())?;
     }
     check_customers(contract)?;
+    check_agreed_advances(contract.agreed_advances())?;
     if let Some(step) = &contract.register_step {
         check_register_step(step)?;
     }
@@ -104,6 +103,19 @@ fn check_customers(contract: &Contract) -> Checked {
     require(customers.len() == payers.len(), "payers", "names one customer twice")
 }
 
+fn check_agreed_advances(advances: &[AgreedAdvance]) -> Checked {
+    let mut periods = BTreeSet::new();
+    for AgreedAdvance { period, amount, .. } in advances {
+        if !periods.insert(period) {
+            return Err(Invalid::field("advances", format!("lists {period} twice")));
+        }
+        if amount.exact().round(2) != amount.exact() {
+            return Err(Invalid::field("advances", format!("the amount for {period} has more than two decimals")));
+        }
+    }
+    Ok(())
+}
+
 fn check_register_step(step: &RegisterStep) -> Checked {
     let steps = [step.energy, step.volume];
     let has_one = steps.iter().any(Option::is_some);
@@ -128,7 +140,18 @@ fn check_curtailment(curtailment: &Curtailment) -> Checked {
 fn check_register_scale(scale: &RegisterScale) -> Checked {
     require_order(scale.from, scale.interval().to)?;
     require(scale.factor.exact().is_positive(), "factor", "must be above 0")?;
-    let names_a_register = scale.register.is_none_or(|field| field.is_register());
+    require_register(scale.register)
+}
+
+fn check_meter_error(error: &MeterError) -> Checked {
+    if let Some(from) = error.from {
+        require_order(from, error.to)?;
+    }
+    require_register(error.register)
+}
+
+fn require_register(field: Option<Field>) -> Checked {
+    let names_a_register = field.is_none_or(|field| field.is_register());
     require(names_a_register, "register", "must be energy, volume, return_volume or makeup_volume")
 }
 

@@ -2,7 +2,7 @@
 
 use super::constant::ConstantValue;
 use super::contract_choices::*;
-use crate::calendar::{Date, Days};
+use crate::calendar::{Date, Days, Period};
 use crate::numbers::quantity::*;
 use crate::text::id::Id;
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,7 @@ pub struct Contract {
     pub max_plausible_m3_day: Option<CubicMetres>,
     pub month_starts_on: Option<Whole>,
     pub payment_days: Option<Whole>,
+    pub advances: Option<Vec<AgreedAdvance>>,
     /// Constants of the terms that the parties agreed otherwise.
     pub overrides: Option<BTreeMap<String, ConstantValue>>,
 
@@ -77,6 +78,15 @@ pub struct Contract {
     pub interruptible_m3: Option<CubicMetres>,
     pub annual_mwh: Option<MegawattHours>,
     pub annual_m3: Option<CubicMetres>,
+}
+
+/// An advance that the parties agreed, with VAT. It overrides the formula of the terms.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AgreedAdvance {
+    pub period: Period,
+    pub amount: Factor,
+    pub due: Option<Date>,
 }
 
 /// The value at which each register starts again from zero, in the readings' unit.
@@ -134,6 +144,10 @@ impl Contract {
 
     pub fn payers(&self) -> &[Payer] {
         self.payers.as_deref().unwrap_or_default()
+    }
+
+    pub fn agreed_advances(&self) -> &[AgreedAdvance] {
+        self.advances.as_deref().unwrap_or_default()
     }
 
     /// Everyone who pays under this contract.

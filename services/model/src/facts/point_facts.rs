@@ -60,6 +60,8 @@ pub struct Waiver {
     pub code: Id,
     pub reason: String,
     pub customer: Option<Id>,
+    /// The id of one line, where the period has several with this code.
+    pub line: Option<String>,
 }
 
 /// A signed protocol that less power was delivered than was due.
@@ -119,6 +121,8 @@ pub struct MeterError {
     pub percent: ErrorPercent,
     pub from: Option<Date>,
     pub to: Date,
+    /// With none, all that the meter counts is wrong.
+    pub register: Option<Field>,
 }
 
 /// The medium came back in bad quality.
@@ -143,6 +147,8 @@ pub struct Dispute {
     pub filed: Date,
     pub due: Option<Date>,
     pub resolved: Option<bool>,
+    /// With none, all the month's customers dispute it.
+    pub customer: Option<Id>,
 }
 
 /// Heat taken with no contract, so the fact itself names the customer and the prices.
