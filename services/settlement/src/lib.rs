@@ -39,4 +39,4 @@ pub use facts::{PointFacts, Reference, Subject, contracted_kw, fault_time};
 pub use lines::{Hold, Line, Settlement};
 pub use missing::{Missing, Outcome};
 pub use site::{Dependencies, Meters, Site};
-pub use terms::{ConstantSpec, Rule, RuleUse, Terms};
+pub use terms::{ConstantSpec, PriceSpec, Rule, RuleUse, Terms, Vat};

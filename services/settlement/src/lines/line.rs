@@ -2,7 +2,7 @@
 
 use crate::calc::{Calc, explain};
 use meterflow_model::events::{Explanation, LineKind};
-use meterflow_model::{Date, Days, Fixed, Money, Period};
+use meterflow_model::{Date, Days, Fixed, Money, Month, Period};
 
 #[derive(Debug, Clone)]
 pub struct Line {
@@ -20,7 +20,11 @@ pub struct Line {
     pub unit_price: Option<Fixed>,
     pub currency: String,
     pub vat_percent: Option<Fixed>,
+    /// The terms put no VAT on it, so no rate is lacking.
+    pub is_free_of_vat: bool,
     pub provisional: bool,
+    /// The month whose statement has the line, or sets the advance off, unless a close has passed that month.
+    pub statement_month: Month,
     /// A day that the terms fix, which overrides `payment_days`.
     pub due: Option<Date>,
     pub payment_days: Option<i32>,
@@ -87,6 +91,6 @@ impl Line {
 
     pub(crate) fn for_whole_year(self) -> Self {
         let year = self.period.days().from.year();
-        Self { period: Period::Year(year), days: Days::year(year), ..self }
+        Self { period: Period::Year(year), days: Days::year(year), statement_month: Month::new(year, 12), ..self }
     }
 }

@@ -1,7 +1,7 @@
 //! Reads a set of terms: a TOML file that picks rules from the catalogue and gives their constants and clauses.
 
 use crate::rules::CATALOGUE;
-use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms, check_payment_days};
+use crate::terms::{MOST_PAYMENT_DAYS, Rule, RuleUse, Terms, Vat, check_payment_days};
 use meterflow_model::contract::ConstantValue;
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
@@ -11,6 +11,8 @@ use meterflow_model::toml_text::Document;
 use meterflow_model::{Calendar, Date, Invalid};
 use serde::Deserialize;
 use std::collections::BTreeMap;
+
+type Constants = BTreeMap<String, ConstantValue>;
 
 /// When the ranges of the constants are checked. Their shapes are always checked at once.
 #[derive(Clone, Copy)]
@@ -104,7 +106,10 @@ impl File {
     }
 }
 
-/// One `[[rule]]` of a file. Each key but `use` and `clause` is a constant.
+/// The keys that any rule may have. Each other key is one of the rule's constants.
+const COMMON_KEYS: [&str; 4] = ["use", "clause", "clauses", "vat"];
+
+/// One `[[rule]]` of a file.
 struct RuleTable<'a> {
     index: usize,
     entries: &'a BTreeMap<String, serde_json::Value>,
@@ -116,7 +121,7 @@ impl RuleTable<'_> {
         let rule = self.rule()?;
         let mut constants = BTreeMap::new();
         for (name, json) in self.entries {
-            if name != "use" && name != "clause" {
+            if !COMMON_KEYS.contains(&name.as_str()) {
                 let value = self.constant(rule, name, json).map_err(|cause| self.fault(name, cause))?;
                 constants.insert(name.clone(), value);
             }
@@ -124,7 +129,48 @@ impl RuleTable<'_> {
         if let Some(spec) = rule.constants.iter().find(|spec| !constants.contains_key(spec.name)) {
             return Err(self.fault(spec.name, format!("is missing: {}", spec.about)));
         }
-        Ok(RuleUse { rule, clause: self.text("clause")?.to_owned(), constants })
+        Ok(RuleUse {
+            rule,
+            clause: self.text("clause")?.to_owned(),
+            clauses: self.clauses(rule, &constants)?,
+            vat: self.vat(rule).map_err(|cause| self.fault("vat", cause))?,
+            constants,
+        })
+    }
+
+    fn clauses(&self, rule: &Rule, constants: &Constants) -> Result<BTreeMap<String, String>, Invalid> {
+        let Some(json) = self.entries.get("clauses") else { return Ok(BTreeMap::new()) };
+        let Ok(clauses) = BTreeMap::<String, String>::deserialize(json) else {
+            return Err(self.fault("clauses", "must be a table of texts".into()));
+        };
+        let cases = cases_of(rule, constants);
+        match clauses.keys().find(|case| !cases.contains(case)) {
+            Some(case) => {
+                let cause = unknown("case", case, cases.iter().map(String::as_str));
+                Err(self.fault(&format!("clauses.{case}"), cause))
+            }
+            None => Ok(clauses),
+        }
+    }
+
+    /// One value holds for all the rule's codes.
+    fn vat(&self, rule: &Rule) -> Result<BTreeMap<&'static str, Vat>, String> {
+        let Some(json) = self.entries.get("vat") else { return Ok(BTreeMap::new()) };
+        if rule.codes.is_empty() {
+            return Err(format!("has no effect, as `{}` has no lines of its own", rule.name));
+        }
+        let by_code = match ConstantValue::try_from(json)? {
+            ConstantValue::Table(by_code) => by_code,
+            value => rule.codes.iter().map(|code| (code.to_string(), value.clone())).collect(),
+        };
+        let mut rates = BTreeMap::new();
+        for (code, value) in &by_code {
+            let Some(code) = rule.codes.iter().find(|known| *known == code) else {
+                return Err(unknown("code", code, rule.codes.iter().copied()));
+            };
+            rates.insert(*code, Vat::read(value)?);
+        }
+        Ok(rates)
     }
 
     fn rule(&self) -> Result<&'static Rule, Invalid> {
@@ -155,4 +201,17 @@ impl RuleTable<'_> {
     fn fault(&self, key: &str, cause: String) -> Invalid {
         Invalid::field(format!("rule[{}].{key}", self.index), cause)
     }
+}
+
+/// A rule's own cases, and the kinds that its constants name, such as those of its fines.
+fn cases_of(rule: &Rule, constants: &Constants) -> Vec<String> {
+    let mut cases: Vec<String> = rule.cases.iter().map(ToString::to_string).collect();
+    for spec in rule.constants.iter().filter(|spec| spec.names_kinds()) {
+        match constants.get(spec.name) {
+            Some(ConstantValue::Table(by_kind)) => cases.extend(by_kind.keys().cloned()),
+            Some(ConstantValue::List(kinds)) => cases.extend(kinds.iter().map(ConstantValue::to_string)),
+            _ => {}
+        }
+    }
+    cases
 }

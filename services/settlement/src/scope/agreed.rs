@@ -21,7 +21,7 @@ impl Scope<'_> {
             self.picked.rule.name,
             constant.spec.name,
         );
-        constant.get(self.picked, self.contract)
+        constant.get_citing(self.clause, self.picked, self.contract)
     }
 }
 

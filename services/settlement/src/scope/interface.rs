@@ -34,6 +34,19 @@ pub(crate) struct Stretch<'a> {
 pub(crate) struct Scope<'a> {
     pub stretch: Stretch<'a>,
     pub picked: &'a RuleUse,
+    /// What its lines and constants cite.
+    pub clause: &'a str,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(stretch: Stretch<'a>, picked: &'a RuleUse) -> Self {
+        Self { stretch, picked, clause: &picked.clause }
+    }
+
+    /// The same in one of the rule's `cases`, for which the terms may have a clause of its own.
+    pub fn in_case(&self, case: &str) -> Self {
+        Self { clause: self.picked.clause_for(case), ..*self }
+    }
 }
 
 impl<'a> Deref for Scope<'a> {
@@ -190,7 +203,7 @@ impl<'a> Stretch<'a> {
     ) -> impl Iterator<Item = (Scope<'a>, T)> + use<'a, T> {
         let stretch = *self;
         let contributions = self.catalogue.contributions(self.terms, kind);
-        contributions.map(move |(picked, contribution)| (Scope { stretch, picked }, contribution))
+        contributions.map(move |(picked, contribution)| (Scope::new(stretch, picked), contribution))
     }
 
     /// For a kind of which terms have at most one.

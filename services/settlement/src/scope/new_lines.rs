@@ -4,8 +4,8 @@ use super::interface::Scope;
 use crate::calc::Calc;
 use crate::lines::{Line, SharedBy};
 use crate::missing::Outcome;
-use crate::terms::MOST_PAYMENT_DAYS;
-use meterflow_model::events::{Signal, SignalKind};
+use crate::terms::{MOST_PAYMENT_DAYS, Vat};
+use meterflow_model::events::{LineKind, Signal, SignalKind};
 use meterflow_model::{Date, Money, Period};
 
 impl Scope<'_> {
@@ -26,14 +26,16 @@ impl Scope<'_> {
             unit_price: None,
             currency: self.currency().to_owned(),
             vat_percent: self.tariff.and_then(|tariff| tariff.vat_percent).map(|percent| percent.fixed()),
+            is_free_of_vat: false,
             provisional: false,
+            statement_month: self.month,
             due: None,
             payment_days: agreed_payment_days.or(self.terms.payment_days),
             id_parts: Vec::new(),
             shared_by: SharedBy::Capacity,
             calc: amount,
             terms: self.terms.id.to_string(),
-            clause: self.picked.clause.clone(),
+            clause: self.clause.to_owned(),
         }
     }
 
@@ -51,9 +53,14 @@ impl Scope<'_> {
         Ok(Some(self.itemised_line(quantity * &price, quantity, &price)))
     }
 
+    /// The VAT on this rule's lines of one code and kind.
+    pub fn vat(&self, code: &str, kind: LineKind) -> Vat {
+        self.picked.vat.get(code).copied().unwrap_or(Vat::usual_for(kind))
+    }
+
     /// Something that people should know of, about a day.
     pub fn notice(&self, code: &str, date: Date, message: &str) -> Signal {
-        let message = format!("{message} ({}, {})", self.terms.id, self.picked.clause);
+        let message = format!("{message} ({}, {})", self.terms.id, self.clause);
         Signal::new(SignalKind::TermsNotice, self.site.point, self.site.calendar.start(date), message).with_code(code)
     }
 }

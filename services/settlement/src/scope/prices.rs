@@ -52,6 +52,11 @@ impl<'a> Stretch<'a> {
     }
 
     fn adjusted_price(&self, name: &str, per: &str, size: Option<&Calc>) -> Outcome<Calc> {
+        debug_assert!(
+            self.terms.prices().any(|spec| spec.names().any(|listed| listed == name)),
+            "a rule of `{}` reads `{name}`, and must list it among its prices",
+            self.terms.id,
+        );
         let tariff = self.tariff()?;
         let mut price = list_price(tariff, name, per, size)?;
         for (scope, adjust) in self.contributions(|rule| rule.price_adjustment) {

@@ -98,7 +98,7 @@ impl Scope<'_> {
             if stretch.has_same_customer_as(self)
                 && let Some(picked) = stretch.terms.rule(self.picked.rule.name)
             {
-                scopes.push(Scope { stretch, picked });
+                scopes.push(Scope::new(stretch, picked));
             }
         }
         scopes

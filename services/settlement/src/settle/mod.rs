@@ -9,4 +9,5 @@ mod period;
 mod periods;
 mod run;
 mod shares;
+mod waivers;
 mod watch;

@@ -110,7 +110,7 @@ fn bill_offtake(site: &Site<'_>, offtake: &UnauthorisedOfftake, settlement: &mut
                     output.add(line_for(scope, offtake)?.with_id_part(&offtake.id));
                     Ok(())
                 };
-                run_rule(&Scope { stretch, picked }, bill, Period::Month(month), settlement);
+                run_rule(&Scope::new(stretch, picked), bill, Period::Month(month), settlement);
                 return;
             }
         }

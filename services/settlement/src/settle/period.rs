@@ -3,6 +3,7 @@
 use super::doubt::peak_in_doubt;
 use super::no_contract;
 use super::run::run_rule;
+use super::waivers;
 use crate::lines::{Line, Settlement};
 use crate::rules::DEFINITIONS;
 use crate::scope::{Billing, Definition, Scope, Stretch};
@@ -28,26 +29,15 @@ impl<'a> Site<'a> {
         }
         for (index, &stretch) in stretches.iter().enumerate() {
             for (picked, definition) in DEFINITIONS.picked_by(stretch.terms) {
-                run_if_due(definition, &Scope { stretch, picked }, &stretches[..index], period, &mut settlement);
+                run_if_due(definition, &Scope::new(stretch, picked), &stretches[..index], period, &mut settlement);
             }
         }
-        self.remove_waived(&mut settlement);
+        self.assign_ids(&mut settlement.lines);
+        waivers::apply(self, &mut settlement);
         settlement.holds.sort();
         settlement.holds.dedup();
-        self.assign_ids(&mut settlement.lines);
         settlement.dependencies = self.take_dependencies();
         settlement
-    }
-
-    fn remove_waived(&self, settlement: &mut Settlement) {
-        settlement.lines.retain(|line| self.facts.waiver(line.period, line.code, &line.customer).is_none());
-        settlement.holds.retain_mut(|hold| {
-            let holds_every_code = hold.codes.is_empty();
-            // Only a waiver for all customers lifts a hold that is anybody's.
-            let customer = hold.customer.as_deref().unwrap_or_default();
-            hold.codes.retain(|code| self.facts.waiver(hold.period, code, customer).is_none());
-            holds_every_code || !hold.codes.is_empty()
-        });
     }
 
     fn assign_ids(&self, lines: &mut [Line]) {

@@ -4,7 +4,8 @@ use super::shares;
 use crate::lines::{Line, RuleOutput, Settlement};
 use crate::missing::{Missing, Outcome};
 use crate::scope::Scope;
-use meterflow_model::events::{LineKind, Signal};
+use crate::terms::Vat;
+use meterflow_model::events::Signal;
 use meterflow_model::{Money, Period};
 
 pub(super) fn run_rule(
@@ -36,9 +37,13 @@ pub(super) fn run_rule(
 }
 
 fn finish(scope: &Scope<'_>, mut line: Line) -> Outcome<Vec<Line>> {
-    // A fine is not a supply.
-    if line.kind == LineKind::Penalty {
-        line.vat_percent = None;
+    match scope.vat(line.code, line.kind) {
+        Vat::OfTariff => {}
+        Vat::Percent(percent) => line.vat_percent = Some(percent),
+        Vat::None => {
+            line.vat_percent = None;
+            line.is_free_of_vat = true;
+        }
     }
     shares::split(scope, line)?.into_iter().map(rounded).collect()
 }

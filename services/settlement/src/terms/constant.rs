@@ -43,12 +43,17 @@ impl<T> Constant<T> {
     /// New terms with a value out of range are refused, but stored ones may have one. So the range is checked here
     /// too, which holds exactly those lines that use the value.
     pub fn get(&self, picked: &RuleUse, contract: &Contract) -> Outcome<T> {
+        self.get_citing(&picked.clause, picked, contract)
+    }
+
+    /// The same, with the clause that a value of the terms comes from.
+    pub fn get_citing(&self, clause: &str, picked: &RuleUse, contract: &Contract) -> Outcome<T> {
         let name = self.spec.name;
         let unusable = |cause: &str| Missing(format!("a usable `{name}` for the rule `{}`: {cause}", picked.rule.name));
         let Some(of_terms) = picked.constants.get(name) else { return Err(unusable("the rule has no such constant")) };
         let (value, source) = match contract.own_constant(name) {
             Some(own) => (Cow::Owned(overriding(of_terms, own)), "the contract"),
-            None => (Cow::Borrowed(of_terms), picked.clause.as_str()),
+            None => (Cow::Borrowed(of_terms), clause),
         };
         self.spec.check(&value).map_err(|cause| unusable(&cause))?;
         (self.read)(&Agreed { spec: &self.spec, value: &value, source }).ok_or_else(|| unusable("it cannot be read"))

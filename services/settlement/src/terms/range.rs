@@ -70,6 +70,11 @@ impl ConstantSpec {
         self.check_range(value).map_err(|fault| format!("{fault}; it must be {}", self.range()))
     }
 
+    /// Whether the terms coin words of their own in it, such as kinds of incident.
+    pub(crate) fn names_kinds(&self) -> bool {
+        matches!(self.allowed, Allowed::Words | Allowed::Fines(_))
+    }
+
     pub(crate) fn check_shape(&self, value: &ConstantValue) -> Result<(), String> {
         let expect = |fits: bool, shape: &str| if fits { Ok(()) } else { Err(format!("must be {shape}")) };
         match self.allowed {

@@ -1,5 +1,6 @@
 //! What the catalogue says of a rule to those who write terms. `scope::Definition` adds the code that bills it.
 
+use super::price::PriceSpec;
 use super::range::ConstantSpec;
 use meterflow_model::contract::Contract;
 use meterflow_model::events::LineKind;
@@ -14,6 +15,10 @@ pub struct Rule {
     pub kind: LineKind,
     pub formula: &'static str,
     pub constants: &'static [ConstantSpec],
+    /// The prices that it may read from a tariff.
+    pub prices: &'static [PriceSpec],
+    /// The cases for which terms may give a clause of their own, in `clauses`.
+    pub cases: &'static [&'static str],
     /// How it reads the clauses that are unclear.
     pub decisions: &'static [&'static str],
     /// The fields that a contract lacks for this rule, as far as can be told before settling.
@@ -28,6 +33,8 @@ impl Rule {
         kind: LineKind::Charge,
         formula: "",
         constants: &[],
+        prices: &[],
+        cases: &[],
         decisions: &[],
         lacks: |_| Vec::new(),
     };

@@ -1,7 +1,9 @@
 //! One version of a set of terms, and whether a contract fits it. `load::terms_file` reads one from its TOML.
 
+use super::price::PriceSpec;
 use super::range::ConstantSpec;
 use super::rule::Rule;
+use super::vat::Vat;
 use meterflow_model::contract::{ConstantValue, Contract};
 use meterflow_model::invalid::unknown;
 use meterflow_model::names::Id;
@@ -43,13 +45,28 @@ pub struct Terms {
 #[derive(Debug, Clone)]
 pub struct RuleUse {
     pub rule: &'static Rule,
+    /// The clause that its lines cite, unless their case has one in `clauses`.
     pub clause: String,
+    pub clauses: BTreeMap<String, String>,
+    /// By the code of a line. Where the terms are silent, a penalty bears none, and any other line the tariff's.
+    pub vat: BTreeMap<&'static str, Vat>,
     pub constants: BTreeMap<String, ConstantValue>,
+}
+
+impl RuleUse {
+    pub fn clause_for(&self, case: &str) -> &str {
+        self.clauses.get(case).unwrap_or(&self.clause)
+    }
 }
 
 impl Terms {
     pub fn rule(&self, name: &str) -> Option<&RuleUse> {
         self.rules.iter().find(|picked| picked.rule.name == name)
+    }
+
+    /// The prices that its rules may read. One that several rules read comes once for each.
+    pub fn prices(&self) -> impl Iterator<Item = &'static PriceSpec> {
+        self.rules.iter().flat_map(|picked| picked.rule.prices)
     }
 
     /// What stands between a contract and its settlement under these terms.

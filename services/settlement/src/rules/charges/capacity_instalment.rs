@@ -8,7 +8,7 @@
 use crate::facts::contracted_kw;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::ordered_capacity;
+use crate::rules::common::{ordered_capacity, prices};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::contract::{Contract, MeasuredOn};
@@ -17,6 +17,7 @@ const RULE: Rule = Rule {
     name: "capacity_instalment",
     codes: &["standing"],
     formula: "capacity in MW × `capacity_mw_year` / 12, or × `capacity_mw_month`",
+    prices: &[prices::CAPACITY_MW],
     decisions: &[BY_DAYS],
     lacks,
     ..Rule::BASE

@@ -9,13 +9,14 @@ use crate::facts::of_type;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 use meterflow_model::Date;
 
 const RULE: Rule = Rule {
     name: "connection",
     codes: &["connection"],
     formula: "`metres` × `connection_m`, shared by capacity, in the month in which it was completed or, if that is later, in which supply starts",
+    prices: &[PriceSpec::optional("connection_m")],
     ..Rule::BASE
 };
 

@@ -9,12 +9,13 @@ use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 
 const RULE: Rule = Rule {
     name: "customer_service",
     codes: &["customer_service"],
     formula: "capacity in MW × `service_mw_year` / 12, or × `service_mw_month`, where the tariff has either",
+    prices: &[PriceSpec::optional("service_mw_year").or("service_mw_month")],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };

@@ -12,9 +12,9 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::meters;
-use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::rules::common::{meters, prices};
+use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
+use crate::terms::{PriceSpec, Rule};
 
 pub const CODE: &str = "energy";
 
@@ -22,6 +22,7 @@ const RULE: Rule = Rule {
     name: "energy",
     codes: &[CODE],
     formula: "measured GJ of the billing channels × `energy_gj` × the contract's `energy_price_factor`",
+    prices: &[PriceSpec::needed(ENERGY_PRICE, prices::is_metered)],
     ..Rule::BASE
 };
 

@@ -10,7 +10,7 @@
 
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::meters;
+use crate::rules::common::{meters, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::contract::Contract;
@@ -20,6 +20,7 @@ const RULE: Rule = Rule {
     codes: &["hot_water_energy"],
     formula: "in a group substation, the `hot_water` channel's GJ × `energy_gj`, shared by the payers' water volumes. Each payer's heating goes by its own meter; \
               with `billed_whole`, the substation's meter is billed instead, and shared by capacity",
+    prices: &[prices::ENERGY],
     lacks,
     ..Rule::BASE
 };

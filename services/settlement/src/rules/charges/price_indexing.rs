@@ -45,7 +45,7 @@ fn indexed(scope: &Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> 
             price = Calc::given(ENERGY_PRICE, price.value().clone(), unit.clone(), format!("as indexed before {date}"));
         }
         let new_price = (price * factor(index)).round(2).decided(ROUNDED);
-        price = new_price.named("indexed_price", unit.clone(), format!("from {date} ({})", scope.picked.clause));
+        price = new_price.named("indexed_price", unit.clone(), format!("from {date} ({})", scope.clause));
     }
     price
 }

@@ -13,7 +13,7 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, standing};
+use crate::rules::common::{diagram, prices, standing};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
 use meterflow_model::Month;
@@ -26,6 +26,7 @@ const RULE: Rule = Rule {
     formula: "on the capacity rate, in each month with any heat: `capacity_kw` × `capacity_kw_year` × the contract's months / 12 / the months with heat, \
               as the diagram plans them until the year closes, and then as they were. On the quantity rate, as `standing_seasonal`",
     constants: &[standing::HEATING_MONTHS.spec],
+    prices: &[prices::CAPACITY_KW, prices::QUANTITY_GJ],
     decisions: &[PART_YEAR, BY_DAYS],
     lacks: standing::lacks,
     ..Rule::BASE

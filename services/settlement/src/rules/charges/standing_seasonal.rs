@@ -10,7 +10,7 @@
 
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::standing;
+use crate::rules::common::{prices, standing};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
 
@@ -20,6 +20,7 @@ const RULE: Rule = Rule {
     formula: "the year's amount (`capacity_kw` × `capacity_kw_year`, or the diagram's total × `quantity_gj`) in equal parts: \
               in each of the `heating_months`, or in every month for hot water",
     constants: &[standing::HEATING_MONTHS.spec],
+    prices: &[prices::CAPACITY_KW, prices::QUANTITY_GJ],
     decisions: &[BY_DAYS],
     lacks: standing::lacks,
     ..Rule::BASE

@@ -13,7 +13,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, standing};
+use crate::rules::common::{diagram, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
 use meterflow_model::Date;
@@ -25,6 +25,7 @@ const RULE: Rule = Rule {
     codes: &["standing"],
     formula: "`capacity_kw` × `capacity_kw_year` × `energy_price_factor` / 12, or the diagram's month × `quantity_gj`. At a hand-over, the leaving customer pays the month. \
               A `supply_fault` of more than a month frees the capacity charge from the month after it began through the one in which it ended",
+    prices: &[prices::CAPACITY_KW, prices::QUANTITY_GJ],
     decisions: &[FIRST_DAY],
     lacks: standing::lacks,
     ..Rule::BASE

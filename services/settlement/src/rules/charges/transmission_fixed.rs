@@ -7,7 +7,7 @@
 
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::ordered_capacity;
+use crate::rules::common::{ordered_capacity, prices};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
 
@@ -15,6 +15,7 @@ const RULE: Rule = Rule {
     name: "transmission_fixed",
     codes: &["transmission_fixed"],
     formula: "capacity in MW × `transmission_mw_year` / 12, or × `transmission_mw_month`, where the tariff has either",
+    prices: &[prices::TRANSMISSION_MW],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };

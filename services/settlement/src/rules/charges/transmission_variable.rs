@@ -9,8 +9,8 @@
 
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::meters;
 use crate::rules::common::ordered_capacity::TRANSMISSION_GJ;
+use crate::rules::common::{meters, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
 
@@ -18,6 +18,7 @@ const RULE: Rule = Rule {
     name: "transmission_variable",
     codes: &["transmission_variable"],
     formula: "measured and substitute GJ × `transmission_gj`, where the tariff has it. A payer's GJ are its own and its unrounded share of the hot water's",
+    prices: &[prices::TRANSMISSION_GJ],
     ..Rule::BASE
 };
 

@@ -10,8 +10,8 @@ use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::ordered_capacity;
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
-use crate::terms::{Constant, Months, Rule};
-use meterflow_model::contract::MeasuredOn;
+use crate::terms::{Constant, Months, PriceSpec, Rule};
+use meterflow_model::contract::{Contract, MeasuredOn};
 use meterflow_model::events::LineKind;
 
 const SEASON_MONTHS: Constant<Months> = Constant::months("season_months", "the months of the seasonal rate");
@@ -25,6 +25,12 @@ const RULE: Rule = Rule {
     formula: "with `measured_on: \"nothing\"`: `floor_area_m2` × `flat_m2_month`, and in the `season_months` also × `seasonal_m2_month`; \
               with no floor area, capacity in MW × `flat_mw_month` and `seasonal_mw_month`",
     constants: &[SEASON_MONTHS.spec],
+    prices: &[
+        PriceSpec::needed("flat_m2_month", pays_by_area),
+        PriceSpec::needed("seasonal_m2_month", pays_by_area),
+        PriceSpec::needed("flat_mw_month", pays_by_capacity),
+        PriceSpec::needed("seasonal_mw_month", pays_by_capacity),
+    ],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };
@@ -63,4 +69,12 @@ fn basis(scope: &Scope<'_>) -> Outcome<Basis> {
 fn line(scope: &Scope<'_>, basis: &Basis, price: &str) -> Outcome<Line> {
     let price = scope.price(price, basis.per)?;
     Ok(scope.itemised_line(scope.by_days(&basis.size * &price), &basis.size, &price))
+}
+
+fn pays_by_area(contract: &Contract) -> bool {
+    contract.measured_on == Some(MeasuredOn::Nothing) && contract.floor_area_m2.is_some()
+}
+
+fn pays_by_capacity(contract: &Contract) -> bool {
+    contract.measured_on == Some(MeasuredOn::Nothing) && contract.floor_area_m2.is_none()
 }

@@ -14,6 +14,7 @@ pub mod meters;
 pub mod offtake;
 pub mod ordered_capacity;
 pub mod physics;
+pub mod prices;
 pub mod shrinking;
 pub mod standing;
 pub mod substitute;

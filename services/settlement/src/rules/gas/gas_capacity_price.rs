@@ -9,7 +9,7 @@ use crate::calc::Calc;
 use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::{Constant, Number, Rule};
+use crate::terms::{Constant, Number, PriceSpec, Rule};
 use meterflow_model::contract::GasPricing;
 
 const LEAST_CAPACITY: Constant<Number> = Constant::amount("least_capacity_m3", "m³", "the least k");
@@ -23,6 +23,13 @@ const RULE: Rule = Rule {
     formula: "CK(k) = max((`a_NETWORK` + `b` × ln max(k, `least_capacity_m3`)) × 1000, `least_capacity_price`), a year for each 1000 m³ a day. \
               For `historical_max`, a is raised by `historical_max_percent`. A producer pays `producer_capacity_price`",
     constants: &[LEAST_CAPACITY.spec, HISTORICAL_MAX_PERCENT.spec],
+    prices: &[
+        PriceSpec::optional("a_local"),
+        PriceSpec::optional("a_high_pressure"),
+        PriceSpec::optional("b"),
+        PriceSpec::optional("least_capacity_price"),
+        PriceSpec::optional("producer_capacity_price"),
+    ],
     decisions: &[UNROUNDED],
     ..Rule::BASE
 };

@@ -13,7 +13,7 @@ use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::{Constant, Number, Rule, lacking};
+use crate::terms::{Constant, Number, PriceSpec, Rule, lacking};
 use meterflow_model::contract::{Contract, GasPricing};
 
 const CNG_BANDS_UP_TO: Constant<Number> =
@@ -30,6 +30,13 @@ const RULE: Rule = Rule {
               round(CK(base) / (`single_days` × `single_kwh_m3`) + `commodity_NETWORK`, 2) for `single`; otherwise `commodity_NETWORK`. \
               MWh = Σ m³ × the gas day's calorific value / 1000",
     constants: &[CNG_BANDS_UP_TO.spec, SINGLE_DAYS.spec, SINGLE_KWH_M3.spec],
+    prices: &[
+        PriceSpec::optional("commodity_local"),
+        PriceSpec::optional("commodity_high_pressure"),
+        PriceSpec::optional("cng_local"),
+        PriceSpec::optional("cng_high_pressure"),
+        PriceSpec::optional("band_mwh").in_bands(),
+    ],
     lacks,
     ..Rule::BASE
 };

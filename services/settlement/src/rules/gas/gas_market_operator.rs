@@ -10,13 +10,14 @@ use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::gas;
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 use meterflow_model::contract::{Contract, GasRole};
 
 const RULE: Rule = Rule {
     name: "gas_market_operator",
     codes: &["market_operator"],
     formula: "MWh × `market_operator_mwh`, at points that consume gas",
+    prices: &[PriceSpec::needed("market_operator_mwh", is_consumer)],
     ..Rule::BASE
 };
 

@@ -15,7 +15,7 @@ use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
-use crate::terms::{Constant, Count, Number, Rule, lacking};
+use crate::terms::{Constant, Count, Number, PriceSpec, Rule, lacking};
 use meterflow_model::contract::{Contract, GasPricing};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Field, Month};
@@ -36,6 +36,7 @@ const RULE: Rule = Rule {
               `capacity`, `historical_max`: CK(base) × base / 1000 / 12. `trial`: the same on the greater of base and the month's highest day. \
               With metering C, base is the highest of a month's m³ / `working_days` × 31 / its days, from the previous February to this January",
     constants: &[FEE_BANDS_UP_TO.spec, LOAD_DAYS.spec, WORKING_DAYS.spec, TRIAL_MONTHS.spec],
+    prices: &[PriceSpec::optional("band_month").in_bands(), PriceSpec::optional("band_capacity_price")],
     decisions: &[BY_DAYS],
     lacks,
     ..Rule::BASE

@@ -13,7 +13,7 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{medium, physics};
+use crate::rules::common::{medium, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
@@ -32,6 +32,7 @@ const RULE: Rule = Rule {
     formula: "−returned t × enthalpy × energy price, where enthalpy = min(round(`water_gj_t_k` × the return temperature weighted by volume, 3), \
               `highest_enthalpy_gj_t`). Condensate of bad quality earns nothing",
     constants: &[physics::WATER_HEAT.spec, HIGHEST_ENTHALPY.spec],
+    prices: &[prices::ENERGY],
     decisions: &[NO_TEMPERATURE],
     ..Rule::BASE
 };

@@ -15,7 +15,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{ordered_capacity, physics};
+use crate::rules::common::{ordered_capacity, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::Rule;
 use meterflow_model::events::LineKind;
@@ -36,6 +36,7 @@ const RULE: Rule = Rule {
               m³ × `water_gj_t_k` × the difference from the agreed temperature. Supplier lowered, or customer raised, the flow: capacity × (mean flow / design flow − 1). \
               Otherwise as measured. Design flow in m³/h = `capacity_kw` × 0.0036 / (`design_delta_k` × `water_gj_t_k`)",
     constants: &[physics::WATER_HEAT.spec],
+    prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW, prices::ENERGY, prices::TRANSMISSION_GJ],
     decisions: &[PROTOCOL],
     ..Rule::BASE
 };

@@ -11,7 +11,7 @@ use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::substitute;
 use crate::scope::{Billing, Contributions, Counting, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 use meterflow_model::Field;
 use meterflow_model::contract::HeatUse;
 use meterflow_model::events::LineKind;
@@ -24,6 +24,7 @@ const RULE: Rule = Rule {
     name: "hot_water_volume",
     codes: &["hot_water_volume", SUBSTITUTE_CODE],
     formula: "the hot-water channel's m³ × `water_m3`, where the tariff has that price. For a failed meter: the latest measured month's daily volume × D",
+    prices: &[PriceSpec::optional(PRICE)],
     ..Rule::BASE
 };
 

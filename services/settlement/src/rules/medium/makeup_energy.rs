@@ -9,9 +9,9 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{medium, physics};
+use crate::rules::common::{medium, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 
 const OWN_PRICE: &str = "makeup_energy_gj";
 
@@ -20,6 +20,7 @@ const RULE: Rule = Rule {
     codes: &["makeup_energy"],
     formula: "make-up t × `water_gj_t_k` × the contract's `makeup_delta_k` × `makeup_energy_gj`, else the energy price",
     constants: &[physics::WATER_HEAT.spec],
+    prices: &[PriceSpec::optional(OWN_PRICE), prices::ENERGY],
     ..Rule::BASE
 };
 

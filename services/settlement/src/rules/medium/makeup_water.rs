@@ -7,14 +7,15 @@
 
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::medium;
+use crate::rules::common::{medium, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::Rule;
+use crate::terms::{PriceSpec, Rule};
 
 const RULE: Rule = Rule {
     name: "makeup_water",
     codes: &["makeup_water"],
     formula: "make-up t × `makeup_t`, else `medium_t`",
+    prices: &[PriceSpec::optional("makeup_t"), prices::MEDIUM],
     ..Rule::BASE
 };
 

@@ -10,6 +10,7 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
+use crate::rules::common::prices;
 use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::Field;
@@ -24,6 +25,7 @@ const RULE: Rule = Rule {
     formula: "`surcharge_percent` × the list price `energy_gj` × the GJ of spans of at most 80 minutes whose closing `return_temp_c` \
               is above the contract's `return_temp_limit_c`",
     constants: &[SURCHARGE_PERCENT.spec],
+    prices: &[prices::ENERGY],
     ..Rule::BASE
 };
 

@@ -10,7 +10,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::medium;
+use crate::rules::common::{medium, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 
@@ -22,6 +22,7 @@ const RULE: Rule = Rule {
     codes: &["spoiled_condensate"],
     formula: "`network_t` of a `spoiled_medium` × (the condensate's price + its enthalpy × the energy price), in the month in which it began",
     constants: &[ENTHALPY.spec],
+    prices: &[prices::MEDIUM, prices::CONDENSATE, prices::ENERGY],
     ..Rule::BASE
 };
 

@@ -16,7 +16,7 @@
 use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{measured_part, medium, shrinking};
+use crate::rules::common::{measured_part, medium, prices, shrinking};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule, Terms};
 use meterflow_metering::Loss;
@@ -46,6 +46,7 @@ const RULE: Rule = Rule {
     formula: "max(supplied − returned − make-up billed on its own, 0) × `medium_t`, or for steam `condensate_t` where the tariff has it. \
               With `volumes: \"as_metered\"`, each m³ is weighed at its own temperature. Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
     constants: &[WATER_TOLERANCE.spec, STEAM_TOLERANCE.spec, LOSSES_BILLED.spec],
+    prices: &[prices::MEDIUM, prices::CONDENSATE],
     decisions: &[BILL_ALL],
     ..Rule::BASE
 };

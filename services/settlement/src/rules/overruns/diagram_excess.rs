@@ -16,7 +16,7 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, standing};
+use crate::rules::common::{diagram, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, Over, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::contract::HeatUse;
@@ -48,6 +48,7 @@ const RULE: Rule = Rule {
               × G / G of the reference year, where G = Σ (`base_temp_c` − T) over heating days. A contract that ends early also settles its standing charge \
               to the diagram's share: its months' GJ × `quantity_gj`, less what it paid",
     constants: &[TOLERATED_RATIO.spec, BASE_TEMP.spec, CLIMATE_CORRECTION.spec],
+    prices: &[prices::QUANTITY_GJ],
     decisions: &[LEGEND, TRUE_UP],
     ..Rule::BASE
 };

@@ -13,7 +13,7 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{excess, excused_time, standing};
+use crate::rules::common::{excess, excused_time, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Months, Number, Rule};
 use meterflow_model::Date;
@@ -34,6 +34,7 @@ const RULE: Rule = Rule {
     formula: "(heating maximum + hot-water maximum − `capacity_kw`) × `capacity_kw_year` × K, for the day with the greatest excess, \
               where K = min(heating maximum / `capacity_kw`, `factor_cap`)",
     constants: &[WATCHED_MONTHS.spec, FACTOR_CAP.spec, excused_time::HOURS.spec],
+    prices: &[prices::CAPACITY_KW],
     decisions: &[BOTH_METERS],
     ..Rule::BASE
 };

@@ -13,7 +13,7 @@
 use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::{excess, meters, ordered_capacity, physics};
+use crate::rules::common::{excess, meters, ordered_capacity, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::contract::RegulationStep;
@@ -37,6 +37,7 @@ const RULE: Rule = Rule {
     kind: LineKind::Overrun,
     formula: "`overrun_factor` × (the month's highest mean power − the power due) in MW × the monthly capacity and fixed transmission rates",
     constants: &[OVERRUN_FACTOR.spec],
+    prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW],
     decisions: &[NO_TABLE],
     ..Rule::BASE
 };

@@ -15,7 +15,7 @@ use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
-use crate::rules::common::{excess, excused_time, standing};
+use crate::rules::common::{excess, excused_time, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::Date;
@@ -44,6 +44,7 @@ const RULE: Rule = Rule {
     formula: "the month's largest (day's peak − day's allowance) × `capacity_kw_year` / 12 × `overrun_factor`. The allowance is `capacity_kw`; below `design_temp_c`, \
               its `heating_kw` part is multiplied by (`base_temp_c` − `design_temp_c`) / (`base_temp_c` − T), or for `physical` by the inverse",
     constants: &[OVERRUN_FACTOR.spec, BASE_TEMP.spec, DESIGN_TEMP.spec, COLD_CORRECTION.spec, excused_time::HOURS.spec],
+    prices: &[prices::CAPACITY_KW],
     decisions: &[AS_PRINTED],
     ..Rule::BASE
 };

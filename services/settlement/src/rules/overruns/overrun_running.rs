@@ -15,7 +15,7 @@
 use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::{excess, standing};
+use crate::rules::common::{excess, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_metering::Verdict;
@@ -33,6 +33,7 @@ const RULE: Rule = Rule {
     formula: "(round(max(quarter-hour maximum, `instant_percent` of the highest `peak_kw`)) − `capacity_kw`) × `capacity_kw_year` × `energy_price_factor` \
               × the contract's months in the year / 12",
     constants: &[INSTANT_PERCENT.spec],
+    prices: &[prices::CAPACITY_KW],
     ..Rule::BASE
 };
 

@@ -15,7 +15,7 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{billed, diagram, physics, standing, vat};
+use crate::rules::common::{billed, diagram, physics, prices, standing, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{ByMonth, Constant, Count, Number, Rule};
 use meterflow_model::contract::{AdvanceSchedule, HeatUse};
@@ -74,6 +74,7 @@ const RULE: Rule = Rule {
         HOT_WATER_HOURS.spec,
         HEATING_LOAD_SHARES.spec,
     ],
+    prices: &[prices::ENERGY],
     decisions: &[FLOOR, LOADS],
     ..Rule::BASE
 };

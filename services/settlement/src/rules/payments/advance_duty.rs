@@ -6,7 +6,7 @@
 //! `advance`. The prices are those of the contract's first day, without VAT.
 
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, standing};
+use crate::rules::common::{diagram, prices, standing};
 use crate::scope::{Billing, Contributions, Definition, MonthlyPlan, Scope};
 use crate::terms::{Constant, Number, Rule};
 
@@ -17,6 +17,7 @@ const RULE: Rule = Rule {
     name: "advance_duty",
     formula: "a customer whose points together plan more than `advance_duty_above` a month must agree advances; `meterflow check` reports one who has not",
     constants: &[LIMIT.spec],
+    prices: &[prices::ENERGY, prices::CAPACITY_KW, prices::QUANTITY_GJ],
     ..Rule::BASE
 };
 

@@ -13,7 +13,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{billed, vat};
+use crate::rules::common::{billed, prices, vat};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::{Constant, Count, Rule};
 use meterflow_model::events::LineKind;
@@ -32,6 +32,7 @@ const RULE: Rule = Rule {
     formula: "the GJ of the same month a year before, else of the previous month, × today's energy price, with VAT; \
               for a dispute that is filed within `dispute_months` of the due date",
     constants: &[DISPUTE_MONTHS.spec],
+    prices: &[prices::ENERGY],
     decisions: &[TODAY],
     ..Rule::BASE
 };

@@ -106,11 +106,7 @@ fn by_area_and_use(scope: &Scope<'_>, building: &[Premises<'_>], area_percent: &
     for (premises, used) in building.iter().zip(&uses) {
         let by_area = area_percent * &premises.area / &all_area;
         let by_use = (Calc::from(100) - area_percent) * used / &all_use;
-        shares.push((by_area + by_use).named(
-            "share",
-            "%",
-            format!("of {} ({})", premises.customer, scope.picked.clause),
-        ));
+        shares.push((by_area + by_use).named("share", "%", format!("of {} ({})", premises.customer, scope.clause)));
     }
     Ok(shares)
 }

@@ -13,7 +13,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{meters, ordered_capacity};
+use crate::rules::common::{meters, ordered_capacity, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
@@ -27,6 +27,7 @@ const RULE: Rule = Rule {
     kind: LineKind::Penalty,
     formula: "(`breach_multiple` − 1) × the capacity, heat and transmission charges of each month that a `contract_breach` touches, for the customer that it names, or else for all",
     constants: &[BREACH_MULTIPLE.spec],
+    prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW, prices::ENERGY, prices::TRANSMISSION_GJ],
     ..Rule::BASE
 };
 

@@ -11,7 +11,7 @@ use crate::calc::Calc;
 use crate::facts::{medium, of_type};
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
-use crate::rules::common::{ordered_capacity, physics};
+use crate::rules::common::{ordered_capacity, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule, Table};
 use meterflow_model::events::{LineKind, Signal};
@@ -46,6 +46,7 @@ const RULE: Rule = Rule {
         SEVERE_MULTIPLE.spec,
         TOLERANCE_PERCENT.spec,
     ],
+    prices: &[prices::CAPACITY_MW, prices::ENERGY],
     ..Rule::BASE
 };
 

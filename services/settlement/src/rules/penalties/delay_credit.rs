@@ -9,7 +9,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::ordered_capacity;
+use crate::rules::common::{ordered_capacity, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
@@ -25,6 +25,7 @@ const RULE: Rule = Rule {
     kind: LineKind::Credit,
     formula: "−the monthly capacity charge / `delay_divisor` for each started 24 hours of a `supply_delay`, in the month in which it began",
     constants: &[DELAY_DIVISOR.spec],
+    prices: &[prices::CAPACITY_MW],
     ..Rule::BASE
 };
 

@@ -11,7 +11,7 @@
 use crate::calc::Calc;
 use crate::lines::Line;
 use crate::missing::Outcome;
-use crate::rules::common::{offtake, ordered_capacity, physics};
+use crate::rules::common::{offtake, ordered_capacity, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
@@ -30,6 +30,7 @@ const RULE: Rule = Rule {
     formula: "`without_contract_multiple` × (the capacity and fixed transmission charges for `input_kw` + the heat and variable transmission charges), \
               for the proven period or else `assumed_days`",
     constants: &[MULTIPLE.spec, offtake::ASSUMED_HOURS.spec, offtake::ASSUMED_DAYS.spec],
+    prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW, prices::ENERGY, prices::TRANSMISSION_GJ],
     decisions: &[FULL_INPUT],
     ..Rule::BASE
 };

@@ -9,7 +9,7 @@
 use crate::calc::Calc;
 use crate::lines::Line;
 use crate::missing::Outcome;
-use crate::rules::common::offtake;
+use crate::rules::common::{offtake, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Months, Rule};
 use meterflow_model::contract::HeatUse;
@@ -25,6 +25,7 @@ const RULE: Rule = Rule {
     formula: "the metered GJ, else `input_kw` × `assumed_hours` × `assumed_days` × 0.0036, at `energy_gj` of the day of discovery. \
               For heating, days outside the `season_months` do not count",
     constants: &[offtake::ASSUMED_HOURS.spec, offtake::ASSUMED_DAYS.spec, SEASON_MONTHS.spec],
+    prices: &[prices::ENERGY],
     ..Rule::BASE
 };
 

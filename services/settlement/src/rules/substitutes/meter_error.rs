@@ -47,7 +47,7 @@ fn corrected(scope: &Scope<'_>, channel: &str, days: Days, as_read: &dyn Fn(Days
         }
         pieces.push(quantity);
     }
-    Calc::sum(pieces).named("corrected", unit, format!("corrected for the meter's error ({})", scope.picked.clause))
+    Calc::sum(pieces).named("corrected", unit, format!("corrected for the meter's error ({})", scope.clause))
 }
 
 fn days_of(error: &MeterError, contract: &Contract) -> Days {

@@ -11,7 +11,7 @@
 
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::substitute;
+use crate::rules::common::{prices, substitute};
 use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::Rule;
 use meterflow_model::events::LineKind;
@@ -25,6 +25,7 @@ const RULE: Rule = Rule {
     formula: "energy price × what channel `check` measured, if it covers all the unmeasured time and `use_check_meter` is not false; \
               otherwise × D × the daily mean of the measured month whose mean temperature is nearest",
     constants: &[substitute::SILENCE.spec],
+    prices: &[prices::ENERGY],
     ..Rule::BASE
 };
 

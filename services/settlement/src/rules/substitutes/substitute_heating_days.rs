@@ -16,7 +16,7 @@
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
-use crate::rules::common::{physics, substitute};
+use crate::rules::common::{physics, prices, substitute};
 use crate::scope::{Billing, Climate, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
 use meterflow_model::contract::{Contract, HeatUse};
@@ -61,8 +61,10 @@ const RULE: Rule = Rule {
         TRUE_UP_MONTHS.spec,
         substitute::SILENCE.spec,
     ],
+    prices: &[prices::ENERGY],
     decisions: &[SIMILAR, DEFAULTS, HOURS],
     lacks,
+    ..Rule::BASE
 };
 
 pub const DEFINITION: Definition = Definition {

@@ -12,7 +12,7 @@
 
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::substitute;
+use crate::rules::common::{prices, substitute};
 use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::Month;
@@ -26,6 +26,7 @@ const RULE: Rule = Rule {
     formula: "energy price × (Qw × (Ti − Tb) / (Ti − To) + Qc) × D / the days of the latest measured month. Qc is the part of that month's heat that does not \
               follow the weather: none for heating, all for hot water, `base_load_gj_day` × its days for mixed use. Qw is the rest",
     constants: &[substitute::INDOOR_TEMP.spec, substitute::SILENCE.spec],
+    prices: &[prices::ENERGY],
     lacks,
     ..Rule::BASE
 };
