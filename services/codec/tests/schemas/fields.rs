@@ -1,7 +1,7 @@
 //! Each record of `schemas/` has the fields of its Rust type.
 
 use meterflow_codec::avro::{built_in, built_ins};
-use meterflow_model::contract::{Contract, Diagram, Payer, RegisterStep, RegulationStep, Rollover};
+use meterflow_model::contract::{AgreedAdvance, Contract, Diagram, Payer, RegisterStep, RegulationStep, Rollover};
 use meterflow_model::events::{BillingEvent, CitedReading, ExplainedInput, Explanation, Measurement, Signal};
 use meterflow_model::fact::TYPES;
 use meterflow_model::point_facts::*;
@@ -56,6 +56,7 @@ fn rust_fields_by_record() -> BTreeMap<&'static str, BTreeSet<String>> {
         Diagram,
         Payer,
         RegulationStep,
+        AgreedAdvance,
         Rollover,
         RegisterStep,
         PeakProtocol,
