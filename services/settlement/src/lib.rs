@@ -11,7 +11,7 @@
 //! | `facts` | What is known of one point, and what holds for all |
 //! | `site` | One point's facts and metered months. It records what each settlement depends on |
 //! | `lines` | What settling gives: lines, held lines and notices |
-//! | `scope` | What a rule is handed (prices, heat, peaks, weather), and what a rule declares |
+//! | `scope` | What a rule is handed (a customer's stretches and year, prices, heat, peaks, weather), and what a rule declares |
 //! | [`rules`] | One rule to a file, each opening with its clause and a worked sum |
 //! | `load` | Reads files of terms and reference facts |
 //! | `setup` | Tells metering what a point's facts mean for it |

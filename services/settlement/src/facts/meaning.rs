@@ -5,7 +5,7 @@ use meterflow_model::names::Id;
 use meterflow_model::point_facts::MeterFault;
 use meterflow_model::quantity::Kilowatts;
 use meterflow_model::reading::MAIN;
-use meterflow_model::{Calendar, Days, Interval, Month, Time};
+use meterflow_model::{Calendar, Date, Days, Interval, Month, Time};
 
 /// The contract's capacity, or that of its payers together.
 pub fn contracted_kw(contract: &Contract) -> Option<Kilowatts> {
@@ -21,6 +21,15 @@ pub(crate) fn billing_month(contract: &Contract, month: Month) -> Days {
     let shift = month_shift_days(contract);
     let days = month.days();
     Days::new(days.from + shift, days.to + shift)
+}
+
+/// The contract's month that a day is in.
+pub(crate) fn billing_month_of(contract: &Contract, date: Date) -> Month {
+    (date - month_shift_days(contract)).month()
+}
+
+pub(crate) fn have_a_customer_in_common(one: &Contract, other: &Contract) -> bool {
+    one.customers().any(|customer| other.customers().any(|its| its == customer))
 }
 
 /// How many days after the calendar's month a contract's month starts.

@@ -31,10 +31,31 @@ pub struct Line {
     /// The end of the id, which tells the line from others with its period and code.
     pub(crate) id_parts: Vec<String>,
     pub(crate) shared_by: SharedBy,
+    pub(crate) owed_by: OwedBy,
+    /// It is set off in December, or in the last month of a customer or payer who leaves.
+    pub(crate) waits_for_last_month: bool,
     /// The amount before it is rounded.
     pub(crate) calc: Calc,
     pub(crate) terms: String,
     pub(crate) clause: String,
+}
+
+/// Whose customer or payers owe a line.
+#[derive(Debug, Clone)]
+pub(crate) struct OwedBy {
+    /// The day whose contract decides, and whose `residential_percent` applies.
+    pub day: Date,
+    /// For a line that builds up under several contracts, how much of it falls to each. Otherwise it is empty.
+    pub portions: Vec<Portion>,
+    /// Where the line concerns only some of the payers, those. The others' shares are not billed.
+    pub only: Option<Vec<String>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Portion {
+    /// A day of the contract.
+    pub day: Date,
+    pub weight: Calc,
 }
 
 /// What a line's shares go by, where a contract has several payers.
@@ -89,8 +110,21 @@ impl Line {
         }
     }
 
-    pub(crate) fn for_whole_year(self) -> Self {
-        let year = self.period.days().from.year();
-        Self { period: Period::Year(year), days: Days::year(year), statement_month: Month::new(year, 12), ..self }
+    pub(crate) fn for_whole_year(self, year: i32) -> Self {
+        Self { period: Period::Year(year), days: Days::year(year), ..self }
+    }
+
+    pub(crate) fn on_statement_of(self, month: Month) -> Self {
+        Self { statement_month: month, ..self }
+    }
+
+    pub(crate) fn spread_over(mut self, portions: Vec<Portion>) -> Self {
+        self.owed_by.portions = portions;
+        self
+    }
+
+    pub(crate) fn only_for(mut self, payers: Vec<String>) -> Self {
+        self.owed_by.only = Some(payers);
+        self
     }
 }

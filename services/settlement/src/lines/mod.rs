@@ -5,6 +5,6 @@ mod output;
 mod settlement;
 
 pub use line::Line;
-pub(crate) use line::SharedBy;
+pub(crate) use line::{OwedBy, Portion, SharedBy};
 pub(crate) use output::{DoubtedWindow, RuleOutput};
 pub use settlement::{Hold, Settlement};

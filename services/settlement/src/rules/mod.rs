@@ -18,6 +18,7 @@
 //! - A contract's `overrides` replace constants, and a `waiver` takes a line away.
 //! - A line is split among the contract's payers and by its `residential_percent`, and is rounded once, to 0.01.
 //! - An amount is without VAT, and its line carries the tariff's rate. A penalty has none, and an advance includes it.
+//!   Terms may set another `vat` for a rule.
 //! - A line that lacks an input is held, with the cause.
 
 mod charges;
@@ -63,6 +64,7 @@ pub(crate) const DEFINITIONS: Catalogue = Catalogue(&[
     &medium::return_temp_surcharge::DEFINITION,
     &penalties::penalty::DEFINITION,
     &payments::advance::DEFINITION,
+    &payments::agreed_advance::DEFINITION,
     &payments::advance_duty::DEFINITION,
     &payments::dispute::DEFINITION,
     &substitutes::meter_error::DEFINITION,

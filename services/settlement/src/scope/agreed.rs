@@ -4,7 +4,7 @@ use super::interface::{Scope, Stretch};
 use crate::calc::Calc;
 use crate::facts::contracted_kw;
 use crate::missing::{Missing, Outcome};
-use crate::terms::Constant;
+use crate::terms::{Constant, MOST_PAYMENT_DAYS};
 use meterflow_model::contract::HeatUse;
 use meterflow_model::quantity::Measure;
 
@@ -49,6 +49,12 @@ impl Stretch<'_> {
     /// The contract's `use`.
     pub fn purpose(&self) -> Outcome<HeatUse> {
         self.need("use", self.contract.purpose)
+    }
+
+    /// The contract's, or else those of its terms.
+    pub fn payment_days(&self) -> Option<i32> {
+        let agreed = self.contract.payment_days.map(|days| days.0.min(MOST_PAYMENT_DAYS));
+        agreed.or(self.terms.payment_days)
     }
 
     /// This stretch's share of a month's fixed charge.

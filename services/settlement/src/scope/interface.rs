@@ -12,7 +12,7 @@ use meterflow_model::contract::Contract;
 use meterflow_model::events::Signal;
 use meterflow_model::point_facts::UnauthorisedOfftake;
 use meterflow_model::reference_facts::Tariff;
-use meterflow_model::{Days, Exact, Month};
+use meterflow_model::{Date, Days, Exact, Month};
 use std::ops::Deref;
 
 /// Some days of a month under one contract, one version of its terms and one set of prices.
@@ -27,6 +27,16 @@ pub(crate) struct Stretch<'a> {
     /// The whole billing month.
     pub month_days: Days,
     pub days: Days,
+    /// Only in a plan, which knows nothing of what takes effect later.
+    pub plan: Option<Plan>,
+}
+
+/// The rest of a year as it looks on one day: that day's contract, terms and prices, as if they held to its end.
+#[derive(Clone, Copy)]
+pub(crate) struct Plan {
+    pub made_on: Date,
+    /// The customer's first day in the year.
+    pub supplied_from: Date,
 }
 
 /// A stretch as one rule sees it: with that rule's clause and constants.
@@ -56,6 +66,34 @@ impl<'a> Deref for Scope<'a> {
     }
 }
 
+/// Where a year begins for a contract whose months do not start on the 1st. For any other, the two are the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum YearOf {
+    /// On 1 January. What the terms charge once a year goes by this.
+    CalendarDays,
+    /// With its billing month of January. Instalments and advances go by this.
+    BillingMonths,
+}
+
+/// An unbroken run of stretches in one year, each of which has a customer of the one before. It has at least one.
+#[derive(Clone)]
+pub(crate) struct Tenancy<'a> {
+    pub stretches: Vec<Scope<'a>>,
+}
+
+/// Who was supplied when in one year, and under which figures, as one rule sees it for one customer. Payers who come
+/// and go behind one meter count as one customer.
+pub(crate) struct CustomerYear<'a> {
+    pub number: i32,
+    pub year_of: YearOf,
+    /// Everybody's at the point, oldest first.
+    pub tenancies: Vec<Tenancy<'a>>,
+    /// The positions of this customer's among them.
+    pub own: Vec<usize>,
+    /// The customer's last stretch, whether or not its terms have the rule.
+    pub last: Stretch<'a>,
+}
+
 /// A rule with its code.
 pub(crate) struct Definition {
     pub rule: &'static Rule,
@@ -65,6 +103,7 @@ pub(crate) struct Definition {
 
 /// An error holds all the lines that the rule has not added by then.
 pub(crate) type Bill = fn(&Scope<'_>, &mut RuleOutput) -> Outcome<()>;
+pub(crate) type BillYear = fn(&CustomerYear<'_>, &mut RuleOutput) -> Outcome<()>;
 
 /// When a rule is run for lines and notices of its own.
 #[derive(Clone, Copy)]
@@ -74,7 +113,7 @@ pub(crate) enum Billing {
     /// Once for each customer and closed month. The scope is their first stretch, and `customer_month` gives them all.
     EachMonth(Bill),
     /// Once for each customer and year, from the day it begins. The rule itself asks what is closed.
-    EachYear(Bill),
+    EachYear(YearOf, BillYear),
     /// For each `unauthorised_offtake` that names these terms.
     EachOfftake(fn(&Scope<'_>, &UnauthorisedOfftake) -> Outcome<Line>),
     /// It only contributes.
@@ -115,6 +154,8 @@ pub(crate) struct Contributions {
     /// The standing charge of a stretch, if the year goes as agreed.
     pub planned_standing: Option<Provide<Option<Line>>>,
     pub monthly_plan: Option<Provide<MonthlyPlan>>,
+    /// Whether a stretch's month is free of the charge for capacity.
+    pub frees_capacity: Option<fn(&Scope<'_>) -> bool>,
 
     // To metering and signals.
     /// For how many hours after a supply fault a peak does not count.
@@ -157,6 +198,7 @@ impl Contributions {
         bills_after_leaving: false,
         planned_standing: None,
         monthly_plan: None,
+        frees_capacity: None,
         excused_hours: None,
         judges_days: false,
         bills_peaks: false,

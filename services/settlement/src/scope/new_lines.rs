@@ -2,9 +2,9 @@
 
 use super::interface::Scope;
 use crate::calc::Calc;
-use crate::lines::{Line, SharedBy};
+use crate::lines::{Line, OwedBy, SharedBy};
 use crate::missing::Outcome;
-use crate::terms::{MOST_PAYMENT_DAYS, Vat};
+use crate::terms::Vat;
 use meterflow_model::events::{LineKind, Signal, SignalKind};
 use meterflow_model::{Date, Money, Period};
 
@@ -12,7 +12,6 @@ impl Scope<'_> {
     /// A line of this rule for this stretch. Several payers share it by capacity, unless the rule says otherwise.
     pub fn line(&self, amount: Calc) -> Line {
         let rule = self.picked.rule;
-        let agreed_payment_days = self.contract.payment_days.map(|days| days.0.min(MOST_PAYMENT_DAYS));
         Line {
             id: String::new(),
             // A contract with payers has no customer.
@@ -30,9 +29,11 @@ impl Scope<'_> {
             provisional: false,
             statement_month: self.month,
             due: None,
-            payment_days: agreed_payment_days.or(self.terms.payment_days),
+            payment_days: self.payment_days(),
             id_parts: Vec::new(),
             shared_by: SharedBy::Capacity,
+            owed_by: OwedBy { day: self.days.from, portions: Vec::new(), only: None },
+            waits_for_last_month: false,
             calc: amount,
             terms: self.terms.id.to_string(),
             clause: self.clause.to_owned(),

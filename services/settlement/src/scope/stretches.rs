@@ -1,7 +1,7 @@
-//! Cuts a month into stretches, and finds those of one customer in a month or a year.
+//! Cuts a month into stretches.
 
-use super::interface::{Catalogue, Scope, Stretch};
-use crate::facts::{Subject, billing_month};
+use super::interface::{Catalogue, Stretch};
+use crate::facts::{Subject, billing_month, is_same_tariff, is_same_terms};
 use crate::missing::Missing;
 use crate::site::Site;
 use meterflow_model::contract::Contract;
@@ -19,10 +19,7 @@ impl Catalogue {
         let mut stretches = Vec::new();
         for (index, &(contract, _)) in site.contracts.iter().enumerate() {
             let Some(days) = billing_month(contract, month).within(self.billed_days(site, index)) else { continue };
-            let new_tariffs = site.dates_of(Subject::Tariff, &contract.tariff, days);
-            let new_indexes = site.dates_of(Subject::PriceIndex, &contract.tariff, days);
-            let new_terms = site.dates_of(Subject::Terms, &contract.terms, days);
-            for days in days.cut_at(new_tariffs.chain(new_indexes).chain(new_terms)) {
+            for days in days.cut_at(changes(site, contract, days)) {
                 let stretch = self.stretch(site, contract, month, days);
                 stretches.push(stretch.map_err(|missing| HeldContract { contract, missing }));
             }
@@ -50,7 +47,7 @@ impl Catalogue {
         }
         let tariff = site.tariff(&contract.tariff, days.from);
         let month_days = billing_month(contract, month);
-        Ok(Stretch { site, catalogue: self, contract, terms, tariff, month, month_days, days })
+        Ok(Stretch { site, catalogue: self, contract, terms, tariff, month, month_days, days, plan: None })
     }
 
     /// The days for which the point's contract at `index` is billed. Under some terms, a customer who left without
@@ -68,50 +65,47 @@ impl Catalogue {
     }
 }
 
+/// The days on which a contract's prices or terms change.
+fn changes(site: &Site<'_>, contract: &Contract, days: Days) -> Vec<Date> {
+    let mut dates: Vec<Date> = site.dates_of(Subject::PriceIndex, &contract.tariff, days).collect();
+    for date in site.dates_of(Subject::Tariff, &contract.tariff, days) {
+        let versions = site.tariff(&contract.tariff, date - 1).zip(site.tariff(&contract.tariff, date));
+        if versions.is_none_or(|(old, new)| !is_same_tariff(old, new)) {
+            dates.push(date);
+        }
+    }
+    for date in site.dates_of(Subject::Terms, &contract.terms, days) {
+        let versions = site.terms(&contract.terms, date - 1).zip(site.terms(&contract.terms, date));
+        if versions.is_none_or(|(old, new)| !is_same_terms(old, new)) {
+            dates.push(date);
+        }
+    }
+    dates
+}
+
 impl<'a> Stretch<'a> {
-    /// The point's stretches in a month, whoever the customer is.
+    /// The point's stretches in a month, whoever the customer is. In a plan, they are the planned ones.
     pub fn all_in_month(&self, month: Month) -> impl Iterator<Item = Stretch<'a>> + use<'a> {
-        self.catalogue.usable_stretches(self.site, month)
+        let stretches: Vec<Stretch<'a>> = match self.plan {
+            Some(_) => self.planned_in(month).into_iter().collect(),
+            None => self.catalogue.usable_stretches(self.site, month).collect(),
+        };
+        stretches.into_iter()
     }
 
-    /// Under the same set of terms, too.
-    pub fn has_same_customer_as(&self, other: &Self) -> bool {
-        self.contract.terms == other.contract.terms && self.contract.customers().eq(other.contract.customers())
+    /// The point's stretch that has a day, whoever the customer is.
+    pub fn on_day(&self, date: Date) -> Option<Stretch<'a>> {
+        if self.days.contains(date) {
+            return Some(*self);
+        }
+        // A billing month may start late in the calendar's, and so reach into the next.
+        let months = [date.month(), date.month() - 1];
+        let mut stretches = months.into_iter().flat_map(|month| self.catalogue.usable_stretches(self.site, month));
+        stretches.find(|stretch| stretch.days.contains(date))
     }
 
     /// Whether the whole billing month is closed.
     pub fn month_is_closed(&self) -> bool {
         self.site.is_closed(self.month_days.to)
-    }
-
-    pub fn year_is_closed(&self) -> bool {
-        let december = Month::new(self.month.year(), 12);
-        self.site.is_closed(billing_month(self.contract, december).to)
-    }
-}
-
-impl Scope<'_> {
-    /// This customer's stretches in a month, each under its own version of this rule.
-    pub fn customer_month(&self, month: Month) -> Vec<Self> {
-        let mut scopes = Vec::new();
-        for stretch in self.all_in_month(month) {
-            if stretch.has_same_customer_as(self)
-                && let Some(picked) = stretch.terms.rule(self.picked.rule.name)
-            {
-                scopes.push(Scope::new(stretch, picked));
-            }
-        }
-        scopes
-    }
-
-    /// The same for the whole of this year.
-    pub fn customer_year(&self) -> Vec<Self> {
-        let months = Days::year(self.month.year()).months().filter(|month| self.site.looks_at(*month));
-        months.flat_map(|month| self.customer_month(month)).collect()
-    }
-
-    /// The months of this year that the customer's contracts touch.
-    pub fn contracted_months(&self) -> Vec<Month> {
-        Days::year(self.month.year()).months().filter(|month| !self.customer_month(*month).is_empty()).collect()
     }
 }

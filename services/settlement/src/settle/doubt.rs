@@ -3,21 +3,36 @@
 //! The cost comes from the overrun rule itself, run once as it bills and once with the month's doubts counted.
 
 use crate::lines::{DoubtedWindow, Line, RuleOutput};
-use crate::scope::{Bill, Scope};
+use crate::missing::Outcome;
+use crate::scope::{Billing, Scope};
 use crate::site::WhatIf;
 use meterflow_metering::{ChannelUsage, MonthUsage};
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::{Exact, Money};
 
-/// The signal for the costliest peak in doubt of a scope's month, under the overrun rule `bill`.
-pub(super) fn peak_in_doubt(scope: &Scope<'_>, bill: Bill) -> Option<Signal> {
+/// An overrun rule, ready to be run for one customer.
+type Bill<'a> = &'a dyn Fn(&mut RuleOutput) -> Outcome<()>;
+
+/// The signal for the costliest peak in doubt of a scope's month, under the overrun rule that is run by `billing`. A
+/// month that reaches into a new year can have one for each year.
+pub(super) fn peaks_in_doubt(scope: &Scope<'_>, billing: Billing) -> Vec<Signal> {
     // With two meters, a proven peak is in doubt too if the other meter has no evidence.
     let may_have_doubts = scope.contract.has_hot_water_meter()
         || scope.month_days.months().any(|month| has_doubts(&scope.site.usage(month)));
-    if !may_have_doubts {
-        return None;
+    match billing {
+        Billing::EachMonth(bill) if may_have_doubts => Vec::from_iter(costliest(scope, &|output| bill(scope, output))),
+        Billing::EachYear(year_of, bill) if may_have_doubts => {
+            let years = scope.days.from.year()..=scope.month_days.last().year();
+            years
+                .filter_map(|year| costliest(scope, &|output| bill(&scope.customer_year(year, year_of), output)))
+                .collect()
+        }
+        _ => Vec::new(),
     }
+}
+
+fn costliest(scope: &Scope<'_>, bill: Bill<'_>) -> Option<Signal> {
     // Most doubts are below the capacity. Looking at this month alone first keeps it from depending on any other.
     let doubts_count_on = Some(scope.month_days);
     let month_alone = run(scope, bill, WhatIf { doubts_count_on, only_month: Some(scope.month) })?;
@@ -31,9 +46,9 @@ pub(super) fn peak_in_doubt(scope: &Scope<'_>, bill: Bill) -> Option<Signal> {
 }
 
 /// It is `None` if the rule lacks an input. The month is settled again when that comes.
-fn run(scope: &Scope<'_>, bill: Bill, what_if: WhatIf) -> Option<RuleOutput> {
+fn run(scope: &Scope<'_>, bill: Bill<'_>, what_if: WhatIf) -> Option<RuleOutput> {
     let mut output = RuleOutput::default();
-    scope.site.supposing(what_if, || bill(scope, &mut output)).ok()?;
+    scope.site.supposing(what_if, || bill(&mut output)).ok()?;
     Some(output)
 }
 

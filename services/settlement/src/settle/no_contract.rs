@@ -103,6 +103,7 @@ fn bill_offtake(site: &Site<'_>, offtake: &UnauthorisedOfftake, settlement: &mut
             month,
             month_days: month.days(),
             days: Days::one(date),
+            plan: None,
         };
         for (picked, definition) in DEFINITIONS.picked_by(terms) {
             if let Billing::EachOfftake(line_for) = definition.billing {

@@ -3,8 +3,9 @@
 use super::shares;
 use crate::lines::{Line, RuleOutput, Settlement};
 use crate::missing::{Missing, Outcome};
-use crate::scope::Scope;
+use crate::scope::{Scope, YearOf};
 use crate::terms::Vat;
+use meterflow_model::contract::Contract;
 use meterflow_model::events::Signal;
 use meterflow_model::{Money, Period};
 
@@ -29,7 +30,9 @@ pub(super) fn run_rule(
     let codes = scope.picked.rule.codes;
     if !codes.is_empty() {
         for missing in output.missing {
-            settlement.hold(period, scope.contract, codes, missing);
+            for contract in contracts_of_customer(scope, period) {
+                settlement.hold(period, contract, codes, missing.clone());
+            }
         }
     } else if !output.missing.is_empty() {
         settlement.notices.extend(constants_out_of_range(scope));
@@ -45,7 +48,21 @@ fn finish(scope: &Scope<'_>, mut line: Line) -> Outcome<Vec<Line>> {
             line.is_free_of_vat = true;
         }
     }
-    shares::split(scope, line)?.into_iter().map(rounded).collect()
+    let mut shares = shares::split(scope, line)?;
+    for share in shares.iter_mut().filter(|share| share.waits_for_last_month) {
+        share.statement_month = scope.last_month_of(&share.customer);
+    }
+    shares.into_iter().map(rounded).collect()
+}
+
+/// The contracts whose lines a rule works out in one run. A year's can be those of payers who come and go.
+fn contracts_of_customer<'a>(scope: &Scope<'a>, period: Period) -> Vec<&'a Contract> {
+    let mut contracts = vec![scope.contract];
+    if let Period::Year(year) = period {
+        contracts.extend(scope.customer_year(year, YearOf::CalendarDays).stretches().map(|stretch| stretch.contract));
+        contracts.dedup_by_key(|contract| contract.from);
+    }
+    contracts
 }
 
 /// The one place where an amount is rounded.

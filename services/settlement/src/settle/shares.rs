@@ -7,22 +7,74 @@ use crate::calc::Calc;
 use crate::lines::Line;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
-use meterflow_model::Exact;
+use meterflow_model::{Date, Exact};
 use std::cmp::Reverse;
 
-pub(super) fn split(stretch: &Stretch<'_>, line: Line) -> Outcome<Vec<Line>> {
-    let lines = if line.customer.is_empty() { among_payers(stretch, &line)? } else { vec![line] };
+/// `any` is any stretch of the point.
+pub(super) fn split(any: &Stretch<'_>, line: Line) -> Outcome<Vec<Line>> {
+    let stretch = stretch_on(any, line.owed_by.day)?;
+    let only = line.owed_by.only.clone();
+    let mut lines = if line.owed_by.portions.len() > 1 {
+        among(&line, payers_of_portions(any, &line)?)?
+    } else if line.customer.is_empty() {
+        among(&line, payers_of(&Stretch { days: line.days, ..stretch }, &line)?)?
+    } else {
+        vec![line]
+    };
+    if let Some(only) = only {
+        lines.retain(|line| only.contains(&line.customer));
+    }
     match stretch.agreed_if_any("residential_percent", stretch.contract.residential_percent) {
         Some(percent) => between_parts_of_building(&lines, percent),
         None => Ok(lines),
     }
 }
 
-fn among_payers(stretch: &Stretch<'_>, line: &Line) -> Outcome<Vec<Line>> {
-    let during_line = Stretch { days: line.days, ..*stretch };
-    let shares = apportion(line, &during_line.payer_weights(line.shared_by)?)?;
-    let payers = stretch.contract.payers();
-    Ok(shares.into_iter().zip(payers).map(|(share, payer)| share.billed_to(&payer.customer)).collect())
+fn stretch_on<'a>(any: &Stretch<'a>, day: Date) -> Outcome<Stretch<'a>> {
+    any.on_day(day).ok_or_else(|| Missing(format!("a contract for {day}")))
+}
+
+struct Payer<'a> {
+    customer: &'a str,
+    weight: Calc,
+}
+
+fn among(line: &Line, payers: Vec<Payer<'_>>) -> Outcome<Vec<Line>> {
+    if let [only] = payers.as_slice() {
+        return Ok(vec![line.clone().billed_to(only.customer)]);
+    }
+    let weights: Vec<Calc> = payers.iter().map(|payer| payer.weight.clone()).collect();
+    let shares = apportion(line, &weights)?;
+    Ok(shares.into_iter().zip(payers).map(|(share, payer)| share.billed_to(payer.customer)).collect())
+}
+
+fn payers_of<'a>(stretch: &Stretch<'a>, line: &Line) -> Outcome<Vec<Payer<'a>>> {
+    if let Some(customer) = &stretch.contract.customer {
+        return Ok(vec![Payer { customer, weight: 1.into() }]);
+    }
+    let weighed = stretch.contract.payers().iter().zip(stretch.payer_weights(line.shared_by)?);
+    Ok(weighed.map(|(payer, weight)| Payer { customer: &payer.customer, weight }).collect())
+}
+
+/// Each payer weighs as much as its shares of the portions together.
+fn payers_of_portions<'a>(any: &Stretch<'a>, line: &Line) -> Outcome<Vec<Payer<'a>>> {
+    let mut all: Vec<Payer<'a>> = Vec::new();
+    for portion in &line.owed_by.portions {
+        let payers = payers_of(&stretch_on(any, portion.day)?, line)?;
+        let together = Calc::sum(payers.iter().map(|payer| payer.weight.clone()));
+        let together = together.named("all_payers", "", format!("under the contract of {}", portion.day));
+        for Payer { customer, weight } in payers {
+            let weight = &portion.weight * weight / &together;
+            match all.iter_mut().find(|known| known.customer == customer) {
+                Some(known) => known.weight = &known.weight + weight,
+                None => all.push(Payer { customer, weight }),
+            }
+        }
+    }
+    for payer in &mut all {
+        payer.weight = payer.weight.named("share", "", format!("of {}, over its own days", payer.customer));
+    }
+    Ok(all)
 }
 
 fn between_parts_of_building(lines: &[Line], residential_percent: Calc) -> Outcome<Vec<Line>> {

@@ -3,7 +3,7 @@
 
 use super::dependencies::Dependencies;
 use super::heating_days::Season;
-use crate::facts::{DayWeather, Item, PointFacts, Reference, Subject};
+use crate::facts::{DayWeather, Item, PointFacts, Reference, Subject, without_repeats};
 use crate::terms::Terms;
 use meterflow_metering::MonthUsage;
 use meterflow_model::contract::Contract;
@@ -23,7 +23,7 @@ pub trait Meters {
 pub struct Site<'a> {
     pub point: &'a str,
     pub facts: &'a PointFacts,
-    /// Each with the days on which it binds, oldest first.
+    /// Each with the days on which it binds, oldest first. Those include the days of versions that repeat it.
     pub(crate) contracts: Vec<(&'a Contract, Days)>,
     pub(crate) calendar: Calendar,
     reference: &'a Reference,
@@ -56,7 +56,7 @@ impl<'a> Site<'a> {
         Self {
             point,
             facts,
-            contracts: facts.contracts(),
+            contracts: without_repeats(facts.contracts()),
             calendar: facts.calendar(reference),
             reference,
             meters,

@@ -6,6 +6,7 @@
 
 mod builder;
 mod safeguards;
+mod versions;
 
 mod charges {
     mod capacity_instalment;
@@ -64,6 +65,7 @@ mod penalties {
 mod payments {
     mod advance;
     mod advance_duty;
+    mod agreed_advance;
     mod dispute;
     mod shared_meter;
 }

@@ -4,17 +4,17 @@
 //! 300 × (0.8 × 110 / 100 + 0.2) = 324.00.
 //!
 //! It has no lines of its own. It changes `energy_gj` for every rule that uses that price, before the contract's
-//! `energy_price_factor`. Each index builds on the one before, and one within a month cuts it into two stretches.
+//! `energy_price_factor`. Each index builds on the one before, and one within a month cuts it into two stretches. A
+//! version of the tariff with another `energy_gj` starts afresh.
 
 use crate::calc::Calc;
 use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
 use crate::terms::Rule;
 use meterflow_model::quantity::Measure;
 use meterflow_model::reference_facts::{PriceIndex, Tariff};
-use meterflow_model::{Days, Exact};
+use meterflow_model::{Date, Days, Exact};
 
-const ROUNDED: &str =
-    "An indexed price is a list price, and so is rounded to 0.01. A new version of the tariff starts afresh.";
+const ROUNDED: &str = "An indexed price is a list price, and so is rounded to 0.01. A version of the tariff with another `energy_gj` starts afresh.";
 
 /// Years of monthly indexes would bury the explanation, so every twelfth starts from the price reached.
 const MOST_STEPS_EXPLAINED: usize = 12;
@@ -37,9 +37,9 @@ fn indexed(scope: &Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> 
         return list_price;
     }
     let unit = list_price.unit().to_owned();
-    let since_tariff = Days::new(tariff.from, scope.days.from + 1);
+    let since_listed = Days::new(listed_since(scope, tariff), scope.priced_on() + 1);
     let mut price = list_price;
-    for (step, index) in (1..).zip(scope.site.price_indexes(&tariff.id, since_tariff)) {
+    for (step, index) in (1..).zip(scope.site.price_indexes(&tariff.id, since_listed)) {
         let date = index.date;
         if step % MOST_STEPS_EXPLAINED == 0 {
             price = Calc::given(ENERGY_PRICE, price.value().clone(), unit.clone(), format!("as indexed before {date}"));
@@ -48,6 +48,18 @@ fn indexed(scope: &Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> 
         price = new_price.named("indexed_price", unit.clone(), format!("from {date} ({})", scope.clause));
     }
     price
+}
+
+/// A version that leaves the list price as it was, say to change the VAT, must not undo the indexes before it.
+fn listed_since(scope: &Scope<'_>, tariff: &Tariff) -> Date {
+    let has_same_price = |earlier: &&Tariff| {
+        earlier.currency == tariff.currency && earlier.prices.get(ENERGY_PRICE) == tariff.prices.get(ENERGY_PRICE)
+    };
+    let mut since = tariff.from;
+    while let Some(earlier) = scope.site.tariff(&tariff.id, since - 1).filter(has_same_price) {
+        since = earlier.from;
+    }
+    since
 }
 
 fn factor(index: &PriceIndex) -> Calc {

@@ -21,6 +21,7 @@ const RULE: Rule = Rule {
               in each of the `heating_months`, or in every month for hot water",
     constants: &[standing::HEATING_MONTHS.spec],
     prices: &[prices::CAPACITY_KW, prices::QUANTITY_GJ],
+    cases: &[standing::ON_QUANTITY],
     decisions: &[BY_DAYS],
     lacks: standing::lacks,
     ..Rule::BASE

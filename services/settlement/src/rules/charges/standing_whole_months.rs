@@ -26,6 +26,7 @@ const RULE: Rule = Rule {
     formula: "`capacity_kw` × `capacity_kw_year` × `energy_price_factor` / 12, or the diagram's month × `quantity_gj`. At a hand-over, the leaving customer pays the month. \
               A `supply_fault` of more than a month frees the capacity charge from the month after it began through the one in which it ended",
     prices: &[prices::CAPACITY_KW, prices::QUANTITY_GJ],
+    cases: &[standing::ON_QUANTITY],
     decisions: &[FIRST_DAY],
     lacks: standing::lacks,
     ..Rule::BASE
@@ -34,7 +35,11 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
     billing: Billing::EachStretch(bill),
-    contributes: Contributions { planned_standing: Some(whole_month), ..Contributions::NONE },
+    contributes: Contributions {
+        planned_standing: Some(whole_month),
+        frees_capacity: Some(is_freed_by_supply_fault),
+        ..Contributions::NONE
+    },
 };
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
@@ -53,7 +58,9 @@ fn whole_month(scope: &Scope<'_>) -> Outcome<Option<Line>> {
     let Some(yearly) = standing::yearly(scope)? else { return Ok(None) };
     let is_cut = scope.days.to != scope.month_days.to;
     let line = |amount: Calc, size: &Calc, price: &Calc| {
-        scope.itemised_line(amount.decided_if(is_cut, FIRST_DAY), size, price).shared_by(SharedBy::Heating)
+        standing::in_its_case(scope)
+            .itemised_line(amount.decided_if(is_cut, FIRST_DAY), size, price)
+            .shared_by(SharedBy::Heating)
     };
     if is_on_capacity {
         let price = scope.with_price_factor(yearly.price, "capacity_price");
@@ -70,6 +77,7 @@ fn is_freed_by_supply_fault(scope: &Scope<'_>) -> bool {
         let began = calendar.date(fault.from);
         let resumed = fault.to.map_or(Date::MAX, |to| calendar.date(to));
         let lasted_over_a_month = resumed > began.plus_months(1);
-        lasted_over_a_month && began.month() < scope.month && scope.month <= resumed.month()
+        let is_known = scope.plan.is_none_or(|plan| began < plan.made_on);
+        is_known && lasted_over_a_month && began.month() < scope.month && scope.month <= resumed.month()
     })
 }

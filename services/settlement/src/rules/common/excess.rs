@@ -15,6 +15,11 @@ impl Excess<'_> {
     pub fn quantity(&self, unit: &'static str) -> Calc {
         self.over.calc.named("excess", unit, "above what was agreed")
     }
+
+    /// Tells the output if the window is in doubt.
+    pub fn report_doubt(&self, output: &mut RuleOutput) {
+        output.doubted = self.over.doubt.map(|doubt| DoubtedWindow { window: self.over.window, doubt });
+    }
 }
 
 /// The greatest excess above zero so far. The earliest on a tie.
@@ -32,10 +37,14 @@ impl<'a> Greatest<'a> {
         is_greatest
     }
 
+    pub fn into_inner(self) -> Option<Excess<'a>> {
+        self.0
+    }
+
     /// Also tells the output if the window is in doubt.
     pub fn finish(self, output: &mut RuleOutput) -> Option<Excess<'a>> {
         let excess = self.0?;
-        output.doubted = excess.over.doubt.map(|doubt| DoubtedWindow { window: excess.over.window, doubt });
+        excess.report_doubt(output);
         Some(excess)
     }
 }

@@ -1,5 +1,6 @@
 //! Code that rules share. No file here is a rule, and none imports one.
 
+pub mod advances;
 pub mod billed;
 pub mod changes;
 pub mod design_temperature;
@@ -14,6 +15,7 @@ pub mod meters;
 pub mod offtake;
 pub mod ordered_capacity;
 pub mod physics;
+pub mod portions;
 pub mod prices;
 pub mod shrinking;
 pub mod standing;

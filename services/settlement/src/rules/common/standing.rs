@@ -13,6 +13,9 @@ use meterflow_model::contract::{Contract, HeatUse, StandingBasis};
 pub const HEATING_MONTHS: Constant<Months> =
     Constant::one_or_more_months("heating_months", "the months in which heating and mixed use pay");
 
+/// The case of a contract on the quantity rate. The rule's own clause is for the capacity rate.
+pub const ON_QUANTITY: &str = "quantity";
+
 pub fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([
         ("standing", contract.standing.is_none()),
@@ -30,6 +33,21 @@ pub fn is_on_quantity(contract: &Contract) -> bool {
     contract.standing == Some(StandingBasis::Quantity)
 }
 
+/// The scope that cites the clause for the contract's rate.
+pub fn in_its_case<'a>(scope: &Scope<'a>) -> Scope<'a> {
+    if is_on_quantity(scope.contract) { scope.in_case(ON_QUANTITY) } else { *scope }
+}
+
+/// Whether two contracts have the same figures, as far as the standing charge goes.
+pub fn are_alike(one: &Contract, other: &Contract) -> bool {
+    let has_same_size = if is_on_quantity(one) {
+        diagram::are_alike(one.diagram.as_ref(), other.diagram.as_ref())
+    } else {
+        contracted_kw(one) == contracted_kw(other)
+    };
+    one.standing == other.standing && one.purpose == other.purpose && one.tariff == other.tariff && has_same_size
+}
+
 /// What is agreed for a year, in kW or GJ, and the price of each.
 pub struct Yearly {
     pub size: Calc,
@@ -43,7 +61,7 @@ impl Yearly {
 
     /// A line for some part of the year's amount.
     pub fn line(&self, scope: &Scope<'_>, amount: Calc) -> Line {
-        scope.itemised_line(amount, &self.size, &self.price).shared_by(SharedBy::Heating)
+        in_its_case(scope).itemised_line(amount, &self.size, &self.price).shared_by(SharedBy::Heating)
     }
 }
 

@@ -1,22 +1,23 @@
-//! E.ON 2.3.2: the credit for the days on which interruptible capacity was interrupted, when the year closes. A
-//! `gas_curtailment` fact gives each day.
+//! E.ON 2.3.2: the credit for the days on which interruptible capacity was interrupted, when the year closes or the
+//! customer leaves. A `gas_curtailment` fact gives each day.
 //!
 //! 1,000 of 5,000 m³ a day are interruptible, and were interrupted on ten days. With a `gas_capacity_price` of
 //! 245,279.80: 6 × 10 / 365 × 245,279.80 × 1,000 / 1000 gives −40,319.97.
 //!
-//! What else moves it: it is at most a year's price of that capacity. The capacity and its price are those of the last
-//! day of interruption. Each interruptible reservation has a line of its own, for the interruptions on its days.
+//! What else moves it: each day has the capacity and the price of that day. The credit is at most a year's price of the
+//! capacity, so days after the 61st earn nothing. Each interruptible reservation has a line of its own, for the
+//! interruptions on its days.
 
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
-use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, YearOf};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
 use meterflow_model::point_facts::GasReservation;
-use meterflow_model::{Date, Days};
+use meterflow_model::{Date, Days, Exact};
 
 const CREDIT_MULTIPLE: Constant<Number> =
     Constant::number("credit_multiple", "", 0..=365, "what a day of interruption counts for");
@@ -25,14 +26,17 @@ const RULE: Rule = Rule {
     name: "gas_curtailment_credit",
     codes: &["curtailment_credit"],
     kind: LineKind::Credit,
-    formula: "−min(`credit_multiple` × days with a `gas_curtailment` / 365, 1) × CK × the interruptible m³ / 1000, when the year closes; \
+    formula: "−min(`credit_multiple` × days with a `gas_curtailment` / 365, 1) × CK × the interruptible m³ / 1000, each day at its own capacity and price; \
               likewise for an interruptible monthly reservation, over its own days",
     constants: &[CREDIT_MULTIPLE.spec],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachYear(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(YearOf::CalendarDays, bill),
+    contributes: Contributions::NONE,
+};
 
 /// A day of interruption, and its stretch.
 struct Interruption<'a> {
@@ -40,49 +44,85 @@ struct Interruption<'a> {
     date: Date,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let dates: Vec<Date> = of_type!(scope.site.facts, GasCurtailment).map(|fact| fact.date).collect();
-    if dates.is_empty() || !scope.year_is_closed() {
+/// Days of interruption in a row that have one capacity and one price.
+struct Run<'a> {
+    scope: Scope<'a>,
+    first_day: Date,
+    days: i64,
+    capacity: Calc,
+    price: Calc,
+}
+
+fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    let site = year.last.site;
+    let dates: Vec<Date> = of_type!(site.facts, GasCurtailment).map(|fact| fact.date).collect();
+    if dates.is_empty() || !year.is_over() {
         return Ok(());
     }
     let mut interruptions = Vec::new();
-    for stretch in scope.customer_year() {
-        for &date in dates.iter().filter(|date| stretch.days.contains(**date)) {
-            interruptions.push(Interruption { scope: stretch, date });
+    for &scope in year.stretches() {
+        for &date in dates.iter().filter(|date| scope.days.contains(**date)) {
+            interruptions.push(Interruption { scope, date });
         }
     }
-    if let Some(line) = for_open_ended_capacity(&interruptions)? {
-        output.add(line);
-    }
-    for reservation in gas_capacity::reservations(scope, Days::year(scope.month.year())) {
+    output.add_or_hold(credit(year, &of_open_ended_capacity(&interruptions)?));
+    for reservation in gas_capacity::reservations(&year.last, Days::year(year.number)) {
         if reservation.interruptible == Some(true)
-            && let Some(line) = for_reservation(&interruptions, reservation)?
+            && let Some(line) = credit(year, &of_reservation(&interruptions, reservation)?)?
         {
-            output.add(line);
+            output.add(line.with_id_part(&reservation.id));
         }
     }
     Ok(())
 }
 
-fn for_open_ended_capacity(interruptions: &[Interruption<'_>]) -> Outcome<Option<Line>> {
-    let suffered: Vec<_> = interruptions.iter().filter(|day| day.scope.contract.interruptible_m3.is_some()).collect();
-    let Some(Interruption { scope, .. }) = suffered.last() else { return Ok(None) };
-    let capacity = scope.agreed("interruptible_m3", scope.contract.interruptible_m3)?;
-    let price = gas_capacity::price(scope, &gas_capacity::base(scope)?)?;
-    credit(scope, suffered.len(), &capacity, &price).map(Some)
+fn of_open_ended_capacity<'a>(interruptions: &[Interruption<'a>]) -> Outcome<Vec<Run<'a>>> {
+    let mut runs = Vec::new();
+    for day in interruptions {
+        if let Some(capacity) = gas_capacity::interruptible(&day.scope).filter(Calc::is_positive) {
+            let price = gas_capacity::price(&day.scope, &gas_capacity::base(&day.scope)?)?;
+            add_day(&mut runs, day, capacity, price);
+        }
+    }
+    Ok(runs)
 }
 
-fn for_reservation(interruptions: &[Interruption<'_>], reservation: &GasReservation) -> Outcome<Option<Line>> {
-    let suffered: Vec<_> = interruptions.iter().filter(|day| reservation.days().contains(day.date)).collect();
-    let Some(Interruption { scope, .. }) = suffered.last() else { return Ok(None) };
-    let capacity = gas_capacity::of_reservation(reservation);
-    let price = gas_capacity::price(scope, &gas_capacity::with_monthly_reservations(scope)?)?;
-    Ok(Some(credit(scope, suffered.len(), &capacity, &price)?.with_id_part(&reservation.id)))
+fn of_reservation<'a>(interruptions: &[Interruption<'a>], reservation: &GasReservation) -> Outcome<Vec<Run<'a>>> {
+    let mut runs = Vec::new();
+    for day in interruptions.iter().filter(|day| reservation.days().contains(day.date)) {
+        let price = gas_capacity::price(&day.scope, &gas_capacity::with_monthly_reservations(&day.scope)?)?;
+        add_day(&mut runs, day, gas_capacity::of_reservation(reservation), price);
+    }
+    Ok(runs)
 }
 
-fn credit(scope: &Scope<'_>, days: usize, capacity: &Calc, price: &Calc) -> Outcome<Line> {
-    let days = Calc::given("days", days as i64, "d", "gas days with an interruption");
-    let share_of_year = (scope.get(CREDIT_MULTIPLE)? * days / 365).at_most(1);
-    let credit = share_of_year * price * capacity / gas_capacity::M3_PER_PRICE;
-    Ok(scope.itemised_line(-credit, capacity, price).for_whole_year())
+fn add_day<'a>(runs: &mut Vec<Run<'a>>, day: &Interruption<'a>, capacity: Calc, price: Calc) {
+    match runs.last_mut() {
+        Some(run) if run.capacity.value() == capacity.value() && run.price.value() == price.value() => run.days += 1,
+        _ => runs.push(Run { scope: day.scope, first_day: day.date, days: 1, capacity, price }),
+    }
+}
+
+fn credit(year: &CustomerYear<'_>, runs: &[Run<'_>]) -> Outcome<Option<Line>> {
+    let Some(last) = runs.last() else { return Ok(None) };
+    let mut credits = Vec::new();
+    let mut left_of_year = Exact::ONE;
+    for run in runs {
+        run.scope.require_currency_of(&last.scope)?;
+        let days = Calc::given("days", run.days, "d", format!("gas days with an interruption, from {}", run.first_day));
+        let most = if credits.is_empty() {
+            1.into()
+        } else {
+            Calc::given("left", left_of_year.clone(), "", "of the year's price, after the earlier days")
+        };
+        let share_of_year = (run.scope.get(CREDIT_MULTIPLE)? * days / 365).at_most(most);
+        left_of_year = &left_of_year - share_of_year.value();
+        credits.push(share_of_year * &run.price * &run.capacity / gas_capacity::M3_PER_PRICE);
+    }
+    let amount = -Calc::sum(credits);
+    let line = match runs {
+        [only] => only.scope.itemised_line(amount, &only.capacity, &only.price),
+        _ => last.scope.line(amount),
+    };
+    Ok(Some(line.for_whole_year(year.number).on_statement_of(year.last.month)))
 }

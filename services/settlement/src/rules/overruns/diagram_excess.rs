@@ -1,187 +1,109 @@
-//! Veolia 13.3 g and 1.1 v, PT C II.12 B: a customer who lowered the proposed diagram, and then took more than the
-//! weather explains. It is charged when the contract's last month of the year closes.
+//! Veolia 13.3 g, PT C II.12 B: a customer who lowered the proposed diagram, and then took more than the weather
+//! explains. It is charged once in a calendar year, when that closes or the customer leaves.
 //!
 //! 2,000 GJ were agreed, the year was 10 % colder than the reference year, and 2,750 GJ were billed. At 150 a GJ:
 //! E = 2,200 and K = 2,750 / 2,200, so 550 × 150 × 1.25 = 103,125.00.
 //!
-//! A contract that ends early also gets a `standing_true_up`. One that ends with March had 900 of the 2,000 GJ, and
-//! paid three instalments of 37,500: 900 × 150 − 112,500 = 22,500.00.
-//!
 //! What else moves it:
+//! - Each day goes by the diagram that was in force on it. Only days on the quantity rate count, and none whose diagram
+//!   is fixed-term or had no proposal.
 //! - The billed GJ include substitutes and `meter_error`, and are net of the heat of `condensate_credit`.
-//! - The degree-days are those of the heating days (`site::heating_days`). Hot water alone is not corrected.
-//! - It is for the quantity rate only, and a fixed-term diagram has no excess. The price is that of the diagram's band.
-//! - Payers share it by capacity, or as `shared_meter` says.
+//! - `expected` corrects the diagram for the weather.
+//! - The price is that of the customer's last day in the year, in the diagram's band.
+//! - Payers share it by capacity, or as `shared_meter` says. Those who come and go share it by their days' GJ.
+//!
+//! The rule also has the line of `true_up`, for a customer who has only a part of the year.
+
+mod expected;
+mod true_up;
 
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, prices, standing};
-use crate::scope::{Billing, Contributions, Definition, Over, Scope};
+use crate::rules::common::{diagram, portions, prices, standing};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, Stretch, YearOf};
 use crate::terms::{Constant, Number, Rule};
-use meterflow_model::contract::HeatUse;
 use meterflow_model::events::LineKind;
-use meterflow_model::{Exact, Month, words};
-
-words! { ClimateCorrection { WholeYear = "whole_year", ByMonth = "by_month" } }
+use meterflow_model::{Days, Exact};
 
 const TOLERATED_RATIO: Constant<Number> =
     Constant::number("tolerated_ratio", "", 1..=100, "the K up to which nothing is charged");
-const BASE_TEMP: Constant<Number> =
-    Constant::number("base_temp_c", "°C", 0..=60, "the indoor temperature of the correction");
-const CLIMATE_CORRECTION: Constant<ClimateCorrection> = Constant::choice(
-    "climate_correction",
-    &[ClimateCorrection::WholeYear.name(), ClimateCorrection::ByMonth.name()],
-    "by_month also leaves the hot-water part uncorrected",
-);
-
-const LEGEND: &str = "The scan's legend swaps the two day counts of the climate correction; they are taken as in the supplier's later terms.";
-const TRUE_UP: &str = "A contract that ends early is evaluated for the whole months that it touches.";
-
-const TRUE_UP_CODE: &str = "standing_true_up";
 
 const RULE: Rule = Rule {
     name: "diagram_excess",
-    codes: &["diagram_excess", TRUE_UP_CODE],
+    codes: &["diagram_excess", true_up::CODE],
     kind: LineKind::Overrun,
     formula: "(Q − E) × `quantity_gj` × K, when K = Q / E is above `tolerated_ratio` and less was agreed than proposed. Q is the GJ billed, and E the agreed GJ \
-              × G / G of the reference year, where G = Σ (`base_temp_c` − T) over heating days. A contract that ends early also settles its standing charge \
-              to the diagram's share: its months' GJ × `quantity_gj`, less what it paid",
-    constants: &[TOLERATED_RATIO.spec, BASE_TEMP.spec, CLIMATE_CORRECTION.spec],
+              × G / G of the reference year, where G = Σ (`base_temp_c` − T) over heating days. A customer who leaves or takes over also settles the standing charge \
+              to the diagram's share: the GJ of their days × each day's `quantity_gj`, less what they paid",
+    constants: &[TOLERATED_RATIO.spec, expected::BASE_TEMP.spec, expected::CLIMATE_CORRECTION.spec],
     prices: &[prices::QUANTITY_GJ],
-    decisions: &[LEGEND, TRUE_UP],
+    cases: &[true_up::CASE],
+    decisions: &[expected::LEGEND, diagram::BY_DAYS, true_up::HAND_OVER],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachYear(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(YearOf::CalendarDays, bill),
+    contributes: Contributions::NONE,
+};
 
-/// The part of a year that a customer spent on the quantity rate.
-struct Year<'a> {
-    stretches: &'a [Scope<'a>],
-    /// The last of them, whose diagram, prices and constants apply.
-    scope: &'a Scope<'a>,
-    months: Vec<Month>,
-    diagram: diagram::MonthlyGj,
-}
-
-fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let mut stretches = scope.customer_year();
-    stretches.retain(|stretch| standing::is_on_quantity(stretch.contract));
-    let Some(last) = stretches.last() else { return Ok(()) };
-    if !last.month_is_closed() {
-        return Ok(());
-    }
-    let mut months: Vec<Month> = stretches.iter().map(|stretch| stretch.month).collect();
-    months.dedup();
-    let year = Year { stretches: &stretches, scope: last, months, diagram: diagram::agreed(last)? };
-
-    let ends_early = last.month.number() < 12 || last.days.to < last.month_days.to;
-    if ends_early {
-        output.add_or_hold(year.true_up().map(Some));
-    }
-    if year.customer_lowered_the_diagram()
-        && let Some(line) = year.excess()?
+fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    true_up::bill(year, output);
+    let evaluated: Vec<Scope<'_>> = year.stretches().filter(|stretch| is_evaluated(stretch)).copied().collect();
+    let Some(last) = evaluated.last() else { return Ok(()) };
+    if year.is_over()
+        && was_lowered(&evaluated)?
+        && let Some(line) = excess(year, &evaluated, last)?
     {
-        output.add(line);
+        output.add(line.for_whole_year(year.number).on_statement_of(year.last.month));
     }
     Ok(())
 }
 
-impl Year<'_> {
-    fn agreed(&self) -> Calc {
-        Calc::given("agreed", self.diagram.of_months(&self.months), "GJ", "the diagram, for the contract's months")
-            .decided_if(self.months.len() < 12, TRUE_UP)
-    }
-
-    fn price(&self) -> Outcome<Calc> {
-        standing::quantity_price(self.scope, &diagram::total(self.scope)?)
-    }
-
-    fn true_up(&self) -> Outcome<Line> {
-        let mut paid = Exact::ZERO;
-        for stretch in self.stretches {
-            paid = paid + standing::planned(stretch)?.value().round(2);
-        }
-        let paid = Calc::given("paid", paid, self.scope.currency().to_owned(), "the standing charges of those months");
-        let amount = self.agreed() * self.price()? - paid;
-        Ok(self.scope.line(amount).with_code(TRUE_UP_CODE, LineKind::Charge).for_whole_year())
-    }
-
-    fn customer_lowered_the_diagram(&self) -> bool {
-        self.scope.contract.diagram.as_ref().is_some_and(|given| {
-            let proposed = diagram::proposed(given).of_months(&self.months);
-            given.fixed_term != Some(true) && self.diagram.of_months(&self.months) < proposed
-        })
-    }
-
-    fn excess(&self) -> Outcome<Option<Line>> {
-        let expected = self.expected()?.named("E", "GJ", "what the diagram allows in this weather");
-        let billed = self.stretches.iter().map(|stretch| stretch.billed_heat()).sum::<Outcome<Exact>>()?;
-        let billed = Calc::given("Q", billed, "GJ", "billed, substitutes included");
-        let ratio = (&billed / &expected).named("K", "", "taken over expected");
-        // Where nothing was expected the ratio is undefined. The line is then held, and not waived in silence.
-        let is_tolerated = ratio.is_defined() && ratio.value() <= self.scope.get(TOLERATED_RATIO)?.value();
-        if !billed.is_positive() || is_tolerated {
-            return Ok(None);
-        }
-        let excess = (billed - expected).named("excess", "GJ", "above the diagram");
-        let price = self.price()?;
-        Ok(Some(self.scope.itemised_line(&excess * &price * ratio, &excess, &price).for_whole_year()))
-    }
-
-    /// The agreed GJ, corrected for the weather.
-    fn expected(&self) -> Outcome<Calc> {
-        let scope = self.scope;
-        if scope.purpose()? == HeatUse::HotWater {
-            return Ok(self.agreed());
-        }
-        let reference_year = scope.contract.diagram.as_ref().and_then(|given| given.reference_year);
-        let reference_year = scope.need("diagram.reference_year", reference_year)?.0;
-        match scope.get(CLIMATE_CORRECTION)? {
-            ClimateCorrection::WholeYear => {
-                let actual = degree_days(scope, "G", scope.month.year(), &self.months)?;
-                let reference = degree_days(scope, "G_reference", reference_year, &self.months)?;
-                Ok(self.agreed() * actual / reference)
-            }
-            ClimateCorrection::ByMonth => {
-                let months = self.months.iter().map(|month| self.expected_in(*month, reference_year));
-                Ok(months.sum::<Outcome<Calc>>()?.decided(LEGEND))
-            }
-        }
-    }
-
-    fn expected_in(&self, month: Month, reference_year: i32) -> Outcome<Calc> {
-        let agreed = self.diagram.input("agreed", month);
-        let reference = degree_days(self.scope, "G_reference", reference_year, &[month])?;
-        if reference.is_zero() {
-            return Ok(agreed);
-        }
-        let actual = degree_days(self.scope, "G", month.year(), &[month])?;
-        if self.scope.purpose()? != HeatUse::Mixed {
-            return Ok(agreed * actual / reference);
-        }
-        // July and August are all hot water. In any other month, June's figure stands for it.
-        let hot_water = match month.number() {
-            7 | 8 => agreed.clone(),
-            _ => self.diagram.input("hot_water", Month::new(month.year(), 6)),
-        };
-        Ok(&hot_water + (agreed - &hot_water) * actual / reference)
-    }
+fn is_evaluated(stretch: &Stretch<'_>) -> bool {
+    let Some(given) = &stretch.contract.diagram else { return false };
+    standing::is_on_quantity(stretch.contract) && given.fixed_term != Some(true) && diagram::proposed(given).is_some()
 }
 
-/// Of the same months in some year.
-fn degree_days(scope: &Scope<'_>, name: &'static str, year: i32, months: &[Month]) -> Outcome<Calc> {
-    let base = scope.get(BASE_TEMP)?;
-    let in_year = |month: &Month| Month::new(year, month.number());
-    let mut sum = Exact::ZERO;
-    for month in months {
-        let climate = scope.climate_of(in_year(month), Over::HeatingDays)?;
-        sum = sum + (base.value() - &climate.mean_c) * climate.days;
+fn was_lowered(stretches: &[Scope<'_>]) -> Outcome<bool> {
+    let mut lowered_by = Exact::ZERO;
+    for piece in diagram::pieces(stretches)? {
+        if let Some(proposed) = piece.scope.contract.diagram.as_ref().and_then(diagram::proposed) {
+            lowered_by = lowered_by + proposed.of_days(piece.days) - piece.agreed_gj;
+        }
     }
-    let period = match months {
-        [only] => in_year(only).to_string(),
-        _ => year.to_string(),
-    };
-    Ok(Calc::given(name, sum, "K·d", format!("the degree-days of {period}")))
+    Ok(lowered_by.is_positive())
+}
+
+/// `last` is the last of `stretches`, whose constants apply.
+fn excess(year: &CustomerYear<'_>, stretches: &[Scope<'_>], last: &Scope<'_>) -> Outcome<Option<Line>> {
+    let expected = expected::heat(last, stretches)?.named("E", "GJ", "what the diagram allows in this weather");
+    let heats: Vec<Exact> = stretches.iter().map(|stretch| stretch.billed_heat()).collect::<Outcome<_>>()?;
+    let billed = by_month(stretches, &heats).named("Q", "GJ", "billed, substitutes included");
+    let ratio = (&billed / &expected).named("K", "", "taken over expected");
+    // Where nothing was expected the ratio is undefined. The line is then held, and not waived in silence.
+    let is_tolerated = ratio.is_defined() && ratio.value() <= last.get(TOLERATED_RATIO)?.value();
+    if !billed.is_positive() || is_tolerated {
+        return Ok(None);
+    }
+    let excess = (billed - expected).named("excess", "GJ", "above the diagram");
+    let on_last_day = last.as_priced_on(year.last.days.last());
+    let price = standing::quantity_price(&on_last_day, &diagram::total(last)?)?;
+    let line = on_last_day.itemised_line(&excess * &price * ratio, &excess, &price);
+    Ok(Some(line.spread_over(portions::by_contract(stretches.iter().zip(heats), "GJ"))))
+}
+
+/// The sum of the stretches' `heats`, with one input for each billing month.
+fn by_month(stretches: &[Scope<'_>], heats: &[Exact]) -> Calc {
+    let billed: Vec<(&Scope<'_>, &Exact)> = stretches.iter().zip(heats).collect();
+    let mut months = Vec::new();
+    for of_month in billed.chunk_by(|(one, _), (next, _)| one.month == next.month) {
+        let (first, _) = of_month[0];
+        let days: Days = of_month.iter().fold(first.days, |days, (stretch, _)| days.hull(stretch.days));
+        let heat: Exact = of_month.iter().map(|(_, heat)| (*heat).clone()).sum();
+        months.push(Calc::given(format!("billed_{}", first.month.number()), heat, "GJ", days.to_string()));
+    }
+    Calc::sum(months)
 }

@@ -9,7 +9,7 @@
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
 use crate::rules::common::{billed, diagram};
-use crate::scope::{Billing, Contributions, Definition, Scope};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, YearOf};
 use crate::terms::{Constant, Count, Number, Rule};
 use meterflow_model::{Days, Exact};
 
@@ -23,21 +23,26 @@ const RULE: Rule = Rule {
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachYear(signal_missed_diagram), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(YearOf::BillingMonths, signal_missed_diagram),
+    contributes: Contributions::NONE,
+};
 
-fn signal_missed_diagram(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    if scope.contract.diagram.is_none() || !scope.year_is_closed() {
+fn signal_missed_diagram(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    // The diagram to replace is the one that goes on into the next year.
+    let Some(scope) = year.stretches().last() else { return Ok(()) };
+    if scope.contract.diagram.is_none() || !year.reaches_the_end(scope) || !year.is_over() {
         return Ok(());
     }
     let agreed = diagram::total(scope)?;
     let margin = &agreed * scope.get(REVIEW_PERCENT)? / 100;
     let years = scope.get(REVIEW_YEARS)?;
-    let this_year = scope.month.year();
+    let this_year = year.number;
 
     let mut latest_months = Vec::new();
-    for year in this_year - years + 1..=this_year {
-        let Some(months) = billed::in_year(scope, year)? else { return Ok(()) };
+    for reviewed in this_year - years + 1..=this_year {
+        let Some(months) = billed::in_year(scope, reviewed)? else { return Ok(()) };
         let consumed: Exact = months.iter().cloned().sum();
         if (&consumed - agreed.value()).abs() < *margin.value() {
             return Ok(());

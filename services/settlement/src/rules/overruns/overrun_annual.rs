@@ -1,5 +1,5 @@
 //! Veolia 13.2 e: the year's worst day above the contracted capacity, weighted by how far heating went over. It is
-//! charged once, when the year closes.
+//! charged once in a calendar year, when that closes or the customer leaves.
 //!
 //! 500 kW against 400, at 960 a kW: K = 500 / 400, and 100 × 960 × 1.25 = 120,000.00.
 //!
@@ -8,13 +8,13 @@
 //!   doubt is signalled with its cost.
 //! - None counts in excused time (`common::excused_time`). `meter_error` corrects the peaks.
 //! - It is for the capacity rate only. The capacity and the price, by its band, are those of the worst day.
-//! - Payers share it by capacity, or as `shared_meter` says.
+//! - The payers of the worst day share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{excess, excused_time, prices, standing};
-use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, WindowValue, YearOf};
 use crate::terms::{Constant, Months, Number, Rule};
 use meterflow_model::Date;
 use meterflow_model::contract::HeatUse;
@@ -41,17 +41,17 @@ const RULE: Rule = Rule {
 
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
-    billing: Billing::EachYear(bill),
+    billing: Billing::EachYear(YearOf::CalendarDays, bill),
     contributes: Contributions { bills_peaks: true, excused_hours: Some(excused_time::hours), ..Contributions::NONE },
 };
 
-fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    if !scope.site.is_pricing_a_doubt() && !scope.year_is_closed() {
+fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    if !year.last.site.is_pricing_a_doubt() && !year.is_over() {
         return Ok(());
     }
     let mut greatest = excess::Greatest::default();
     let mut its_heating_peak = None;
-    for stretch in scope.customer_year().into_iter().take_while(|stretch| stretch.month_is_closed()) {
+    for &stretch in year.closed_stretches() {
         if !standing::is_on_capacity(stretch.contract) {
             continue;
         }
@@ -67,7 +67,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if let Some(worst) = greatest.finish(output)
         && let Some(heating_peak) = its_heating_peak
     {
-        output.add(line(&worst, heating_peak)?);
+        output.add(line(&worst, heating_peak)?.for_whole_year(year.number).on_statement_of(year.last.month));
     }
     Ok(())
 }
@@ -97,5 +97,5 @@ fn line(worst: &excess::Excess<'_>, heating_peak: Calc) -> Outcome<Line> {
     let price = standing::capacity_price(scope)?;
     let ratio = heating_peak / scope.capacity()?;
     let factor = ratio.at_most(scope.get(FACTOR_CAP)?).named("K", "", "how far heating went over");
-    Ok(scope.itemised_line(&excess * &price * factor, &excess, &price).for_whole_year())
+    Ok(scope.itemised_line(&excess * &price * factor, &excess, &price))
 }

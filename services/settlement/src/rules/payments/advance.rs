@@ -5,22 +5,26 @@
 //! (48,000 + 150,000) × 1.15 × 75 % = 170,775.00.
 //!
 //! What else moves it:
+//! - It goes by the contract and the prices of its own first day, as if they held to the year's end. An amount that
+//!   the contract lists overrides the formula (`common::advances`).
 //! - Only a contract with an `advance` gets any, and the tariff must have a `vat_percent`.
 //! - The expected GJ are those billed to this customer a year before, so late readings of that month revise the
 //!   advance. Failing that they are the diagram's, and failing that the declared loads'.
 //! - The standing charge is what the terms' rule for it plans. The price is that of `energy`, with `price_indexing`.
-//! - An advance below the least is waived or raised. A part month goes by days.
+//! - An advance below the least is waived or raised. A first month that starts late goes by days.
 //! - Payers share it by capacity, or as `shared_meter` says.
 
 use crate::calc::Calc;
-use crate::lines::{Line, RuleOutput};
+use crate::facts::{billing_month, have_a_customer_in_common};
+use crate::lines::RuleOutput;
 use crate::missing::Outcome;
+use crate::rules::common::advances::{self, Request};
 use crate::rules::common::{billed, diagram, physics, prices, standing, vat};
-use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::{ByMonth, Constant, Count, Number, Rule};
-use meterflow_model::contract::{AdvanceSchedule, HeatUse};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, YearOf};
+use crate::terms::{ByMonth, Constant, Number, Rule};
+use meterflow_model::contract::HeatUse;
 use meterflow_model::events::LineKind;
-use meterflow_model::{Date, Month, words};
+use meterflow_model::{Date, Month, Period, words};
 
 words! { MonthlyBasis { OwnMonth = "month", ShareOfYear = "share_of_year" } }
 words! { BelowLeast { Waive = "waive", Raise = "raise" } }
@@ -41,11 +45,6 @@ const BELOW_LEAST: Constant<BelowLeast> = Constant::choice(
     &[BelowLeast::Waive.name(), BelowLeast::Raise.name()],
     "what becomes of a smaller one",
 );
-/// February has no later day.
-const MONTHLY_DUE_DAY: Constant<Count> =
-    Constant::count("monthly_due_day", "", 1..=28, "the day of its month on which a monthly advance is due");
-const ANNUAL_DUE_DAY: Constant<Count> =
-    Constant::count("annual_due_day", "", 1..=31, "the day of January on which an annual advance is due");
 const HEATING_HOURS: Constant<Number> = Constant::number("heating_hours", "h", 0..=24, "daily hours of heating");
 const HOT_WATER_HOURS: Constant<Number> =
     Constant::number("hot_water_hours", "h", 0..=24, "daily hours of heating water");
@@ -57,7 +56,7 @@ const LOADS: &str = "With no history and no diagram, a month's GJ come from the 
 
 const RULE: Rule = Rule {
     name: "advance",
-    codes: &["advance"],
+    codes: &[advances::CODE],
     kind: LineKind::Advance,
     formula: "a month's expected revenue = (its standing charge + energy price × the GJ of a year before, else of the diagram, else of the declared loads) with VAT. \
               Monthly: `monthly_percent` of the month's, or of the year's × the month's share of the GJ. Annual: `annual_percent` of the year's",
@@ -68,72 +67,63 @@ const RULE: Rule = Rule {
         LEAST_MONTHLY.spec,
         LEAST_ANNUAL.spec,
         BELOW_LEAST.spec,
-        MONTHLY_DUE_DAY.spec,
-        ANNUAL_DUE_DAY.spec,
+        advances::MONTHLY_DUE_DAY.spec,
+        advances::ANNUAL_DUE_DAY.spec,
         HEATING_HOURS.spec,
         HOT_WATER_HOURS.spec,
         HEATING_LOAD_SHARES.spec,
     ],
     prices: &[prices::ENERGY],
+    cases: &[advances::ANNUAL, advances::AGREED],
     decisions: &[FLOOR, LOADS],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachYear(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachYear(YearOf::BillingMonths, bill),
+    contributes: Contributions::NONE,
+};
 
 /// What a month or a year is expected to bring.
-struct Expected<'a> {
-    /// Its first stretch.
-    scope: Scope<'a>,
+#[derive(Clone)]
+struct Expected {
     heat: Calc,
     /// With VAT.
     revenue: Calc,
 }
 
-fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let mut stretches = scope.customer_year();
-    stretches.retain(|stretch| stretch.contract.advance.is_some());
-    let Some(&first) = stretches.first() else { return Ok(()) };
-    let has_begun = first.site.is_closed(first.days.from);
-    if !has_begun {
-        return Ok(());
-    }
-    let months: Vec<Expected<'_>> =
-        stretches.chunk_by(|one, next| one.month == next.month).map(expected_of_month).collect::<Outcome<_>>()?;
-    let year = expected_of_year(first, &months);
+/// The year as it was last planned. Most months plan it from the same figures as the month before.
+#[derive(Default)]
+struct LastPlan(Option<(Date, Expected)>);
 
-    if first.contract.advance == Some(AdvanceSchedule::Monthly) {
-        for month in &months {
-            if let Some(line) = monthly_advance(month, &year)? {
-                output.add(line);
-            }
-        }
-    } else if let Some(line) = annual_advance(&year)? {
-        output.add(line);
-    }
+fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    let mut last_plan = LastPlan::default();
+    advances::bill(year, output, |request| match request.period {
+        Period::Month(_) => monthly_advance(request, &mut last_plan),
+        Period::Year(_) => annual_advance(request),
+    });
     Ok(())
 }
 
-fn monthly_advance(month: &Expected<'_>, year: &Expected<'_>) -> Outcome<Option<Line>> {
-    let scope = &month.scope;
-    let basis = match scope.get(MONTHLY_BASIS)? {
-        MonthlyBasis::ShareOfYear if year.heat.is_positive() => &year.revenue * &month.heat / &year.heat,
-        _ => month.revenue.clone(),
-    };
-    let amount = basis * scope.get(MONTHLY_PERCENT)? / 100;
-    let Some(amount) = waived_or_raised(scope, amount, scope.get(LEAST_MONTHLY)?)? else { return Ok(None) };
-    let due = due_date(scope, scope.month, scope.get(MONTHLY_DUE_DAY)?);
-    Ok(Some(Line { due, ..scope.line(amount) }))
+fn monthly_advance(request: &Request<'_>, last_plan: &mut LastPlan) -> Outcome<Option<Calc>> {
+    let scope = &request.scope;
+    let month = expected_of_month(scope)?;
+    let mut basis = month.revenue;
+    if scope.get(MONTHLY_BASIS)? == MonthlyBasis::ShareOfYear {
+        let year = last_plan.of_whole_year(scope)?;
+        if year.heat.is_positive() {
+            basis = year.revenue * month.heat / year.heat;
+        }
+    }
+    waived_or_raised(scope, basis * scope.get(MONTHLY_PERCENT)? / 100, scope.get(LEAST_MONTHLY)?)
 }
 
-fn annual_advance(year: &Expected<'_>) -> Outcome<Option<Line>> {
-    let scope = &year.scope;
-    let amount = &year.revenue * scope.get(ANNUAL_PERCENT)? / 100;
-    let Some(amount) = waived_or_raised(scope, amount, scope.get(LEAST_ANNUAL)?)? else { return Ok(None) };
-    let january = Month::new(scope.month.year(), 1);
-    let due = due_date(scope, january, scope.get(ANNUAL_DUE_DAY)?);
-    Ok(Some(Line { due, ..scope.line(amount).for_whole_year() }))
+/// One that starts during the year is for the rest of it.
+fn annual_advance(request: &Request<'_>) -> Outcome<Option<Calc>> {
+    let scope = &request.scope;
+    let year = expected_from(scope, scope.month)?;
+    waived_or_raised(scope, year.revenue * scope.get(ANNUAL_PERCENT)? / 100, scope.get(LEAST_ANNUAL)?)
 }
 
 fn waived_or_raised(scope: &Scope<'_>, amount: Calc, least: Calc) -> Outcome<Option<Calc>> {
@@ -146,46 +136,51 @@ fn waived_or_raised(scope: &Scope<'_>, amount: Calc, least: Calc) -> Outcome<Opt
     })
 }
 
-/// A day that had passed when the contract began is no due date.
-fn due_date(scope: &Scope<'_>, month: Month, day: Count) -> Option<Date> {
-    let due = month.first_day() + (day - 1);
-    if due >= scope.contract.from { Some(due) } else { None }
+impl LastPlan {
+    fn of_whole_year(&mut self, scope: &Scope<'_>) -> Outcome<Expected> {
+        let since = scope.figures_since();
+        if let Some((its_since, year)) = &self.0
+            && *its_since == since
+        {
+            return Ok(year.clone());
+        }
+        let year = expected_from(scope, Month::new(scope.month.year(), 1))?;
+        self.0 = Some((since, year.clone()));
+        Ok(year)
+    }
 }
 
-fn expected_of_year<'a>(first: Scope<'a>, months: &[Expected<'a>]) -> Expected<'a> {
+/// Of the customer's months, from one of them to the year's end.
+fn expected_from(scope: &Scope<'_>, first: Month) -> Outcome<Expected> {
+    let months: Vec<Expected> = scope.planned_months(first).iter().map(expected_of_month).collect::<Outcome<_>>()?;
     let heat = Calc::sum(months.iter().map(|month| month.heat.clone()));
     let revenue = Calc::sum(months.iter().map(|month| month.revenue.clone()));
-    Expected {
-        scope: first,
+    Ok(Expected {
         heat: heat.named("year_heat", "GJ", "expected"),
-        revenue: revenue.named("year_revenue", first.currency().to_owned(), "expected, with VAT"),
-    }
+        revenue: revenue.named("year_revenue", scope.currency().to_owned(), "expected, with VAT"),
+    })
 }
 
-/// These are the month's stretches, of which there is at least one.
-fn expected_of_month<'a>(stretches: &[Scope<'a>]) -> Outcome<Expected<'a>> {
-    let scope = stretches[0];
-    let heat_of_month = expected_heat(&scope)?;
-    let mut heats = Vec::new();
-    let mut revenues = Vec::new();
-    for stretch in stretches {
-        let heat = stretch.by_days(heat_of_month.clone());
-        let net = standing::planned(stretch)? + &heat * stretch.energy_price()?;
-        revenues.push(vat::added_to(stretch, net)?);
-        heats.push(heat);
-    }
+fn expected_of_month(scope: &Scope<'_>) -> Outcome<Expected> {
+    let heat = scope.by_days(expected_heat(scope)?);
+    let net = standing::planned(scope)? + &heat * scope.energy_price()?;
     let name = format!("revenue_{}", scope.month.number());
     let about = format!("expected in {}, with VAT", scope.month);
-    let revenue = Calc::sum(revenues).named(name, scope.currency().to_owned(), about);
-    Ok(Expected { scope, heat: Calc::sum(heats), revenue })
+    let revenue = vat::added_to(scope, net)?.named(name, scope.currency().to_owned(), about);
+    Ok(Expected { heat, revenue })
+}
+
+fn was_supplied_in(scope: &Scope<'_>, month: Month) -> bool {
+    let stretches = scope.catalogue.usable_stretches(scope.site, month);
+    let own = stretches.filter(|stretch| have_a_customer_in_common(stretch.contract, scope.contract));
+    own.map(|stretch| stretch.days.count()).sum::<i64>() >= billing_month(scope.contract, month).count()
 }
 
 /// The GJ of the whole month.
 fn expected_heat(scope: &Scope<'_>) -> Outcome<Calc> {
     let name = format!("heat_{}", scope.month.number());
     let year_before = scope.month - 12;
-    let their_days: i64 = scope.customer_month(year_before).iter().map(|stretch| stretch.days.count()).sum();
-    if their_days >= year_before.days().count()
+    if was_supplied_in(scope, year_before)
         && let Some(heat) = billed::in_month(scope, year_before)?
     {
         return Ok(Calc::given(name, heat, "GJ", format!("billed in {year_before}")));

@@ -2,5 +2,6 @@
 
 pub mod advance;
 pub mod advance_duty;
+pub mod agreed_advance;
 pub mod dispute;
 pub mod shared_meter;

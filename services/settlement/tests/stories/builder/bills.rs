@@ -35,6 +35,15 @@ impl Bills {
         line
     }
 
+    /// The periods that have a line with this code, each once.
+    pub fn periods_with(&self, code: &str) -> Vec<String> {
+        let lines = self.lines.iter().filter(|line| line.code == code);
+        let mut periods: Vec<String> = lines.map(|line| line.period.to_string()).collect();
+        periods.sort();
+        periods.dedup();
+        periods
+    }
+
     /// The period is closed, and this code is neither billed nor held in any part of it.
     #[track_caller]
     pub fn assert_nothing(&self, code: &str, period: &str) {

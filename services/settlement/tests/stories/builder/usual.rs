@@ -35,6 +35,19 @@ impl Story {
         self.contract(json!({"standing": "quantity", "diagram": {"agreed_gj": HEATING_DIAGRAM}}))
     }
 
+    /// The latest contract ends on a day, and another customer takes over with the same figures.
+    pub fn handed_over(self, day: &str, customer: &str) -> Self {
+        self.contract(json!({"to": day})).next_contract(json!({"from": day, "customer": customer}))
+    }
+
+    /// A and B share the meter by equal floor areas. From a day on, D has B's part.
+    pub fn with_a_payer_replaced(self, day: &str) -> Self {
+        let with =
+            |other: &str| json!([{"customer": "A", "floor_area_m2": 500}, {"customer": other, "floor_area_m2": 500}]);
+        self.contract(json!({"customer": null, "payers": with("B")}))
+            .next_contract(json!({"from": day, "payers": with("D")}))
+    }
+
     /// With transmission, a MW costs 5,000 + 2,000 = 7,000 a month, and a GJ 30 + 10 = 40.
     pub fn polish() -> Self {
         let contract = json!({

@@ -62,3 +62,10 @@ fn terms_without_the_clause_keep_the_list_price() {
     // 280 × 300
     assert_eq!(bills.amount("energy", "2017-02"), "84,000.00");
 }
+
+#[test]
+fn a_version_that_keeps_the_list_price_keeps_the_index() {
+    let story = Story::veolia().record(dearer_gas("2017-02-01")).prices_from("2017-03-01", json!({"medium_t": 70}));
+    // 310 × 300 × 1.1
+    assert_eq!(ten_gj_a_day(story).amount("energy", "2017-03"), "102,300.00");
+}

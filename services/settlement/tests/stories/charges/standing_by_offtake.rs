@@ -77,3 +77,32 @@ fn a_contract_with_no_standing_charge_pays_none() {
     let bills = Story::pt().contract(json!({"standing": "none"})).heat("2017-01", 100).close("2017-02-01");
     bills.assert_nothing("standing", "2017-01");
 }
+
+#[test]
+fn a_leaver_gets_the_real_divisor_with_their_last_month() {
+    let bills = heat_until_june().contract(json!({"to": "2017-09-01"})).close("2017-09-01");
+    // 384,000 × 8 / 12 / 6
+    assert_eq!(bills.amount("standing", "2017-01"), "42,666.67");
+}
+
+#[test]
+fn a_hand_over_within_a_month_leaves_the_years_amount_whole() {
+    let bills = heat_until_june().handed_over("2017-04-16", "D").close("2018-01-01");
+    // C pays 384,000 × 4 / 12 / 4 for three and a half months, which is 112,000.
+    assert_eq!(bills.amount_for("C", "standing", "2017-04"), "16,000.00");
+    // D pays 384,000 × 9 / 12 / 3 for two and a half, which is 240,000. That leaves 32,000 of the 384,000.
+    assert_eq!(bills.amount("standing", "2017-06"), "96,000.00");
+    assert_eq!(bills.amount_for("hand_over", "standing", "2017-12"), "32,000.00");
+}
+
+#[test]
+fn a_hand_over_between_two_months_needs_no_further_line() {
+    // C pays 3 / 12 of the year, and D 9 / 12.
+    heat_until_june().handed_over("2017-04-01", "D").close("2018-01-01").assert_nothing("standing", "2017-12");
+}
+
+#[test]
+fn a_newcomer_with_another_capacity_pays_only_for_their_own_months() {
+    let story = heat_until_june().handed_over("2017-04-16", "D").contract(json!({"capacity_kw": 500}));
+    story.close("2018-01-01").assert_nothing("standing", "2017-12");
+}

@@ -59,3 +59,16 @@ fn an_interruptible_reservation_earns_for_the_days_within_it() {
 fn the_credit_waits_for_the_close_of_the_year() {
     curtailed_for(1, partly_interruptible()).close("2011-12-31").assert_not_yet("curtailment_credit", "2011");
 }
+
+#[test]
+fn each_day_earns_by_its_own_capacity() {
+    let halved = json!({"from": "2011-02-01", "capacity_m3": 8000, "interruptible_m3": 2000});
+    // −(962,888.596 + 481,444.298) × 6 / 365
+    assert_eq!(credit(curtailed_for(2, partly_interruptible().next_contract(halved))), "-23,742.46");
+}
+
+#[test]
+fn a_leaver_is_credited_with_their_last_month() {
+    let story = curtailed_for(1, partly_interruptible().contract(json!({"to": "2011-03-01"})));
+    assert_eq!(story.close("2011-03-01").amount("curtailment_credit", "2011"), "-15,828.31");
+}

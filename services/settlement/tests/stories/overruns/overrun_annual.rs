@@ -132,3 +132,48 @@ fn the_quantity_rate_has_no_overrun() {
     let bills = year().on_quantity_rate().peak("2017-01-10 08:15", 500).close("2018-01-01");
     bills.assert_nothing("capacity_overrun", "2017");
 }
+
+#[test]
+fn a_calendar_year_has_one_overrun_whatever_day_its_months_start_on() {
+    let bills = year()
+        .contract(json!({"month_starts_on": 15}))
+        .peak("2017-01-05 08:15", 500)
+        .peak("2017-01-20 08:15", 480)
+        .close("2018-01-01");
+    // 100 × 960 × 1.25
+    assert_eq!(bills.line("capacity_overrun", "2017").amount.to_string(), "120000.00");
+    // 5 January is in the billing month of December 2016.
+    assert_eq!(bills.periods_with("capacity_overrun"), ["2017"]);
+}
+
+#[test]
+fn a_new_version_or_new_terms_with_the_rule_start_no_second_overrun() {
+    let rule =
+        "[[rule]]\nuse = 'overrun_annual'\nclause = '1'\nwatched_months = [12]\nfactor_cap = 3\nexcused_hours = 0";
+    let bills = year()
+        .next_contract(json!({"from": "2017-07-01"}))
+        .own_terms(rule)
+        .peak("2017-01-10 08:15", 500)
+        .peak("2017-12-10 08:15", 480)
+        .close("2018-01-01");
+    // 100 × 960 × 1.25
+    assert_eq!(bills.amount("capacity_overrun", "2017"), "120,000.00");
+}
+
+#[test]
+fn a_leaver_and_a_newcomer_each_have_their_own() {
+    let story = || year().handed_over("2017-04-01", "D").peak("2017-01-10 08:15", 500).peak("2017-12-10 08:15", 480);
+    // The leaver's goes out with their last month: 100 × 960 × 1.25
+    assert_eq!(story().close("2017-04-01").amount("capacity_overrun", "2017"), "120,000.00");
+    // 80 × 960 × 1.2
+    assert_eq!(story().close("2018-01-01").amount_for("D", "capacity_overrun", "2017"), "92,160.00");
+}
+
+#[test]
+fn payers_who_come_and_go_share_one_overrun_by_who_was_there_on_its_day() {
+    let story = year().with_a_payer_replaced("2017-07-01").peak("2017-01-10 08:15", 480).peak("2017-12-10 08:15", 500);
+    let bills = story.close("2018-01-01");
+    // 100 × 960 × 1.25, half each for A and D
+    assert_eq!(bills.amount("capacity_overrun", "2017"), "120,000.00");
+    assert_eq!(bills.amount_for("D", "capacity_overrun", "2017"), "60,000.00");
+}

@@ -85,3 +85,53 @@ fn the_quantity_rate_has_no_overrun() {
     let bills = year().on_quantity_rate().peak("2017-01-10 08:15", 500).close("2018-01-01");
     bills.assert_nothing("capacity_overrun", "2017");
 }
+
+fn with_capacity_from_july(kw: u32) -> Story {
+    year().next_contract(json!({"from": "2017-07-01", "capacity_kw": kw}))
+}
+
+#[test]
+fn each_month_pays_for_what_its_own_capacity_lacks() {
+    let overrun = |kw| with_capacity_from_july(kw).peak("2017-01-10 08:15", 500).close("2018-01-01");
+    // 100 × 6 × 80, and then (100 × 6 + 200 × 6) × 80
+    assert_eq!(overrun(520).amount("capacity_overrun", "2017"), "48,000.00");
+    assert_eq!(overrun(300).amount("capacity_overrun", "2017"), "144,000.00");
+}
+
+#[test]
+fn the_highest_peak_counts_and_not_the_greatest_excess() {
+    let story = with_capacity_from_july(500).peak("2017-01-10 08:15", 450).peak("2017-11-10 08:15", 510);
+    // (110 × 6 + 10 × 6) × 80
+    assert_eq!(story.close("2018-01-01").amount("capacity_overrun", "2017"), "57,600.00");
+}
+
+#[test]
+fn a_capacity_that_is_lowered_below_the_years_peak_is_overrun_from_its_own_month() {
+    let close = |until| with_capacity_from_july(300).peak("2017-01-10 08:15", 380).close(until);
+    close("2017-07-01").assert_not_yet("capacity_overrun", "2017");
+    // 80 × 6 × 80
+    assert_eq!(close("2017-08-01").amount("capacity_overrun", "2017"), "38,400.00");
+}
+
+#[test]
+fn a_later_price_leaves_the_overrun_alone() {
+    let story = year().prices_from("2017-07-01", json!({"capacity_kw_year": 1200})).peak("2017-01-10 08:15", 500);
+    // 100 × 960
+    assert_eq!(story.close("2018-01-01").amount("capacity_overrun", "2017"), "96,000.00");
+}
+
+#[test]
+fn months_that_an_interruption_frees_of_the_capacity_charge_are_free_of_the_overrun() {
+    let story = year()
+        .fact("supply_fault", json!({"from": at("2017-03-10"), "to": at("2017-05-20")}))
+        .peak("2017-01-10 08:15", 500);
+    // All but April and May: 100 × 10 × 80
+    assert_eq!(story.close("2018-01-01").amount("capacity_overrun", "2017"), "80,000.00");
+}
+
+#[test]
+fn a_year_has_twelve_months_whatever_day_they_start_on() {
+    let story = year().contract(json!({"month_starts_on": 15})).peak("2017-01-05 08:15", 500);
+    // 100 × 12 × 80
+    assert_eq!(story.close("2018-01-01").amount("capacity_overrun", "2017"), "96,000.00");
+}

@@ -141,3 +141,96 @@ fn pt_raises_an_annual_advance_to_5000() {
     assert_eq!(small(Story::pt(), "annual", "13.41").amount("advance", "2017"), "5,000.00");
     assert_eq!(small(Story::pt(), "annual", "13.42").amount("advance", "2017"), "5,000.29");
 }
+
+fn dearer_from(day: &str, story: Story) -> Story {
+    story.prices_from(day, json!({"energy_gj": 400}))
+}
+
+#[test]
+fn a_later_price_version_or_end_leaves_the_annual_advance_alone() {
+    let annual = || heating(Story::pt(), "annual");
+    let gas = json!({"name": "gas", "weight": "0.5", "old": 100, "new": 120});
+    let stories = [
+        dearer_from("2017-01-02", annual()),
+        annual().record(json!({"type": "price_index", "id": "T", "date": "2017-03-01", "inputs": [gas]})),
+        annual().next_contract(json!({"from": "2017-07-01", "capacity_kw": 800})),
+        annual().contract(json!({"to": "2017-04-16"})),
+    ];
+    for story in stories {
+        // 855,600 × 9 %
+        assert_eq!(story.close("2017-01-01").amount("advance", "2017"), "77,004.00");
+    }
+}
+
+#[test]
+fn a_price_moves_the_monthly_advances_that_start_under_it() {
+    let bills = dearer_from("2017-10-02", heating(Story::veolia(), "monthly")).close("2017-01-01");
+    // (48,000 + 100 × 300) × 1.15 × 75 %, and then with 100 × 400
+    assert_eq!(bills.amount("advance", "2017-10"), "67,275.00");
+    assert_eq!(bills.amount("advance", "2017-11"), "75,900.00");
+}
+
+#[test]
+fn under_pt_each_month_plans_the_year_at_its_own_prices() {
+    let bills = dearer_from("2017-10-01", heating(Story::pt(), "monthly")).close("2017-01-01");
+    // 855,600 × 100 / 1,200 × 75 %, and then (384,000 + 1,200 × 400) × 1.15 × 100 / 1,200 × 75 %
+    assert_eq!(bills.amount("advance", "2017-05"), "53,475.00");
+    assert_eq!(bills.amount("advance", "2017-10"), "62,100.00");
+}
+
+#[test]
+fn an_end_takes_away_only_the_monthly_advances_after_it() {
+    let bills = heating(Story::pt(), "monthly").contract(json!({"to": "2017-02-10"})).close("2017-01-01");
+    // 855,600 × 200 / 1,200 × 75 %
+    assert_eq!(bills.amount("advance", "2017-02"), "106,950.00");
+    assert_eq!(bills.periods_with("advance"), ["2017-01", "2017-02"]);
+}
+
+#[test]
+fn a_new_kind_starts_with_the_next_month() {
+    let changed = |from: &str, to: &str| {
+        heating(Story::veolia(), from).next_contract(json!({"from": "2017-10-15", "advance": to})).close("2017-11-01")
+    };
+    assert_eq!(changed("annual", "monthly").periods_with("advance"), ["2017", "2017-11", "2017-12"]);
+    let to_annual = changed("monthly", "annual");
+    assert_eq!(to_annual.periods_with("advance").last().unwrap(), "2017-10");
+    // November and December: (96,000 + 300 × 300) × 1.15 × 9 %
+    assert_eq!(to_annual.amount("advance", "2017"), "19,251.00");
+}
+
+#[test]
+fn a_calendar_year_has_one_annual_advance_whatever_day_its_months_start_on() {
+    let bills = heating(Story::veolia(), "annual").contract(json!({"month_starts_on": 15})).close("2017-01-15");
+    assert_eq!(bills.periods_with("advance"), ["2017"]);
+}
+
+#[test]
+fn payers_who_come_later_are_asked_for_no_second_annual_advance() {
+    let bills = heating(Story::veolia(), "annual").with_a_payer_replaced("2017-07-01").close("2017-07-01");
+    assert_eq!(bills.amount("advance", "2017"), "77,004.00");
+    assert_eq!(bills.amount_for("B", "advance", "2017"), "38,502.00");
+}
+
+#[test]
+fn a_listed_advance_overrides_the_formula_for_its_own_month() {
+    let listed = json!([{"period": "2017-01", "amount": 1000}, {"period": "2017-03", "amount": 0}]);
+    let bills = heating(Story::veolia(), "monthly").contract(json!({"advances": listed})).close("2017-01-01");
+    assert_eq!(bills.amount("advance", "2017-01"), "1,000.00");
+    // (48,000 + 200 × 300) × 1.15 × 75 %
+    assert_eq!(bills.amount("advance", "2017-02"), "93,150.00");
+    bills.assert_not_yet("advance", "2017-03");
+}
+
+#[test]
+fn listed_months_take_the_place_of_an_annual_advance() {
+    let listed = json!([{"period": "2017-02", "amount": 1000}]);
+    let bills = heating(Story::veolia(), "annual").contract(json!({"advances": listed})).close("2017-01-01");
+    assert_eq!(bills.periods_with("advance"), ["2017-02"]);
+}
+
+#[test]
+fn a_due_day_that_february_lacks_is_its_last() {
+    let story = heating(Story::veolia(), "monthly").contract(json!({"overrides": {"monthly_due_day": 30}}));
+    let bills = story.close("2017-01-01");
+    assert_eq!([due_date(&bills, "2017-01"), due_date(&bills, "2017-02")], ["2017-01-30", "2017-02-28"]);
+}

@@ -62,12 +62,13 @@ fn a_resolved_dispute_asks_for_nothing() {
 }
 
 #[test]
-fn the_first_month_has_nothing_to_compare_with_and_is_held() {
+fn the_first_month_has_nothing_to_compare_with_and_is_due_as_billed() {
     let bills = Story::veolia()
         .heat("2017-01", 500)
         .fact("dispute", json!({"period": "2017-01", "filed": "2017-02-10"}))
         .close("2017-02-01");
-    bills.assert_held("dispute_provisional", "2017-01", "a billed month");
+    bills.assert_nothing("dispute_provisional", "2017-01");
+    assert_eq!(bills.notices(), ["dispute_without_comparison"]);
 }
 
 #[test]
@@ -76,4 +77,39 @@ fn pt_and_the_primary_network_allow_six_months_too() {
         february_disputed(terms(), json!({"filed": "2017-09-15"})).assert_no_notice();
         assert_eq!(february_disputed(terms(), json!({"filed": "2017-09-16"})).notices(), ["dispute_too_late"]);
     }
+}
+
+#[test]
+fn the_contracts_payment_days_move_the_last_day() {
+    let story = || Story::veolia().contract(json!({"payment_days": 60}));
+    // February is due on 30 April.
+    february_disputed(story(), json!({"due": null, "filed": "2017-10-30"})).assert_no_notice();
+    assert_eq!(february_disputed(story(), json!({"due": null, "filed": "2017-10-31"})).notices(), ["dispute_too_late"]);
+}
+
+#[test]
+fn at_a_hand_over_only_the_named_customer_pays_provisionally_and_for_their_own_days() {
+    let story = || Story::veolia().handed_over("2017-02-22", "D");
+    // 172,500 × 21 / 28
+    let named = february_disputed(story(), json!({"filed": "2017-03-10", "customer": "C"}));
+    assert_eq!(named.amount("dispute_provisional", "2017-02"), "129,375.00");
+    let unnamed = february_disputed(story(), json!({"filed": "2017-03-10"}));
+    assert_eq!(unnamed.amount("dispute_provisional", "2017-02"), "172,500.00");
+}
+
+#[test]
+fn a_named_payer_pays_provisionally_for_their_share() {
+    let story = Story::veolia().with_a_payer_replaced("2017-02-22");
+    let bills = february_disputed(story, json!({"filed": "2017-03-10", "customer": "D"}));
+    // 172,500 × 7 / 28 / 2
+    assert_eq!(bills.line("dispute_provisional", "2017-02").customer, "D");
+    assert_eq!(bills.amount("dispute_provisional", "2017-02"), "21,562.50");
+}
+
+#[test]
+fn the_contract_of_the_day_of_filing_gives_the_price() {
+    let story = Story::veolia().next_contract(json!({"from": "2017-03-01", "energy_price_factor": "0.5"}));
+    // 500 × 150 × 1.15
+    let bills = february_disputed(story, json!({"filed": "2017-03-10"}));
+    assert_eq!(bills.amount("dispute_provisional", "2017-02"), "86,250.00");
 }
