@@ -81,4 +81,5 @@ mod gas {
     mod gas_sliding_capacity;
     mod gas_standing;
     mod gas_substitute;
+    mod historical_max;
 }

@@ -4,7 +4,7 @@ use crate::calc::Calc;
 use crate::facts::Subject;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
-use meterflow_model::contract::{Contract, GasMetering, GasPricing, GasRole};
+use meterflow_model::contract::{Contract, GasMetering, GasNetwork, GasPricing, GasRole};
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Field, Month};
 
@@ -16,6 +16,20 @@ pub fn pricing(stretch: &Stretch<'_>) -> Outcome<GasPricing> {
 
 pub fn is_producer(contract: &Contract) -> bool {
     contract.role == Some(GasRole::Producer)
+}
+
+/// Whether a contract pays the commodity price and the CK of its network, apart or as one price.
+pub fn pays_two_part_price(contract: &Contract) -> bool {
+    !is_producer(contract)
+        && contract.pricing.is_some_and(|pricing| !matches!(pricing, GasPricing::Band | GasPricing::Cng))
+}
+
+pub fn pays_local_prices(contract: &Contract) -> bool {
+    pays_two_part_price(contract) && contract.network == Some(GasNetwork::Local)
+}
+
+pub fn pays_high_pressure_prices(contract: &Contract) -> bool {
+    pays_two_part_price(contract) && contract.network == Some(GasNetwork::HighPressure)
 }
 
 /// Metering A and B are read every day.

@@ -1,16 +1,15 @@
 //! The daily capacity of a gas point, in m³ a day: its open-ended *base*, what is reserved on top for a time, and
 //! the price of it.
 
-use super::gas;
+use super::{gas, gas_history};
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
 use crate::terms::{ByMonth, Constant};
-use meterflow_model::contract::{GasPricing, GasRole};
+use meterflow_model::contract::GasPricing;
 use meterflow_model::point_facts::{GasReservation, ReservationKind};
-use meterflow_model::reading::MAIN;
-use meterflow_model::{Date, Days, Field, Month};
+use meterflow_model::{Date, Days};
 
 /// Capacity is priced by so many m³ a day.
 pub const M3_PER_PRICE: i64 = 1000;
@@ -48,7 +47,7 @@ pub fn base(stretch: &Stretch<'_>) -> Outcome<Calc> {
 fn firm(stretch: &Stretch<'_>, pricing: GasPricing) -> Outcome<Option<Calc>> {
     let agreed = stretch.agreed_if_any("capacity_m3", stretch.contract.capacity_m3);
     if pricing == GasPricing::HistoricalMax {
-        return Ok(agreed.or_else(|| historical_max(stretch)));
+        return Ok(agreed.or_else(|| gas_history::historical_max(stretch)));
     }
     match stretch.contribution(|rule| rule.assigned_gas_capacity) {
         Some((scope, assign)) => Ok(assign(&scope)?.or(agreed)),
@@ -60,42 +59,14 @@ pub fn interruptible(stretch: &Stretch<'_>) -> Option<Calc> {
     stretch.agreed_if_any("interruptible_m3", stretch.contract.interruptible_m3)
 }
 
-/// The highest day of the three gas years to the September of the year before, if the last of them is known; else that
-/// of the twelve months before the contract.
-pub fn historical_max(stretch: &Stretch<'_>) -> Option<Calc> {
-    let contract = stretch.contract;
-    // A reservation holds for twelve months, and only then moves to a newer period.
-    let months_since_renewal = match contract.role {
-        Some(GasRole::HandOver) => 0,
-        _ => (stretch.month.0 - contract.from.month().0).rem_euclid(12),
-    };
-    let renewed_in = (stretch.month - months_since_renewal).year();
-    let october = |years_back: i32| Month::new(renewed_in - years_back, 10).first_day();
-    if stretch.is_measured_day(MAIN, Field::Volume, october(2)) {
-        return highest_day(stretch, Days::new(october(4), october(1)));
-    }
-    let year_before = Days::new(contract.from.plus_months(-12), contract.from);
-    if stretch.is_measured_day(MAIN, Field::Volume, year_before.from) {
-        return highest_day(stretch, year_before);
-    }
-    None
-}
-
-/// The highest proven gas day. The earliest on a tie.
-pub fn highest_day(stretch: &Stretch<'_>, days: Days) -> Option<Calc> {
-    let proven = days.iter().rev().filter_map(|date| Some((date, stretch.proven_quantity(MAIN, Field::Volume, date)?)));
-    let (date, _) = proven.max_by(|(_, one), (_, other)| one.cmp(other))?;
-    let volume = stretch.proven_day(MAIN, Field::Volume, date)?.calc;
-    Some(volume.named("highest_day", "m³", format!("the gas day {date}")))
-}
-
 /// The reservations that touch some days.
 pub fn reservations<'a>(stretch: &Stretch<'a>, days: Days) -> impl Iterator<Item = &'a GasReservation> + use<'a> {
     of_type!(stretch.site.facts, GasReservation).filter(move |reservation| reservation.days().within(days).is_some())
 }
 
+/// The monthly ones that touch the stretch.
 pub fn monthly_reservations<'a>(stretch: &Stretch<'a>) -> impl Iterator<Item = &'a GasReservation> + use<'a> {
-    reservations(stretch, stretch.month_days).filter(|reservation| reservation.kind == ReservationKind::Monthly)
+    reservations(stretch, stretch.days).filter(|reservation| reservation.kind == ReservationKind::Monthly)
 }
 
 pub fn of_reservation(reservation: &GasReservation) -> Calc {
@@ -107,7 +78,7 @@ pub fn all_on(stretch: &Stretch<'_>, date: Date) -> Outcome<Calc> {
     base_with(stretch, reservations(stretch, Days::one(date)))
 }
 
-/// The base and the month's monthly reservations.
+/// The base and the monthly reservations that touch the stretch.
 pub fn with_monthly_reservations(stretch: &Stretch<'_>) -> Outcome<Calc> {
     base_with(stretch, monthly_reservations(stretch))
 }

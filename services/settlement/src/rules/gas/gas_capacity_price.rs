@@ -10,11 +10,14 @@ use crate::missing::Outcome;
 use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, PriceSpec, Rule};
-use meterflow_model::contract::GasPricing;
+use meterflow_model::contract::{Contract, GasPricing};
 
 const LEAST_CAPACITY: Constant<Number> = Constant::amount("least_capacity_m3", "m³", "the least k");
 const HISTORICAL_MAX_PERCENT: Constant<Number> =
     Constant::number("historical_max_percent", "%", 0..=1000, "the rise of a for a historical maximum");
+
+const HISTORICAL_MAX: &str = "historical_max";
+const SMALL_CAPACITY: &str = "small_capacity";
 
 const UNROUNDED: &str = "Only a final price or payment is rounded, so CK is not rounded inside a payment.";
 
@@ -24,12 +27,13 @@ const RULE: Rule = Rule {
               For `historical_max`, a is raised by `historical_max_percent`. A producer pays `producer_capacity_price`",
     constants: &[LEAST_CAPACITY.spec, HISTORICAL_MAX_PERCENT.spec],
     prices: &[
-        PriceSpec::optional("a_local"),
-        PriceSpec::optional("a_high_pressure"),
-        PriceSpec::optional("b"),
-        PriceSpec::optional("least_capacity_price"),
-        PriceSpec::optional("producer_capacity_price"),
+        PriceSpec::needed("a_local", gas::pays_local_prices),
+        PriceSpec::needed("a_high_pressure", gas::pays_high_pressure_prices),
+        PriceSpec::needed("b", gas::pays_two_part_price),
+        PriceSpec::needed("least_capacity_price", gas::pays_two_part_price),
+        PriceSpec::needed("producer_capacity_price", pays_as_producer),
     ],
+    cases: &[HISTORICAL_MAX, SMALL_CAPACITY],
     decisions: &[UNROUNDED],
     ..Rule::BASE
 };
@@ -40,13 +44,19 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions { gas_capacity_price: Some(price_of), ..Contributions::NONE },
 };
 
+fn pays_as_producer(contract: &Contract) -> bool {
+    let pays_monthly =
+        matches!(contract.pricing, Some(GasPricing::Capacity | GasPricing::Trial | GasPricing::HistoricalMax));
+    gas::is_producer(contract) && pays_monthly
+}
+
 fn price_of(scope: &Scope<'_>, capacity: &Calc) -> Outcome<Calc> {
     let mut intercept = gas::network_price(scope, "a", "")?;
     if gas::pricing(scope)? == GasPricing::HistoricalMax {
-        intercept = intercept * (Calc::from(1) + scope.get(HISTORICAL_MAX_PERCENT)? / 100);
+        intercept = intercept * (Calc::from(1) + scope.in_case(HISTORICAL_MAX).get(HISTORICAL_MAX_PERCENT)? / 100);
     }
     let slope = scope.price("b", "")?;
-    let counted_capacity = capacity.at_least(scope.get(LEAST_CAPACITY)?);
+    let counted_capacity = capacity.at_least(scope.in_case(SMALL_CAPACITY).get(LEAST_CAPACITY)?);
     let on_the_curve = (intercept + slope * counted_capacity.ln()) * gas_capacity::M3_PER_PRICE;
     let price = on_the_curve.at_least(scope.price("least_capacity_price", gas_capacity::PRICE_UNIT)?);
     let unit = format!("{}/{}", scope.currency(), gas_capacity::PRICE_UNIT);

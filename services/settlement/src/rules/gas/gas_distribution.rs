@@ -31,12 +31,14 @@ const RULE: Rule = Rule {
               MWh = Σ m³ × the gas day's calorific value / 1000",
     constants: &[CNG_BANDS_UP_TO.spec, SINGLE_DAYS.spec, SINGLE_KWH_M3.spec],
     prices: &[
-        PriceSpec::optional("commodity_local"),
-        PriceSpec::optional("commodity_high_pressure"),
+        PriceSpec::needed("commodity_local", gas::pays_local_prices),
+        PriceSpec::needed("commodity_high_pressure", gas::pays_high_pressure_prices),
+        // Whether a filling station pays one of these or its band's rate depends on a constant of the terms.
         PriceSpec::optional("cng_local"),
         PriceSpec::optional("cng_high_pressure"),
-        PriceSpec::optional("band_mwh").in_bands(),
+        PriceSpec::needed("band_mwh", pays_by_band).in_bands(),
     ],
+    cases: &["capacity", "band", "single", "trial", "historical_max", "cng"],
     lacks,
     ..Rule::BASE
 };
@@ -51,17 +53,27 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([("calorific_zone", contract.calorific_zone.is_none() && !gas::is_producer(contract))])
 }
 
+fn pays_by_band(contract: &Contract) -> bool {
+    contract.pricing == Some(GasPricing::Band) && !gas::is_producer(contract)
+}
+
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if gas::is_producer(scope.contract) {
         return Ok(());
     }
-    if let Some(line) = scope.priced_line(&gas::measured_energy(scope)?, || rate(scope))? {
+    let energy = gas::measured_energy(scope)?;
+    if let Some(line) = under_its_pricing(scope).priced_line(&energy, || rate(scope))? {
         output.add(line);
     }
     Ok(())
 }
 
+fn under_its_pricing<'a>(scope: &Scope<'a>) -> Scope<'a> {
+    scope.contract.pricing.map_or(*scope, |pricing| scope.in_case(pricing.name()))
+}
+
 fn rate(scope: &Scope<'_>) -> Outcome<Calc> {
+    let scope = &under_its_pricing(scope);
     let annual_mwh = || scope.agreed("annual_mwh", scope.contract.annual_mwh);
     match gas::pricing(scope)? {
         GasPricing::Cng if annual_mwh()?.value() > scope.get(CNG_BANDS_UP_TO)?.value() => {

@@ -7,21 +7,24 @@
 //! - Only a proven day counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in doubt is
 //!   signalled with its cost. `meter_error` corrects the days.
 //! - The day's reservations raise the limit and lower the price. A day of 23 or 25 hours has its limit in proportion.
-//! - A hand-over point pays only if it reserved less firm capacity than its historical maximum.
+//! - Fod is that of the day's calendar month.
+//! - A point pays once a month, so after a change of customer only the one with the worst day does.
+//! - A hand-over point between networks pays only for a day on which it had reserved less firm capacity than its
+//!   highest known day of the reference period (`common::gas_history`).
 //!
 //! A day that reaches 90 % of its limit is also signalled during the month.
 
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{excess, gas, gas_capacity};
+use crate::rules::common::{excess, gas, gas_capacity, gas_history};
 use crate::scope::{Billing, Contributions, Definition, Scope, WindowValue};
 use crate::terms::{ByMonth, Constant, Number, Rule};
 use meterflow_model::contract::{GasPricing, GasRole};
 use meterflow_model::events::{LineKind, Signal, SignalKind};
 use meterflow_model::quantity::Measure;
 use meterflow_model::reading::MAIN;
-use meterflow_model::{Date, Exact, Field};
+use meterflow_model::{Date, Days, Exact, Field};
 
 const OVERRUN_FACTOR: Constant<ByMonth> = Constant::by_month("Fod", 0..=100, "the month's factor for an overrun");
 const TOLERATED_PERCENT: Constant<Number> =
@@ -30,6 +33,8 @@ const TOLERATED_PERCENT: Constant<Number> =
 /// A day is signalled from this share of its limit.
 const NEAR_PERCENT: i64 = 90;
 
+const HAND_OVER: &str = "hand_over";
+
 const RULE: Rule = Rule {
     name: "gas_overrun",
     codes: &["capacity_overrun"],
@@ -37,6 +42,7 @@ const RULE: Rule = Rule {
     formula: "Fod × CK(all that is reserved on the day) × the month's largest excess / 1000, among days more than `tolerated_percent` above their limit. \
               The limit is all that is reserved × the gas day's hours / 24. For `capacity` and `single` with metering A or B",
     constants: &[OVERRUN_FACTOR.spec, TOLERATED_PERCENT.spec],
+    cases: &[HAND_OVER],
     ..Rule::BASE
 };
 
@@ -54,41 +60,65 @@ struct GasDay {
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let mut greatest = excess::Greatest::default();
-    for stretch in scope.customer_month(scope.month) {
-        if is_exempt_hand_over(&stretch) {
-            continue;
-        }
-        for date in stretch.days.iter() {
-            let Some(GasDay { volume, limit }) = gas_day(&stretch, date)? else { continue };
-            let over = (&volume.calc - &limit).named("excess", "m³", "above the limit");
-            let tolerated = limit * stretch.get(TOLERATED_PERCENT)? / 100;
-            if over.value() > tolerated.value() {
-                greatest.consider(stretch, volume.with(over));
-            }
+    for stretch in scope.all_in_month(scope.month) {
+        let Some(picked) = stretch.terms.rule(RULE.name) else { continue };
+        let stretch = Scope::new(stretch, picked);
+        for over in charged_excesses(&stretch)? {
+            greatest.consider(stretch, over);
         }
     }
-    if let Some(worst) = greatest.finish(output) {
+    if let Some(worst) = greatest.finish(output)
+        && scope.customer_month(scope.month).iter().any(|theirs| theirs.days == worst.scope.days)
+    {
         output.add(line(&worst)?);
     }
     Ok(())
 }
 
+/// How far each day went over its limit, of those that are neither tolerated nor exempt.
+fn charged_excesses(scope: &Scope<'_>) -> Outcome<Vec<WindowValue>> {
+    let mut excesses = Vec::new();
+    for date in scope.days.iter() {
+        let Some(GasDay { volume, limit }) = gas_day(scope, date)? else { continue };
+        let over = (&volume.calc - &limit).named("excess", "m³", "above the limit");
+        let tolerated = limit * scope.get(TOLERATED_PERCENT)? / 100;
+        if over.value() > tolerated.value() {
+            excesses.push(volume.with(over));
+        }
+    }
+    if excesses.is_empty() || !is_hand_over(scope) {
+        return Ok(excesses);
+    }
+    let reference = gas_history::reference_period(scope.month.year());
+    let Some(highest) = gas_history::highest_day(scope, reference) else { return Ok(Vec::new()) };
+    excesses.retain(|over| firm_capacity(scope, date_of(scope, over)) < *highest.value());
+    Ok(excesses.iter().map(|over| over.with(over.calc.along_with(&highest))).collect())
+}
+
 fn line(worst: &excess::Excess<'_>) -> Outcome<Line> {
     let scope = &worst.scope;
     let excess = &worst.over.calc;
-    let date = scope.site.calendar.date(worst.over.window.from);
+    let date = date_of(scope, &worst.over);
     let price = gas_capacity::price(scope, &gas_capacity::all_on(scope, date)?)?;
-    let factor = scope.get(OVERRUN_FACTOR)?.of(scope.month);
+    let factor = scope.get(OVERRUN_FACTOR)?.of(date.month());
+    let scope = if is_hand_over(scope) { scope.in_case(HAND_OVER) } else { *scope };
     Ok(scope.itemised_line(factor * &price * excess / gas_capacity::M3_PER_PRICE, excess, &price))
 }
 
-/// A network behind a hand-over point pays only if it reserved less firm capacity than it has ever taken.
-fn is_exempt_hand_over(scope: &Scope<'_>) -> bool {
-    if scope.contract.role != Some(GasRole::HandOver) {
-        return false;
-    }
-    let firm = scope.contract.capacity_m3.map_or(Exact::ZERO, |capacity| capacity.exact());
-    gas_capacity::historical_max(scope).is_none_or(|highest| firm >= *highest.value())
+fn date_of(scope: &Scope<'_>, day: &WindowValue) -> Date {
+    scope.site.calendar.date(day.window.from)
+}
+
+fn is_hand_over(scope: &Scope<'_>) -> bool {
+    scope.contract.role == Some(GasRole::HandOver)
+}
+
+/// The m³ that are reserved on a day and cannot be interrupted.
+fn firm_capacity(scope: &Scope<'_>, date: Date) -> Exact {
+    let reservations = gas_capacity::reservations(scope, Days::one(date));
+    let firm = reservations.filter(|reservation| reservation.interruptible != Some(true));
+    let reserved = firm.map(|reservation| reservation.capacity_m3);
+    reserved.chain(scope.contract.capacity_m3).map(|capacity| capacity.exact()).sum()
 }
 
 /// It is `None` unless the pricing watches days, and this one is evidence.

@@ -7,13 +7,15 @@
 //!   and `cng` pay nothing here.
 //! - The capacity is firm and interruptible together (`common::gas_capacity`). With metering C, and at the start of a
 //!   trial with none agreed, it is assigned from twelve measured months. For `historical_max` it is a past day's.
-//! - A trial pays for the month's highest day if that is more. Only proven days count (`meterflow_metering::proof`).
+//! - A trial pays for the point's highest day of the month, as one of 24 hours, if that exceeded its capacity. Only
+//!   proven days count (`meterflow_metering::proof`).
+//! - Neither a new version of the contract nor a hand-over restarts a trial or a historical maximum.
 //! - `meter_error` corrects all those volumes. A part month goes by days.
 
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{gas, gas_capacity};
+use crate::rules::common::{changes, gas, gas_capacity};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Count, Number, PriceSpec, Rule, lacking};
 use meterflow_model::contract::{Contract, GasPricing};
@@ -29,14 +31,25 @@ const WORKING_DAYS: Constant<Number> =
 const TRIAL_MONTHS: Constant<Count> =
     Constant::count("trial_months", "months", 0..=1200, "how long a trial may use the assigned capacity");
 
+const BAND_FEE: &str = "band_fee";
+const BAND_CAPACITY: &str = "band_capacity";
+const METERING_C: &str = "metering_c";
+const TRIAL: &str = "trial";
+const HISTORICAL_MAX: &str = "historical_max";
+const PRODUCER: &str = "producer";
+
 const RULE: Rule = Rule {
     name: "gas_standing",
     codes: &["standing"],
     formula: "`band`: the band's `band_month`, or above `fee_bands_up_to_mwh`, `band_capacity_price` × `annual_m3` / 1000 / `load_days` / 12. \
-              `capacity`, `historical_max`: CK(base) × base / 1000 / 12. `trial`: the same on the greater of base and the month's highest day. \
+              `capacity`, `historical_max`: CK(base) × base / 1000 / 12. `trial`: the same on the greater of base and the month's highest day × 24 / its hours. \
               With metering C, base is the highest of a month's m³ / `working_days` × 31 / its days, from the previous February to this January",
     constants: &[FEE_BANDS_UP_TO.spec, LOAD_DAYS.spec, WORKING_DAYS.spec, TRIAL_MONTHS.spec],
-    prices: &[PriceSpec::optional("band_month").in_bands(), PriceSpec::optional("band_capacity_price")],
+    prices: &[
+        PriceSpec::needed("band_month", can_only_pay_a_fee).in_bands(),
+        PriceSpec::optional("band_capacity_price"),
+    ],
+    cases: &[BAND_FEE, BAND_CAPACITY, METERING_C, TRIAL, HISTORICAL_MAX, PRODUCER],
     decisions: &[BY_DAYS],
     lacks,
     ..Rule::BASE
@@ -60,25 +73,44 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     ])
 }
 
+/// With `annual_m3`, it depends on a constant of the terms which of the two band prices applies.
+fn can_only_pay_a_fee(contract: &Contract) -> bool {
+    contract.pricing == Some(GasPricing::Band) && contract.annual_m3.is_none()
+}
+
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     match gas::pricing(scope)? {
         GasPricing::Single | GasPricing::Cng => {}
         GasPricing::Band => output.add(by_band(scope)?),
-        GasPricing::Trial => output.add(in_trial(scope)?),
-        GasPricing::Capacity | GasPricing::HistoricalMax => output.add(by_capacity(scope)?),
+        GasPricing::Trial => output.add(in_trial(&scope.in_case(TRIAL))?),
+        GasPricing::Capacity | GasPricing::HistoricalMax => output.add(by_capacity(&case_of_capacity(scope))?),
     }
     Ok(())
 }
 
 fn by_band(scope: &Scope<'_>) -> Outcome<Line> {
     let annual_mwh = scope.agreed("annual_mwh", scope.contract.annual_mwh)?;
+    let scope = scope.in_case(BAND_FEE);
     if annual_mwh.value() <= scope.get(FEE_BANDS_UP_TO)?.value() {
         let fee = scope.banded_price("band_month", "month", &annual_mwh)?;
         return Ok(scope.line(scope.by_days(fee.clone())).with_unit_price(&fee));
     }
+    let scope = &scope.in_case(BAND_CAPACITY);
     let daily = scope.agreed("annual_m3", scope.contract.annual_m3)? / scope.get(LOAD_DAYS)?;
     let capacity = daily.named("assigned", "m³", "the daily capacity");
     Ok(capacity_line(scope, &capacity, &scope.price("band_capacity_price", gas_capacity::PRICE_UNIT)?))
+}
+
+fn case_of_capacity<'a>(scope: &Scope<'a>) -> Scope<'a> {
+    if gas::is_producer(scope.contract) {
+        scope.in_case(PRODUCER)
+    } else if scope.contract.pricing == Some(GasPricing::HistoricalMax) {
+        scope.in_case(HISTORICAL_MAX)
+    } else if gas::is_read_monthly(scope.contract) {
+        scope.in_case(METERING_C)
+    } else {
+        *scope
+    }
 }
 
 fn by_capacity(scope: &Scope<'_>) -> Outcome<Line> {
@@ -88,12 +120,32 @@ fn by_capacity(scope: &Scope<'_>) -> Outcome<Line> {
 
 fn in_trial(scope: &Scope<'_>) -> Outcome<Line> {
     let base = gas_capacity::base(scope)?;
-    let their_days = scope.customer_month(scope.month).iter().fold(scope.days, |days, stretch| days.hull(stretch.days));
-    let capacity = match gas_capacity::highest_day(scope, their_days) {
+    let capacity = match highest_day_above_capacity(scope)? {
         Some(highest) => base.at_least(highest).named("billed_capacity", "m³", "in trial operation"),
         None => base.clone(),
     };
     Ok(capacity_line(scope, &capacity, &gas_capacity::price(scope, &base)?))
+}
+
+/// Of the point's days of trial in the month, whoever the customer was, and each as one of 24 hours. The earliest on a tie.
+fn highest_day_above_capacity(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
+    let mut above = Vec::new();
+    for stretch in scope.all_in_month(scope.month).filter(|stretch| is_trial(stretch.contract)) {
+        let base = gas_capacity::base(&stretch)?;
+        for date in stretch.days.iter() {
+            let Some(volume) = stretch.proven_day(MAIN, Field::Volume, date) else { continue };
+            let hours = Calc::given("hours", scope.site.calendar.hours(date), "h", format!("of the gas day {date}"));
+            let in_24_hours = volume.calc * 24 / hours;
+            if in_24_hours.value() > base.value() {
+                above.push(in_24_hours.named("highest_day", "m³", format!("the gas day {date}, as one of 24 hours")));
+            }
+        }
+    }
+    Ok(above.into_iter().rev().max_by(|one, other| one.value().cmp(other.value())))
+}
+
+fn is_trial(contract: &Contract) -> bool {
+    contract.pricing == Some(GasPricing::Trial)
 }
 
 fn capacity_line(scope: &Scope<'_>, capacity: &Calc, yearly_price: &Calc) -> Line {
@@ -106,12 +158,13 @@ fn assigned_capacity(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
     match gas::pricing(scope)? {
         GasPricing::Capacity if gas::is_read_monthly(contract) => assigned_for(scope, scope.month.year()),
         GasPricing::Trial if contract.capacity_m3.is_none() => {
-            let trial_ends = contract.from.plus_months(scope.get(TRIAL_MONTHS)?);
-            if scope.days.from >= trial_ends {
+            let start = changes::since(scope, is_trial);
+            let end = start.plus_months(scope.in_case(TRIAL).get(TRIAL_MONTHS)?);
+            // The capacity is set once, and for whole months.
+            if scope.month_days.from >= end {
                 return Ok(None);
             }
-            let month_before_trial = contract.from.month() - 1;
-            assigned_for(scope, month_before_trial.year())
+            assigned_for(scope, start.year())
         }
         _ => Ok(None),
     }
@@ -126,7 +179,7 @@ fn assigned_for(scope: &Scope<'_>, year: i32) -> Outcome<Option<Calc>> {
             return Ok(None);
         }
         let volume = scope.measured(MAIN, Field::Volume, month.days());
-        daily_capacities.push(volume / scope.get(WORKING_DAYS)? * 31 / month.days().count());
+        daily_capacities.push(volume / scope.in_case(METERING_C).get(WORKING_DAYS)? * 31 / month.days().count());
     }
     let highest = daily_capacities.into_iter().max_by(|one, other| one.value().cmp(other.value()));
     Ok(highest.map(|highest| highest.named("assigned", "m³", format!("the daily capacity assigned for {year}"))))

@@ -57,3 +57,22 @@ fn band_prices_are_for_the_local_network_alone() {
     band_on("local").assert_no_notice();
     assert_eq!(band_on("high_pressure").notices(), ["band_on_high_pressure"]);
 }
+
+#[test]
+fn a_new_version_does_not_restart_the_twelve_months() {
+    Story::gas()
+        .next_contract(json!({"from": "2011-03-01", "pricing": "single"}))
+        .next_contract(json!({"from": "2011-09-01", "payment_days": 30}))
+        .next_contract(json!({"from": "2012-03-01", "pricing": "capacity"}))
+        .close("2012-04-01")
+        .assert_no_notice();
+}
+
+#[test]
+fn the_end_of_a_trial_is_no_early_change() {
+    Story::gas()
+        .next_contract(json!({"from": "2011-03-01", "pricing": "trial"}))
+        .next_contract(json!({"from": "2011-09-01", "pricing": "capacity"}))
+        .close("2011-10-01")
+        .assert_no_notice();
+}

@@ -61,3 +61,37 @@ fn an_interruptible_reservation_costs_the_same() {
     let bills = reserving(json!({"interruptible": true})).close("2011-02-01");
     assert_eq!(bills.amount("monthly_capacity", "2011-01"), "191,618.66");
 }
+
+#[test]
+fn a_calendar_month_is_paid_once_though_billing_months_start_on_the_15th() {
+    let bills = reserving(json!({"from": "2011-03-01", "to": "2011-04-01"}))
+        .contract(json!({"month_starts_on": 15}))
+        .close("2011-05-01");
+    // CK(12,000) × March's 0.2 × 2, for 14 and 17 of 31 days
+    assert_eq!(bills.amount("monthly_capacity", "2011-02"), "43,268.73");
+    assert_eq!(bills.amount("monthly_capacity", "2011-03"), "52,540.60");
+}
+
+#[test]
+fn a_reserved_billing_month_takes_each_days_factor() {
+    let bills = reserving(json!({"from": "2011-02-15", "to": "2011-03-15"}))
+        .contract(json!({"month_starts_on": 15}))
+        .close("2011-05-01");
+    // CK(12,000) × (14 × 0.4 + 14 × 0.2) / 28 × 2
+    assert_eq!(bills.amount("monthly_capacity", "2011-02"), "143,714.00");
+    bills.assert_nothing("monthly_capacity", "2011-03");
+}
+
+#[test]
+fn the_customers_of_its_days_pay_for_it() {
+    let reserved_from = |day| {
+        reserving(json!({"from": day}))
+            .next_contract(json!({"from": "2011-01-22", "customer": "D"}))
+            .close("2011-02-01")
+    };
+    // CK(12,000) × 0.4 × 2, for 10 of 31 days, and then whole
+    assert_eq!(reserved_from("2011-01-01").amount_for("D", "monthly_capacity", "2011-01"), "61,812.47");
+    let by_the_newcomer = reserved_from("2011-01-22");
+    assert_eq!(by_the_newcomer.amount_for("D", "monthly_capacity", "2011-01"), "191,618.66");
+    assert_eq!(by_the_newcomer.amount("monthly_capacity", "2011-01"), "191,618.66");
+}

@@ -14,13 +14,16 @@ fn january_with_a_day_of_11000(contract: Value) -> Bills {
     year_of_9000_a_day().contract(contract).volume("2011-01-10", 11_000).close("2011-02-01")
 }
 
-fn hand_over_that_once_took(m3: u32) -> Bills {
+/// It takes 11,000 m³ on 10 January 2011.
+fn hand_over_read_since(day: &str) -> Story {
     Story::gas()
         .contract(json!({"role": "hand_over"}))
-        .volume_each_day("2009-10-01..2011-02-01", 9000)
-        .volume("2010-01-10", m3)
+        .volume_each_day(&format!("{day}..2011-02-01"), 9000)
         .volume("2011-01-10", 11_000)
-        .close("2011-02-01")
+}
+
+fn hand_over_that_once_took(m3: u32) -> Bills {
+    hand_over_read_since("2009-10-01").volume("2010-01-10", m3).close("2011-02-01")
 }
 
 #[test]
@@ -119,4 +122,53 @@ fn a_hand_over_point_that_reserved_its_historical_maximum_is_free() {
 fn a_hand_over_point_that_reserved_a_cubic_metre_less_is_charged() {
     // 2 × CK(10,000) × 1
     assert_eq!(hand_over_that_once_took(10_001).amount("capacity_overrun", "2011-01"), "481,444.30");
+}
+
+#[test]
+fn a_hand_over_points_history_counts_however_late_it_starts_but_only_until_september() {
+    let with_12000_on = |day| hand_over_read_since("2010-01-01").volume(day, 12_000).close("2011-02-01");
+    // 2 × CK(10,000) × 1
+    assert_eq!(with_12000_on("2010-09-30").amount("capacity_overrun", "2011-01"), "481,444.30");
+    with_12000_on("2010-10-01").assert_nothing("capacity_overrun", "2011-01");
+}
+
+#[test]
+fn a_hand_over_point_with_no_history_is_free() {
+    hand_over_read_since("2011-01-01").close("2011-02-01").assert_nothing("capacity_overrun", "2011-01");
+}
+
+#[test]
+fn a_hand_over_points_firm_reservation_counts_towards_its_maximum_and_an_interruptible_one_does_not() {
+    let reserving = |interruptible: bool| {
+        let reservation = json!({"kind": "monthly", "from": "2011-01-01", "to": "2011-02-01", "capacity_m3": 2000});
+        hand_over_read_since("2010-09-01")
+            .volume("2010-09-10", 12_000)
+            .volume("2011-01-10", 13_000)
+            .fact("gas_reservation", merged(reservation, json!({"interruptible": interruptible})))
+            .close("2011-02-01")
+    };
+    reserving(false).assert_nothing("capacity_overrun", "2011-01");
+    // 2 × CK(12,000) × 1
+    assert_eq!(reserving(true).amount("capacity_overrun", "2011-01"), "479,046.66");
+    assert_eq!(reserving(true).line("capacity_overrun", "2011-01").explanation.clause, "2.10");
+}
+
+#[test]
+fn a_month_that_starts_on_the_15th_takes_the_factor_of_the_day() {
+    let bills =
+        year_of_9000_a_day().contract(json!({"month_starts_on": 15})).volume("2011-03-10", 11_000).close("2011-04-01");
+    // March's 1 × CK(10,000) × 1
+    assert_eq!(bills.amount("capacity_overrun", "2011-02"), "240,722.15");
+}
+
+#[test]
+fn a_point_that_changes_hands_pays_once_for_its_worst_day() {
+    let bills = year_of_9000_a_day()
+        .volume("2011-01-10", 10_500)
+        .volume("2011-01-25", 11_000)
+        .next_contract(json!({"from": "2011-01-22", "customer": "D"}))
+        .close("2011-02-01");
+    // 2 × CK(10,000) × 1
+    assert_eq!(bills.amount_for("D", "capacity_overrun", "2011-01"), "481,444.30");
+    assert_eq!(bills.amount("capacity_overrun", "2011-01"), "481,444.30");
 }

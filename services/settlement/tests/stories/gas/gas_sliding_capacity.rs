@@ -51,3 +51,28 @@ fn a_monthly_reservation_has_no_such_line() {
     let monthly = json!({"kind": "monthly", "from": "2011-01-01", "to": "2011-02-01", "capacity_m3": 2000});
     Story::gas().fact("gas_reservation", monthly).close("2011-02-01").assert_nothing("sliding_capacity", "2011-01");
 }
+
+#[test]
+fn a_customer_who_takes_over_pays_for_their_own_days() {
+    let bills = sliding("2011-01-28", "2011-02-07")
+        .next_contract(json!({"from": "2011-02-04", "customer": "D"}))
+        .close("2011-03-01");
+    // CK(12,000) × 0.4 × 1.8 × 2, for 7 and 3 of 10 days
+    assert_eq!(bills.amount_for("C", "sliding_capacity", "2011-01"), "241,439.52");
+    assert_eq!(bills.amount("sliding_capacity", "2011-02"), "103,474.08");
+    assert_eq!(bills.line("sliding_capacity", "2011-02").customer, "D");
+}
+
+#[test]
+fn a_new_version_or_an_end_leaves_it_whole() {
+    let reserved = || sliding("2011-01-28", "2011-02-07");
+    for story in [
+        reserved().next_contract(json!({"from": "2011-02-04", "payment_days": 30})),
+        reserved().contract(json!({"to": "2011-02-04"})),
+    ] {
+        let bills = story.close("2011-03-01");
+        // CK(12,000) × 0.4 × 1.8 × 2
+        assert_eq!(bills.amount("sliding_capacity", "2011-01"), "344,913.60");
+        bills.assert_nothing("sliding_capacity", "2011-02");
+    }
+}
