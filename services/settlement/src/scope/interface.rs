@@ -128,6 +128,8 @@ pub(crate) struct Contributions {
     pub gas_capacity_price: Option<Convert>,
     /// One of the rates that a MWh of gas pays, and that its substitute therefore pays too.
     pub gas_rate: Option<Provide<Option<Calc>>>,
+    /// Lines at the tariff's prices, beside those for capacity and heat, that a breach of the contract multiplies too.
+    pub multiplied_in_breach: Option<Bill>,
 
     // To quantities.
     pub quantity_correction: Option<CorrectQuantity>,
@@ -139,6 +141,8 @@ pub(crate) struct Contributions {
     pub steam_from_condensate: Option<Convert>,
     /// A daily capacity of gas that follows from past consumption, in place of an agreed one.
     pub assigned_gas_capacity: Option<Provide<Option<Calc>>>,
+    /// A day's peak in kW, less what a flow or a temperature beyond the agreed one caused.
+    pub power_as_agreed: Option<CorrectPower>,
     /// Make-up water is billed on a line of its own, and so is no lost medium.
     pub bills_makeup: bool,
 
@@ -172,6 +176,7 @@ type Provide<T> = fn(&Scope<'_>) -> Outcome<T>;
 type Convert = fn(&Scope<'_>, &Calc) -> Outcome<Calc>;
 type AdjustPrice = fn(&Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> Calc;
 type CorrectQuantity = fn(&Scope<'_>, channel: &str, Days, as_read: &dyn Fn(Days) -> Calc) -> Calc;
+type CorrectPower = fn(&Scope<'_>, Date, peak_kw: &Calc) -> Outcome<Calc>;
 type EstimateHeat = fn(&Scope<'_>, channel: &str) -> Outcome<Option<Calc>>;
 type WeighPayers = fn(&Scope<'_>, SharedBy) -> Outcome<Vec<Calc>>;
 type ExcusedHours = fn(&RuleUse, &Contract) -> Outcome<Calc>;
@@ -187,11 +192,13 @@ impl Contributions {
         price_adjustment: None,
         gas_capacity_price: None,
         gas_rate: None,
+        multiplied_in_breach: None,
         quantity_correction: None,
         substitute: None,
         returned_heat: None,
         steam_from_condensate: None,
         assigned_gas_capacity: None,
+        power_as_agreed: None,
         bills_makeup: false,
         payer_weights: None,
         meters_each_payer: false,

@@ -18,6 +18,7 @@ const RULE: Rule = Rule {
     codes: &["standing"],
     formula: "capacity in MW × `capacity_mw_year` / 12, or × `capacity_mw_month`",
     prices: &[prices::CAPACITY_MW],
+    cases: &[ordered_capacity::GROUP],
     decisions: &[BY_DAYS],
     lacks,
     ..Rule::BASE

@@ -8,6 +8,7 @@ use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::RuleOutput;
 use crate::missing::Outcome;
+use crate::rules::common::ordered_capacity;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{PriceSpec, Rule};
 use meterflow_model::Date;
@@ -17,6 +18,7 @@ const RULE: Rule = Rule {
     codes: &["connection"],
     formula: "`metres` × `connection_m`, shared by capacity, in the month in which it was completed or, if that is later, in which supply starts",
     prices: &[PriceSpec::optional("connection_m")],
+    cases: &[ordered_capacity::GROUP],
     ..Rule::BASE
 };
 
@@ -24,6 +26,7 @@ pub const DEFINITION: Definition =
     Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
+    let scope = &ordered_capacity::alone_or_in_group(scope);
     for connection in of_type!(scope.site.facts, Connection) {
         if !billed_on(scope, connection.completed).is_some_and(|date| scope.days.contains(date)) {
             continue;

@@ -16,12 +16,16 @@ const RULE: Rule = Rule {
     codes: &["customer_service"],
     formula: "capacity in MW × `service_mw_year` / 12, or × `service_mw_month`, where the tariff has either",
     prices: &[PriceSpec::optional("service_mw_year").or("service_mw_month")],
+    cases: &[ordered_capacity::GROUP],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { multiplied_in_breach: Some(bill), ..Contributions::NONE },
+};
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     ordered_capacity::bill_instalments(scope, ordered_capacity::SERVICE, output)

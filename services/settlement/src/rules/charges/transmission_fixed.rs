@@ -16,6 +16,7 @@ const RULE: Rule = Rule {
     codes: &["transmission_fixed"],
     formula: "capacity in MW × `transmission_mw_year` / 12, or × `transmission_mw_month`, where the tariff has either",
     prices: &[prices::TRANSMISSION_MW],
+    cases: &[ordered_capacity::GROUP],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };

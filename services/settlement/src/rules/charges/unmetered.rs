@@ -31,12 +31,16 @@ const RULE: Rule = Rule {
         PriceSpec::needed("flat_mw_month", pays_by_capacity),
         PriceSpec::needed("seasonal_mw_month", pays_by_capacity),
     ],
+    cases: &[SEASONAL],
     decisions: &[BY_DAYS],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { multiplied_in_breach: Some(bill), ..Contributions::NONE },
+};
 
 /// What a point pays by, and the tariff's prices for that.
 struct Basis {
@@ -52,6 +56,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     }
     let basis = basis(scope)?;
     output.add(line(scope, &basis, basis.flat_price)?);
+    let scope = &scope.in_case(SEASONAL);
     if scope.get(SEASON_MONTHS)?.contains(scope.month) {
         output.add(line(scope, &basis, basis.seasonal_price)?.with_code(SEASONAL, LineKind::Charge));
     }

@@ -4,6 +4,7 @@ pub mod advances;
 pub mod billed;
 pub mod changes;
 pub mod design_temperature;
+pub mod deviating_day;
 pub mod diagram;
 pub mod excess;
 pub mod excused_time;

@@ -22,6 +22,14 @@ pub const SERVICE: Rate = Rate { name: "service_mw", is_required: false };
 /// The tariff's name for the price of carrying a GJ.
 pub const TRANSMISSION_GJ: &str = "transmission_gj";
 
+/// The case of a contract with payers.
+pub const GROUP: &str = "group";
+
+/// The scope with the clause for a group of payers, if the contract has them.
+pub fn alone_or_in_group<'a>(scope: &Scope<'a>) -> Scope<'a> {
+    if scope.contract.payers().is_empty() { *scope } else { scope.in_case(GROUP) }
+}
+
 /// One who pays, with its ordered capacity.
 pub struct Party<'a> {
     pub customer: &'a str,
@@ -83,6 +91,7 @@ pub fn bill_instalments(scope: &Scope<'_>, rate: Rate, output: &mut RuleOutput) 
     if scope.contract.measured_on == Some(MeasuredOn::Nothing) {
         return Ok(());
     }
+    let scope = &alone_or_in_group(scope);
     let price = monthly_rate(scope, rate)?;
     for party in parties(scope)? {
         let amount = scope.by_days(&party.megawatts * &price);

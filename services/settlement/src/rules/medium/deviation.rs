@@ -6,162 +6,205 @@
 //! at monthly rates of 7,000: 700.00.
 //!
 //! What else moves it:
-//! - The means are those of `main` as read, over the fact's days. Any gap in them holds the line.
+//! - The heat is corrected day by day, from the means of `main` (`common::deviating_day`). Any gap holds the line.
 //! - The fact's `agreed_flow_m3_h` overrides the design flow.
-//! - Of a month's changes of capacity, only the largest in each direction counts. A part month goes by days.
+//! - The capacity changes for the whole month, for those who were supplied on the fact's days. Only the largest change
+//!   in each direction counts. A part month goes by days.
 //! - Payers share it by capacity.
+//!
+//! It also takes a raised flow, and the supplier's raised temperature, out of the power that an overrun is judged on.
 
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
-use crate::missing::{Missing, Outcome};
-use crate::rules::common::{ordered_capacity, physics, prices};
+use crate::missing::Outcome;
+use crate::rules::common::deviating_day::{self, DeviatingDay, Finding};
+use crate::rules::common::{fact_days, ordered_capacity, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::Rule;
 use meterflow_model::events::LineKind;
+use meterflow_model::point_facts::DeviationKind::{
+    CustomerRaisedFlow, CustomerReturnedWarm, SupplierLoweredFlow, SupplierRaisedFlow, SupplierRaisedTemp,
+};
 use meterflow_model::point_facts::{Deviation, DeviationKind};
-use meterflow_model::quantity::Measure;
 use meterflow_model::reading::MAIN;
-use meterflow_model::{Days, Field};
+use meterflow_model::{Date, Days, Exact, Field};
+use std::cmp::Reverse;
 
 const PROTOCOL: &str = "A `deviation` fact stands for the finding that the tolerance was passed on its days. The difference is billed on a line of its own, \
-                        from the means over those days, and transmission follows it. A change of capacity holds for the whole month.";
+                        and transmission follows it. The heat goes by each day's means. The capacity goes by the mean flow of those days, for the whole month.";
+const AT_DESIGN_FLOW: &str = "On the days of a `deviation`, an overrun is judged at the design flow and at no more than the agreed supply temperature. \
+                              An hour of steam is taken to hold as much heat in a tonne as its day.";
 
 const CAPACITY_CODE: &str = "deviation_capacity";
 
 const RULE: Rule = Rule {
     name: "deviation",
     codes: &["deviation_energy", CAPACITY_CODE],
-    formula: "supplier raised the flow: GJ × (design flow / mean flow − 1). Supplier raised the supply temperature, or customer returned too warm: \
-              m³ × `water_gj_t_k` × the difference from the agreed temperature. Supplier lowered, or customer raised, the flow: capacity × (mean flow / design flow − 1). \
+    formula: "supplier raised the flow: each day's GJ × (design flow / mean flow − 1). Supplier raised the supply temperature, or customer returned too warm: \
+              each day's m³ × `water_gj_t_k` × the difference from the agreed temperature. Supplier lowered, or customer raised, the flow: capacity × (mean flow / design flow − 1). \
               Otherwise as measured. Design flow in m³/h = `capacity_kw` × 0.0036 / (`design_delta_k` × `water_gj_t_k`)",
     constants: &[physics::WATER_HEAT.spec],
     prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW, prices::ENERGY, prices::TRANSMISSION_GJ],
-    decisions: &[PROTOCOL],
+    cases: &[
+        "supplier_raised_flow",
+        "supplier_lowered_flow",
+        "supplier_raised_temp",
+        "customer_raised_flow",
+        "customer_returned_warm",
+    ],
+    decisions: &[PROTOCOL, AT_DESIGN_FLOW],
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions { power_as_agreed: Some(power_as_agreed), ..Contributions::NONE },
+};
 
-#[derive(Clone, Copy)]
-enum Pipe {
-    Supply,
-    Return,
-}
-
+/// The other kinds need no line, since the meter already shows them.
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    for fact in of_type!(scope.site.facts, Deviation).filter(|fact| fact.days().within(scope.month_days).is_some()) {
-        let changes_capacity =
-            matches!(fact.kind, DeviationKind::SupplierLoweredFlow | DeviationKind::CustomerRaisedFlow);
-        let billed_days = if changes_capacity { contract_days_in_month(scope) } else { scope.days };
-        let Some(days) = fact.days().within(billed_days) else { continue };
-        let during = Scope { stretch: Stretch { days, ..scope.stretch }, ..*scope };
-        output.add_or_hold(line_of(scope, &during, fact));
+    for fact in of_type!(scope.site.facts, Deviation) {
+        if let Some(days) = fact.days().within(scope.days) {
+            output.add_or_hold(energy_line(&scope.in_case(fact.kind.name()), fact, days));
+        }
     }
-    keep_largest_changes_of_capacity(&mut output.lines);
+    for kind in [SupplierLoweredFlow, CustomerRaisedFlow] {
+        if let Err(missing) = bill_capacity(&scope.in_case(kind.name()), kind, output) {
+            output.missing.push(missing);
+        }
+    }
     Ok(())
 }
 
-/// The contract's days in the month, though a new tariff cuts them.
-fn contract_days_in_month(scope: &Scope<'_>) -> Days {
-    let stretches =
-        scope.customer_month(scope.month).into_iter().filter(|stretch| stretch.contract.from == scope.contract.from);
-    stretches.fold(scope.days, |days, stretch| days.hull(stretch.days))
-}
-
-/// The month's capacity changes once in each direction, by its largest deviation. The first on a tie.
-fn keep_largest_changes_of_capacity(lines: &mut Vec<Line>) {
-    let changes = || lines.iter().filter(|line| line.code == CAPACITY_CODE).map(|line| line.calc.value());
-    let mut largest_rise = changes().filter(|amount| amount.is_positive()).max().cloned();
-    let mut largest_fall = changes().filter(|amount| !amount.is_positive()).min().cloned();
-    lines.retain(|line| {
-        if line.code != CAPACITY_CODE {
-            return true;
+fn energy_line(scope: &Scope<'_>, fact: &Deviation, days: Days) -> Outcome<Option<Line>> {
+    let mut corrections = Vec::new();
+    for date in days.iter() {
+        if let Some(found) = correction_of_heat(&DeviatingDay::new(scope, date), fact.kind)?
+            && found.fact.id == fact.id
+        {
+            corrections.push(found.value);
         }
-        let largest = if line.calc.is_positive() { &mut largest_rise } else { &mut largest_fall };
-        largest.take_if(|amount| amount == line.calc.value()).is_some()
-    });
-}
-
-/// `during` is the scope on the deviation's own days.
-fn line_of(scope: &Scope<'_>, during: &Scope<'_>, fact: &Deviation) -> Outcome<Option<Line>> {
-    let line = match fact.kind {
-        DeviationKind::SupplierRaisedFlow => {
-            let heat = during.wholly_measured(MAIN, Field::Energy)?;
-            let change = (Calc::from(1) / flow_ratio(during, fact)? - 1).at_most(0);
-            energy_line(during, fact, heat * change)?
-        }
-        DeviationKind::SupplierRaisedTemp => {
-            energy_line(during, fact, -heat_above_agreed(during, fact, Pipe::Supply)?)?
-        }
-        DeviationKind::CustomerReturnedWarm => {
-            energy_line(during, fact, heat_above_agreed(during, fact, Pipe::Return)?)?
-        }
-        DeviationKind::SupplierLoweredFlow => {
-            Some(capacity_line(scope, fact, (flow_ratio(during, fact)? - 1).at_most(0))?)
-        }
-        DeviationKind::CustomerRaisedFlow => {
-            Some(capacity_line(scope, fact, (flow_ratio(during, fact)? - 1).at_least(0))?)
-        }
-        // The meter already shows these.
-        DeviationKind::SupplierLoweredTemp
-        | DeviationKind::CustomerLoweredFlow
-        | DeviationKind::CustomerReturnedCold => None,
-    };
+    }
+    let heat = Calc::sum(corrections).decided(PROTOCOL).named("difference", "GJ", fact.kind.name());
+    let line = scope.priced_line(&heat, || ordered_capacity::heat_rates(scope))?;
     Ok(line.map(|line| line.with_id_part(&fact.id)))
 }
 
-fn energy_line(scope: &Scope<'_>, fact: &Deviation, heat: Calc) -> Outcome<Option<Line>> {
-    let heat = heat.decided(PROTOCOL).named("difference", "GJ", fact.kind.name());
-    scope.priced_line(&heat, || ordered_capacity::heat_rates(scope))
+/// The GJ that one kind of deviation adds to a day's bill.
+fn correction_of_heat<'a>(day: &DeviatingDay<'a>, kind: DeviationKind) -> Outcome<Option<Finding<'a>>> {
+    match kind {
+        SupplierRaisedFlow => {
+            let Some(share) = share_of_raised_flow(day)? else { return Ok(None) };
+            Ok(Some(Finding { value: day.heat()? * (share.value - 1), ..share }))
+        }
+        SupplierRaisedTemp | CustomerReturnedWarm => {
+            let Some(above) = day.heat_above_agreed(kind)? else { return Ok(None) };
+            let mut heat = if kind == SupplierRaisedTemp { -above.value } else { above.value };
+            // The water beyond the design flow is not billed at all, so its temperature needs no correction.
+            if let Some(share) = share_of_raised_flow(day)? {
+                heat = heat * share.value;
+            }
+            Ok(Some(Finding { value: heat, ..above }))
+        }
+        _ => Ok(None),
+    }
 }
 
-/// `change` is a share of the ordered capacity.
-fn capacity_line(scope: &Scope<'_>, fact: &Deviation, change: Calc) -> Outcome<Line> {
-    let megawatts = scope.capacity()? / physics::KW_PER_MW * change;
-    let megawatts = megawatts.decided(PROTOCOL).named("difference", "MW", fact.kind.name());
+/// The share of the day's volume that is billed, if the supplier did raise the flow.
+fn share_of_raised_flow<'a>(day: &DeviatingDay<'a>) -> Outcome<Option<Finding<'a>>> {
+    Ok(day.design_share(SupplierRaisedFlow)?.filter(|share| *share.value.value() < Exact::from(1)))
+}
+
+/// How far one fact moves the capacity.
+struct CapacityChange<'a> {
+    fact: &'a Deviation,
+    /// The fact's days in the month.
+    days: Days,
+    /// Of the ordered capacity.
+    share: Calc,
+}
+
+fn bill_capacity(scope: &Scope<'_>, kind: DeviationKind, output: &mut RuleOutput) -> Outcome<()> {
+    let mut changes = changes_of_capacity(scope, kind)?;
+    if changes.is_empty() {
+        return Ok(());
+    }
+    changes.sort_by_cached_key(|change| Reverse(change.share.value().abs()));
+    let bears_on = |change: &CapacityChange<'_>, customer: &str| fact_days::was_supplied(scope, customer, change.days);
+    if let Some(largest) = changes.first()
+        && scope.contract.customers().all(|customer| bears_on(largest, customer))
+    {
+        output.add(capacity_line(scope, largest, ordered_capacity::in_megawatts(scope.capacity()?))?);
+        return Ok(());
+    }
+    for party in ordered_capacity::parties(scope)? {
+        if let Some(largest) = changes.iter().find(|change| bears_on(change, party.customer)) {
+            output.add(capacity_line(scope, largest, party.megawatts)?.billed_to(party.customer));
+        }
+    }
+    Ok(())
+}
+
+/// Each fact's mean flow against the design flow, over all its days in the customer's month.
+fn changes_of_capacity<'a>(scope: &Scope<'a>, kind: DeviationKind) -> Outcome<Vec<CapacityChange<'a>>> {
+    let mut changes = Vec::new();
+    for fact in of_type!(scope.site.facts, Deviation).filter(|fact| fact.kind == kind) {
+        let Some(days) = fact.days().within(scope.month_days) else { continue };
+        let mut volumes = Vec::new();
+        let mut design_volumes = Vec::new();
+        for stretch in scope.customer_month(scope.month) {
+            let Some(days) = days.within(stretch.days) else { continue };
+            let during = Scope { stretch: Stretch { days, ..stretch.stretch }, ..stretch.in_case(kind.name()) };
+            volumes.push(during.wholly_measured(MAIN, Field::Volume)?);
+            design_volumes.push(deviating_day::design_volume(&during, fact)?);
+        }
+        if volumes.is_empty() {
+            continue;
+        }
+        let off = Calc::sum(volumes) / Calc::sum(design_volumes) - 1;
+        let share = if kind == SupplierLoweredFlow { off.at_most(0) } else { off.at_least(0) };
+        changes.push(CapacityChange { fact, days, share });
+    }
+    Ok(changes)
+}
+
+fn capacity_line(scope: &Scope<'_>, change: &CapacityChange<'_>, ordered_mw: Calc) -> Outcome<Line> {
+    let megawatts = (ordered_mw * &change.share).decided(PROTOCOL).named("difference", "MW", change.fact.kind.name());
     let amount = scope.by_days(&megawatts * ordered_capacity::fixed_rates(scope)?);
-    Ok(scope.line(amount).with_quantity(&megawatts).with_code(CAPACITY_CODE, LineKind::Charge))
+    let line = scope.line(amount).with_quantity(&megawatts).with_id_part(&change.fact.id);
+    Ok(line.with_code(CAPACITY_CODE, LineKind::Charge))
 }
 
-/// The mean flow over the design flow.
-fn flow_ratio(scope: &Scope<'_>, fact: &Deviation) -> Outcome<Calc> {
-    let design_flow = design_flow(scope, fact)?;
-    let hours: i64 = scope.days.iter().map(|date| scope.site.calendar.hours(date)).sum();
-    let hours = Calc::given("hours", hours, "h", scope.days.to_string());
-    let mean_flow = (scope.wholly_measured(MAIN, Field::Volume)? / hours).named("mean_flow", "m³/h", "as measured");
-    Ok(mean_flow / design_flow)
-}
-
-fn design_flow(scope: &Scope<'_>, fact: &Deviation) -> Outcome<Calc> {
-    if let Some(flow) = fact.agreed_flow_m3_h {
-        return Ok(Calc::given("design_flow", flow.exact(), "m³/h", format!("from {}", fact.id)));
+/// §41.2 judges power at the design flow, whoever raised it. The customer's raised flow is paid for as capacity.
+fn power_as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc) -> Outcome<Calc> {
+    let day = DeviatingDay::new(scope, date);
+    let mut shares = Vec::new();
+    for kind in [SupplierRaisedFlow, CustomerRaisedFlow] {
+        shares.extend(day.design_share(kind)?.map(|share| share.value));
     }
-    let gj_per_tonne =
-        scope.agreed("design_delta_k", scope.contract.design_delta_k)? * scope.get(physics::WATER_HEAT)?;
-    let flow = scope.capacity()? * physics::gj_per_kwh() / gj_per_tonne;
-    Ok(flow.named("design_flow", "m³/h", "for the ordered capacity"))
-}
-
-fn heat_above_agreed(scope: &Scope<'_>, fact: &Deviation, pipe: Pipe) -> Outcome<Calc> {
-    let mean = mean_temperature(scope, pipe)?;
-    let agreed = fact.agreed_temp_c.ok_or_else(|| Missing(format!("the `agreed_temp_c` of deviation {}", fact.id)))?;
-    let above = mean - Calc::measure("agreed_temp_c", agreed, format!("from {}", fact.id));
-    Ok(scope.wholly_measured(MAIN, Field::Volume)? * scope.get(physics::WATER_HEAT)? * above.at_least(0))
-}
-
-fn mean_temperature(scope: &Scope<'_>, pipe: Pipe) -> Outcome<Calc> {
-    let degree_m3 = scope.site.total(MAIN, scope.days, |usage| {
-        let [of_supply, of_return, _] = usage.flow_temps.as_ref()?;
-        Some(match pipe {
-            Pipe::Supply => of_supply,
-            Pipe::Return => of_return,
-        })
-    });
-    let m3 = scope.site.total(MAIN, scope.days, |usage| usage.flow_temps.as_ref().map(|[_, _, volume]| volume));
-    match degree_m3.checked_div(&m3) {
-        Some(mean) => Ok(Calc::given("mean_temp", mean, "°C", "weighted by the volume")),
-        None => Err(Missing(format!("readings of the volume and both temperatures for {}", scope.days))),
+    let design_share = shares.into_iter().min_by(|one, other| one.value().cmp(other.value()));
+    let too_hot = day.heat_above_agreed(SupplierRaisedTemp)?;
+    if design_share.is_none() && too_hot.is_none() {
+        return Ok(peak_kw.clone());
     }
+
+    let heat = day.heat()?;
+    if !heat.is_positive() {
+        return Ok(peak_kw.clone());
+    }
+    let hours = Calc::given("hours", scope.site.calendar.hours(date), "h", date.to_string());
+    let mean_kw = (&heat / physics::gj_per_kwh() / hours).named("mean_power", "kW", format!("of {MAIN} on {date}"));
+    // Water's peak may include a second meter, which the deviation does not concern.
+    let deviating_kw = if scope.contract.is_steam() { peak_kw } else { &mean_kw };
+    let mut agreed_kw = deviating_kw.clone();
+    if let Some(share) = design_share {
+        agreed_kw = agreed_kw.at_most(&mean_kw * share);
+    }
+    if let Some(too_hot) = too_hot {
+        agreed_kw = agreed_kw * (Calc::from(1) - too_hot.value / heat);
+    }
+    let caused = (deviating_kw - agreed_kw).decided(AT_DESIGN_FLOW).named("deviating", "kW", "due to the deviation");
+    Ok(peak_kw - caused)
 }

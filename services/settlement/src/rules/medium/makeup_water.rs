@@ -22,7 +22,7 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
     billing: Billing::EachStretch(bill),
-    contributes: Contributions { bills_makeup: true, ..Contributions::NONE },
+    contributes: Contributions { multiplied_in_breach: Some(bill), bills_makeup: true, ..Contributions::NONE },
 };
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {

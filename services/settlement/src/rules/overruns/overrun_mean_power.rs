@@ -8,6 +8,7 @@
 //! - The contract's `regulation_table` lowers the power due by the day's weather.
 //! - Only a proven day or hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
 //!   doubt is signalled with its cost. No time is excused. `meter_error` corrects the peaks.
+//! - On the days of a `deviation`, what a raised flow or the supplier's raised temperature caused does not count.
 //! - A group substation is judged on `main`. Payers share it by capacity.
 
 use crate::calc::Calc;
@@ -58,7 +59,12 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
                 mean_power_of_day(&stretch, date)
             };
             let Some(peak) = peak else { continue };
-            let over_mw = (&peak.calc - power_due(&stretch, date)?) / physics::KW_PER_MW;
+            let due = power_due(&stretch, date)?;
+            // A day that is within its limit as measured need not wait for the means of a deviation.
+            if peak.calc.value() <= due.value() {
+                continue;
+            }
+            let over_mw = (as_agreed(&stretch, date, &peak.calc)? - due) / physics::KW_PER_MW;
             greatest.consider(stretch, peak.with(over_mw));
         }
     }
@@ -68,6 +74,14 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let amount = worst.scope.get(OVERRUN_FACTOR)? * &excess * &rates;
     output.add(worst.scope.itemised_line(amount, &excess, &rates));
     Ok(())
+}
+
+/// In kW.
+fn as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc) -> Outcome<Calc> {
+    match scope.contribution(|rule| rule.power_as_agreed) {
+        Some((its_scope, correct)) => correct(&its_scope, date, peak_kw),
+        None => Ok(peak_kw.clone()),
+    }
 }
 
 /// In kW.

@@ -6,6 +6,7 @@
 //!
 //! What else moves it: a shortfall above `severe_percent` earns `severe_multiple` times as much. One within the
 //! tolerance is credited too, with a notice. The energy price has the contract's factor. Payers share it by capacity.
+//! Each day goes by its own prices and customers. A day that two facts name counts once, for the larger shortfall.
 
 use crate::calc::Calc;
 use crate::facts::{medium, of_type};
@@ -17,7 +18,7 @@ use crate::terms::{Constant, Number, Rule, Table};
 use meterflow_model::events::{LineKind, Signal};
 use meterflow_model::point_facts::Curtailment;
 use meterflow_model::quantity::Measure;
-use meterflow_model::{Days, Exact};
+use meterflow_model::{Date, Exact};
 
 const CAPACITY_SHARE: Constant<Number> = Constant::number("capacity_share", "", 0..=10, "of the capacity price");
 const ENERGY_SHARE: Constant<Number> =
@@ -33,6 +34,9 @@ const TOLERANCE_PERCENT: Constant<Table> = Constant::table(
     "the shortfall that is tolerated, by medium and for supply into a network",
 );
 
+const SEVERE: &str = "severe";
+const TOLERATED: &str = "tolerated";
+
 const RULE: Rule = Rule {
     name: "curtailment_credit",
     codes: &["curtailment_credit"],
@@ -47,6 +51,7 @@ const RULE: Rule = Rule {
         TOLERANCE_PERCENT.spec,
     ],
     prices: &[prices::CAPACITY_MW, prices::ENERGY],
+    cases: &[SEVERE, TOLERATED],
     ..Rule::BASE
 };
 
@@ -55,17 +60,19 @@ pub const DEFINITION: Definition =
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for fact in of_type!(scope.site.facts, Curtailment) {
-        let Some(days) = fact.days().within(scope.days) else { continue };
+        let Some(days) = credited_days(scope, fact) else { continue };
         let due_kw = Calc::measure("due_kw", fact.due_kw, format!("from {}", fact.id));
         let delivered_kw = Calc::measure("delivered_kw", fact.delivered_kw, format!("from {}", fact.id));
         let shortfall = ((&due_kw - delivered_kw) / physics::KW_PER_MW).named("S", "MW", "the shortfall");
         let percent = &shortfall * physics::KW_PER_MW * 100 / due_kw;
 
+        let is_severe = percent.value() > scope.get(SEVERE_PERCENT)?.value();
+        let scope = &if is_severe { scope.in_case(SEVERE) } else { *scope };
         let mut credit = single_credit(scope, &shortfall, days)?;
-        if percent.value() > scope.get(SEVERE_PERCENT)?.value() {
+        if is_severe {
             credit = credit * scope.get(SEVERE_MULTIPLE)?;
         }
-        if let Some(notice) = notice_if_tolerated(scope, fact, percent.value())? {
+        if let Some(notice) = notice_if_tolerated(&scope.in_case(TOLERATED), fact, percent.value())? {
             output.notify(notice);
         }
         output.add(scope.line(-credit).with_quantity(&shortfall).with_id_part(&fact.id));
@@ -73,8 +80,23 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     Ok(())
 }
 
-fn single_credit(scope: &Scope<'_>, shortfall: &Calc, days: Days) -> Outcome<Calc> {
-    let days = Calc::given("h", days.count(), "d", days.to_string());
+/// The fact's days in the stretch on which no other gives a larger shortfall. The first by id on a tie.
+fn credited_days(scope: &Scope<'_>, fact: &Curtailment) -> Option<Calc> {
+    let days = fact.days().within(scope.days)?;
+    let is_largest_on = |date: &Date| {
+        let of_day = of_type!(scope.site.facts, Curtailment).filter(|other| other.days().contains(*date));
+        let largest = of_day.rev().max_by_key(|other| other.due_kw.exact() - other.delivered_kw.exact());
+        largest.is_some_and(|largest| largest.id == fact.id)
+    };
+    let count = days.iter().filter(is_largest_on).count() as i64;
+    if count == 0 {
+        return None;
+    }
+    let left_out = if count < days.count() { ", less those credited under another curtailment" } else { "" };
+    Some(Calc::given("h", count, "d", format!("{days}{left_out}")))
+}
+
+fn single_credit(scope: &Scope<'_>, shortfall: &Calc, days: Calc) -> Outcome<Calc> {
     let monthly_rate = ordered_capacity::monthly_rate(scope, ordered_capacity::CAPACITY)?;
     let for_capacity = scope.get(CAPACITY_SHARE)? * shortfall * monthly_rate * 12 * &days / 365;
     let for_heat = scope.get(ENERGY_SHARE)? * shortfall * physics::gj_per_mwh() * 24 * days * scope.energy_price()?;

@@ -36,3 +36,11 @@ fn a_group_shares_the_cost_by_capacity() {
     assert_eq!(bills.amount_for("A", "connection", "2017-01"), "4,536.00");
     assert_eq!(bills.amount_for("B", "connection", "2017-01"), "3,024.00");
 }
+
+#[test]
+fn the_customer_of_the_day_of_completion_pays_alone() {
+    let bills =
+        built_42_metres(Story::polish().next_contract(json!({"from": "2017-01-22", "customer": "D"})), "2017-01-25");
+    assert_eq!(bills.amount_for("D", "connection", "2017-01"), "7,560.00");
+    assert_eq!(bills.amount("connection", "2017-01"), "7,560.00");
+}

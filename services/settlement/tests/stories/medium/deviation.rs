@@ -109,3 +109,76 @@ fn water_supplied_or_returned_too_cold_is_billed_as_measured() {
     day_of_100_m3_at_120_and_78_degrees("supplier_lowered_temp", 130).assert_nothing("deviation_energy", "2017-01");
     day_of_100_m3_at_120_and_78_degrees("customer_returned_cold", 85).assert_nothing("deviation_energy", "2017-01");
 }
+
+#[test]
+fn each_day_of_a_raised_flow_goes_by_its_own_mean() {
+    let bills = deviation("supplier_raised_flow", json!({"agreed_flow_m3_h": 10, "to": "2017-01-13"}))
+        .volume("2017-01-10", 300)
+        .volume("2017-01-11", 400)
+        .volume("2017-01-12", 200)
+        .close("2017-02-01");
+    // 20 GJ × ((240 / 300 − 1) + (240 / 400 − 1)) × 40, and nothing for the third day
+    assert_eq!(bills.amount("deviation_energy", "2017-01"), "-480.00");
+}
+
+#[test]
+fn a_day_that_two_facts_name_is_corrected_once() {
+    let again =
+        json!({"kind": "supplier_raised_flow", "from": "2017-01-10", "to": "2017-01-11", "agreed_flow_m3_h": 10});
+    let bills = deviation("supplier_raised_flow", json!({"agreed_flow_m3_h": 10}))
+        .fact("deviation", again)
+        .volume("2017-01-10", 300)
+        .close("2017-02-01");
+    // 20 GJ × (240 / 300 − 1) × 40
+    assert_eq!(bills.amount("deviation_energy", "2017-01"), "-160.00");
+}
+
+#[test]
+fn water_that_is_too_much_and_too_hot_is_billed_at_the_agreed_flow_and_temperature() {
+    let too_hot =
+        json!({"kind": "supplier_raised_temp", "from": "2017-01-10", "to": "2017-01-11", "agreed_temp_c": 115});
+    let bills = deviation("supplier_raised_flow", json!({"agreed_flow_m3_h": 10}))
+        .fact("deviation", too_hot)
+        .volume("2017-01-10", 300)
+        .reading("2017-01-11", json!({"supply_temp_c": 120, "return_temp_c": 104}))
+        .close("2017-02-01");
+    // −160 for the flow, and −240 × 0.0041868 × 5 × 40 = −200.97
+    assert_eq!(bills.amount("deviation_energy", "2017-01"), "-360.97");
+}
+
+fn raised_flow_and_from_22_january(change: Value) -> Bills {
+    deviation("customer_raised_flow", json!({"agreed_flow_m3_h": 10}))
+        .volume("2017-01-10", 300)
+        .next_contract(merged(json!({"from": "2017-01-22"}), change))
+        .close("2017-02-01")
+}
+
+#[test]
+fn a_change_of_capacity_holds_for_the_whole_month_through_a_new_version() {
+    // 0.5 MW × 0.25 × 7,000
+    assert_eq!(
+        raised_flow_and_from_22_january(json!({"payment_days": 30})).amount("deviation_capacity", "2017-01"),
+        "875.00"
+    );
+    // (0.5 MW × 21 + 0.6 MW × 10) / 31 × 0.25 × 7,000
+    assert_eq!(
+        raised_flow_and_from_22_january(json!({"capacity_kw": 600})).amount("deviation_capacity", "2017-01"),
+        "931.45"
+    );
+}
+
+#[test]
+fn a_customer_who_comes_later_pays_nothing_for_it() {
+    let bills = raised_flow_and_from_22_january(json!({"customer": "D"}));
+    // 875 × 21 / 31
+    assert_eq!(bills.amount_for("C", "deviation_capacity", "2017-01"), "592.74");
+    assert_eq!(bills.amount("deviation_capacity", "2017-01"), "592.74");
+}
+
+#[test]
+fn a_line_cites_the_clause_of_its_kind() {
+    let clause = |kind, m3, code| day_with_flow(kind, m3).line(code, "2017-01").explanation.clause.clone();
+    assert_eq!(clause("supplier_raised_flow", 300, "deviation_energy"), "§37.1.1 a");
+    assert_eq!(clause("supplier_lowered_flow", 192, "deviation_capacity"), "§37.1.1 b");
+    assert_eq!(clause("customer_raised_flow", 300, "deviation_capacity"), "§37.1.2 a");
+}

@@ -108,3 +108,74 @@ fn a_group_is_judged_on_its_main_meter_and_shares_by_capacity() {
     assert_eq!(bills.amount_for("A", "capacity_overrun", "2017-01"), "840.00");
     assert_eq!(bills.amount_for("B", "capacity_overrun", "2017-01"), "560.00");
 }
+
+/// 8 m³/h were agreed, which are 192 m³ a day. On 10 January 240 flow, and on the next day 200.
+fn flow_raised_on_two_days(kind: &str) -> Story {
+    Story::polish()
+        .heat_each_day("2017-01", 30)
+        .volume("2017-01-10", 240)
+        .volume("2017-01-11", 200)
+        .fact("deviation", json!({"kind": kind, "from": "2017-01-10", "to": "2017-01-12", "agreed_flow_m3_h": 8}))
+}
+
+#[test]
+fn a_raised_flow_is_judged_at_the_design_flow() {
+    for kind in ["supplier_raised_flow", "customer_raised_flow"] {
+        let with_a_day = |day, gj| flow_raised_on_two_days(kind).heat(day, gj).close("2017-02-01");
+        // 54 × 192 / 240 = 43.2 GJ
+        with_a_day("2017-01-10", 54).assert_nothing("capacity_overrun", "2017-01");
+        // 54 × 192 / 200 = 51.84 GJ, or 600 kW: 100 × 14
+        assert_eq!(with_a_day("2017-01-11", 54).amount("capacity_overrun", "2017-01"), "1,400.00");
+    }
+}
+
+#[test]
+fn a_lower_peak_outside_the_deviation_is_charged_in_full() {
+    let bills = flow_raised_on_two_days("supplier_raised_flow")
+        .heat("2017-01-10", 54)
+        .heat("2017-01-12", "47.52")
+        .close("2017-02-01");
+    // 550 kW: 50 × 14
+    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "700.00");
+}
+
+#[test]
+fn water_that_the_supplier_made_too_hot_is_judged_at_the_agreed_temperature() {
+    let too_hot =
+        json!({"kind": "supplier_raised_temp", "from": "2017-01-10", "to": "2017-01-11", "agreed_temp_c": 120});
+    let story = Story::polish()
+        .fact("deviation", too_hot)
+        .volume("2017-01-10", 240)
+        .reading("2017-01-11", json!({"supply_temp_c": 125, "return_temp_c": 73}));
+    // 240 × 0.0041868 × 5 = 5.02416 GJ in a day are 58.15 kW: (600 − 58.15 − 500) × 14
+    assert_eq!(january_with_a_day_of(story, "51.84").amount("capacity_overrun", "2017-01"), "585.90");
+}
+
+#[test]
+fn an_hour_of_steam_counts_for_no_more_than_the_design_flow_carries() {
+    let with_agreed_flow = |tonnes_an_hour: &str| {
+        let raised = json!({"kind": "supplier_raised_flow", "from": "2017-01-10", "to": "2017-01-11"});
+        Story::polish()
+            .contract(json!({"medium": "steam"}))
+            .heat("2017-01-10..2017-01-10 08:00", 10)
+            .heat("2017-01-10 08:00..2017-01-10 09:00", "2.4")
+            .heat("2017-01-10 09:00..2017-01-11", "17.6")
+            .volume("2017-01-10", 10)
+            .fact("deviation", merged(raised, json!({"agreed_flow_m3_h": tonnes_an_hour})))
+            .close("2017-02-01")
+    };
+    // A tonne holds 3 GJ. So 0.6 t/h are 500 kW, and 0.66 are 550: 50 × 14
+    with_agreed_flow("0.6").assert_nothing("capacity_overrun", "2017-01");
+    assert_eq!(with_agreed_flow("0.66").amount("capacity_overrun", "2017-01"), "700.00");
+}
+
+#[test]
+fn a_peak_on_a_day_of_deviation_waits_for_the_volume() {
+    let raised =
+        json!({"kind": "supplier_raised_flow", "from": "2017-01-10", "to": "2017-01-11", "agreed_flow_m3_h": 8});
+    january_with_a_day_of(Story::polish().fact("deviation", raised), "54").assert_held(
+        "capacity_overrun",
+        "2017-01",
+        "volume",
+    );
+}

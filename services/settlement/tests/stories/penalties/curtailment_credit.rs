@@ -65,3 +65,30 @@ fn a_group_shares_the_credit_by_capacity() {
     assert_eq!(bills.amount_for("A", "curtailment_credit", "2017-01"), "-258.70");
     assert_eq!(bills.amount_for("B", "curtailment_credit", "2017-01"), "-172.46");
 }
+
+#[test]
+fn each_day_goes_by_its_own_prices_and_customer() {
+    let story = Story::polish()
+        .prices_from("2017-01-11", json!({"energy_gj": 60}))
+        .next_contract(json!({"from": "2017-01-11", "customer": "D"}));
+    let bills = short_by(200, story);
+    // −0.2 × (0.25 × 60,000 / 365 + 0.4 × 3.6 × 24 × 30), and the same at 60
+    assert_eq!(bills.amount_for("C", "curtailment_credit", "2017-01"), "-215.58");
+    assert_eq!(bills.amount_for("D", "curtailment_credit", "2017-01"), "-422.94");
+}
+
+#[test]
+fn a_day_that_two_facts_name_counts_once_for_the_larger_shortfall() {
+    let milder = json!({"id": "mild", "from": "2017-01-11", "to": "2017-01-13", "due_kw": 500, "delivered_kw": 400});
+    let bills = short_by(200, Story::polish().fact("curtailment", milder));
+    // −200 × 2.1557918, and −100 × half of that for 12 January alone
+    assert_eq!(bills.amount_for("cut", "curtailment_credit", "2017-01"), "-431.16");
+    assert_eq!(bills.amount_for("mild", "curtailment_credit", "2017-01"), "-107.79");
+}
+
+#[test]
+fn a_severe_shortfall_cites_its_own_clause() {
+    let clause = |kw| short_by(kw, Story::polish()).line("curtailment_credit", "2017-01").explanation.clause.clone();
+    assert_eq!(clause(200), "§42.1.1");
+    assert_eq!(clause(201), "§42.1.2");
+}
