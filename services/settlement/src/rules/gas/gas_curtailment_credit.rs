@@ -5,18 +5,18 @@
 //! 245,279.80: 6 × 10 / 365 × 245,279.80 × 1,000 / 1000 gives −40,319.97.
 //!
 //! What else moves it: each day has the capacity and the price of that day. The credit is at most a year's price of the
-//! capacity, so days after the 61st earn nothing. Each interruptible reservation has a line of its own, for the
-//! interruptions on its days.
+//! capacity, so days after the 61st earn nothing. Each interruptible monthly reservation has a line of its own, for
+//! the interruptions on its days. A sliding one is always firm (2.4).
 
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::gas_capacity;
-use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, YearOf};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, Stretch, YearOf};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
-use meterflow_model::point_facts::GasReservation;
+use meterflow_model::point_facts::{GasReservation, ReservationKind};
 use meterflow_model::{Date, Days, Exact};
 
 const CREDIT_MULTIPLE: Constant<Number> =
@@ -68,6 +68,7 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     output.add_or_hold(credit(year, &of_open_ended_capacity(&interruptions)?));
     for reservation in gas_capacity::reservations(&year.last, Days::year(year.number)) {
         if reservation.interruptible == Some(true)
+            && reservation.kind == ReservationKind::Monthly
             && let Some(line) = credit(year, &of_reservation(&interruptions, reservation)?)?
         {
             output.add(line.with_id_part(&reservation.id));
@@ -90,7 +91,8 @@ fn of_open_ended_capacity<'a>(interruptions: &[Interruption<'a>]) -> Outcome<Vec
 fn of_reservation<'a>(interruptions: &[Interruption<'a>], reservation: &GasReservation) -> Outcome<Vec<Run<'a>>> {
     let mut runs = Vec::new();
     for day in interruptions.iter().filter(|day| reservation.days().contains(day.date)) {
-        let price = gas_capacity::price(&day.scope, &gas_capacity::with_monthly_reservations(&day.scope)?)?;
+        let on_the_day = Stretch { days: Days::one(day.date), ..day.scope.stretch };
+        let price = gas_capacity::price(&on_the_day, &gas_capacity::with_monthly_reservations(&on_the_day)?)?;
         add_day(&mut runs, day, gas_capacity::of_reservation(reservation), price);
     }
     Ok(runs)

@@ -72,3 +72,12 @@ fn a_leaver_is_credited_with_their_last_month() {
     let story = curtailed_for(1, partly_interruptible().contract(json!({"to": "2011-03-01"})));
     assert_eq!(story.close("2011-03-01").amount("curtailment_credit", "2011"), "-15,828.31");
 }
+
+#[test]
+fn a_sliding_reservation_is_firm_and_earns_nothing() {
+    let sliding = json!({
+        "kind": "sliding", "from": "2011-01-20", "to": "2011-02-05", "capacity_m3": 2000, "interruptible": true,
+    });
+    let bills = curtailed_for(2, Story::gas().fact("gas_reservation", sliding)).close("2012-01-01");
+    bills.assert_nothing("curtailment_credit", "2011");
+}
