@@ -47,6 +47,7 @@ pub mod events {
     pub use crate::compat::events::*;
     pub use crate::published::billing::*;
     pub use crate::published::measurement::*;
+    pub use crate::published::notes::*;
     pub use crate::published::rejected::Rejected;
     pub use crate::published::signal::*;
     pub use crate::text::id::id_segment;

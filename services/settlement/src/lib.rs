@@ -38,5 +38,6 @@ pub use compat::*;
 pub use facts::{PointFacts, Reference, Subject, contracted_kw, fault_time};
 pub use lines::{Hold, Line, Settlement};
 pub use missing::{Missing, Outcome};
+pub use settle::BillingMonths;
 pub use site::{Dependencies, Meters, Site};
 pub use terms::{ConstantSpec, PriceSpec, Rule, RuleUse, Terms, Vat};

@@ -1,15 +1,17 @@
 //! The billing events that take a period from what was published to a new settlement.
 //!
-//! A line whose amount differs gets its next revision, a line that has gone is revised to 0, and a held line is left
-//! as it is.
+//! A line gets its next revision when its amount, its VAT rate or `provisional` differs, and an advance also when
+//! another month is to set it off. A line that has gone is revised to 0, and a held line is left as it is.
 
-use meterflow_model::events::{BillingEvent, Explanation, id_segment};
+use super::placement::Placer;
+use meterflow_model::events::{BillingEvent, DISPUTE_PROVISIONAL, Explanation, LineKind, id_segment};
 use meterflow_model::{Calendar, Date, Fixed, Money, Time};
 use meterflow_settlement::{Line, Settlement, Site};
 use std::collections::BTreeMap;
 
 pub(super) struct EventMaker<'a> {
     site: &'a Site<'a>,
+    placer: &'a Placer<'a>,
     /// Why the period is settled.
     reason: &'a str,
     now: Time,
@@ -17,29 +19,36 @@ pub(super) struct EventMaker<'a> {
 }
 
 /// The newest revision of each line, by the line's id.
-type Published = BTreeMap<String, BillingEvent>;
+type Published<'a> = BTreeMap<&'a str, &'a BillingEvent>;
 
 impl<'a> EventMaker<'a> {
-    pub fn new(site: &'a Site<'a>, calendar: Calendar, reason: &'a str, now: Time) -> Self {
-        Self { site, reason, now, today: calendar.date(now) }
+    pub fn new(site: &'a Site<'a>, placer: &'a Placer<'a>, calendar: Calendar, reason: &'a str, now: Time) -> Self {
+        Self { site, placer, reason, now, today: calendar.date(now) }
     }
 
     /// `earlier` are all events of the period so far, in order.
-    pub fn differences(&self, earlier: Vec<BillingEvent>, settlement: &Settlement) -> Vec<BillingEvent> {
+    pub fn differences(&self, earlier: &[BillingEvent], settlement: &Settlement) -> Vec<BillingEvent> {
         let mut published = newest_revisions(earlier);
         let mut events = Vec::new();
         for line in &settlement.lines {
             let line_id = id_in_its_currency(line, &published);
-            let previous = published.remove(&line_id);
-            let previous_amount = previous.as_ref().map_or(Money::ZERO, |previous| previous.amount);
-            if line.amount != previous_amount {
-                events.push(numbered_after(previous.as_ref(), self.event(line_id, line)));
-            }
+            let previous = published.remove(line_id.as_str());
+            let placement = self.placer.place(line, previous);
+            let reason = if is_booked_otherwise(line, previous) {
+                self.reason.to_owned()
+            } else if line.kind == LineKind::Advance && !line.amount.is_zero() && placement.moved_from.is_some() {
+                format!("its set-off moves to {} ({})", placement.month, self.reason)
+            } else {
+                continue;
+            };
+            let event = self.event(line_id, line, self.due(line, earlier), reason);
+            events.push(numbered_after(previous, event.placed(placement)));
         }
         // The lines that are left are not in the settlement.
         for previous in published.values() {
             if let Some(reason) = self.reason_to_withdraw(previous, settlement) {
-                events.push(numbered_after(Some(previous), self.withdrawal(previous, reason)));
+                let withdrawal = self.withdrawal(previous, reason).placed(self.placer.place_withdrawal(previous));
+                events.push(numbered_after(Some(previous), withdrawal));
             }
         }
         events
@@ -57,9 +66,22 @@ impl<'a> EventMaker<'a> {
         if is_held { None } else { Some(self.reason.to_owned()) }
     }
 
+    /// What is paid during a dispute is due when the disputed month first was.
+    fn due(&self, line: &Line, earlier: &[BillingEvent]) -> Option<Date> {
+        if line.due.is_some() {
+            return line.due;
+        }
+        if line.code == DISPUTE_PROVISIONAL
+            && let Some(first) = earlier.iter().find(|event| event.customer == line.customer && event.kind != line.kind)
+        {
+            return first.due;
+        }
+        line.payment_days.map(|days| self.today + days)
+    }
+
     /// Its id, revision and delta are left to [`numbered_after`].
-    fn event(&self, line_id: String, line: &Line) -> BillingEvent {
-        BillingEvent {
+    fn event(&self, line_id: String, line: &Line, due: Option<Date>, reason: String) -> BillingEvent {
+        let event = BillingEvent {
             id: String::new(),
             line: line_id,
             revision: 0,
@@ -79,10 +101,11 @@ impl<'a> EventMaker<'a> {
             vat_percent: line.vat_percent,
             provisional: line.provisional,
             issued_at: self.now,
-            due: line.due.or(line.payment_days.map(|days| self.today + days)),
-            reason: self.reason.into(),
+            due,
+            reason,
             explanation: line.explanation(),
-        }
+        };
+        if line.is_free_of_vat { event.freed_of_vat() } else { event }
     }
 
     fn withdrawal(&self, previous: &BillingEvent, reason: String) -> BillingEvent {
@@ -107,11 +130,22 @@ impl<'a> EventMaker<'a> {
     }
 }
 
-fn newest_revisions(events: Vec<BillingEvent>) -> Published {
+/// A line of 0.00 books nothing, whatever its rate and its mark.
+fn is_booked_otherwise(line: &Line, previous: Option<&BillingEvent>) -> bool {
+    let Some(previous) = previous else { return !line.amount.is_zero() };
+    let is_marked_otherwise = line.vat_percent != previous.vat_percent || line.provisional != previous.provisional;
+    line.amount != previous.amount || (is_marked_otherwise && !line.amount.is_zero())
+}
+
+fn newest_revisions(events: &[BillingEvent]) -> Published<'_> {
     let mut newest = Published::new();
     for event in events {
-        debug_assert!(follows(newest.get(&event.line), &event), "{} does not follow the revision before it", event.id);
-        newest.insert(event.line.clone(), event);
+        debug_assert!(
+            follows(newest.get(event.line.as_str()).copied(), event),
+            "{} does not follow the revision before it",
+            event.id
+        );
+        newest.insert(&event.line, event);
     }
     newest
 }
@@ -125,8 +159,8 @@ fn follows(previous: Option<&BillingEvent>, event: &BillingEvent) -> bool {
 }
 
 /// Amounts in two currencies cannot be subtracted, so a line that changes its currency becomes another line.
-fn id_in_its_currency(line: &Line, published: &Published) -> String {
-    match published.get(&line.id) {
+fn id_in_its_currency(line: &Line, published: &Published<'_>) -> String {
+    match published.get(line.id.as_str()) {
         Some(event) if event.currency != line.currency => format!("{}/{}", line.id, id_segment(&line.currency)),
         _ => line.id.clone(),
     }

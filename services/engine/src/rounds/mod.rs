@@ -24,6 +24,7 @@ mod month_signals;
 // Revising what was billed.
 mod events;
 mod period_signals;
+mod placement;
 mod revise;
 
 // After a visit.

@@ -4,6 +4,7 @@ use super::effects::Effects;
 use super::events::EventMaker;
 use super::months::MeteredMonths;
 use super::period_signals::PeriodSignals;
+use super::placement::Placer;
 use super::staleness::{Reason, Staleness};
 use super::visit_result::Staged;
 use crate::fleet::Settled;
@@ -64,6 +65,8 @@ impl<'a> Reviser<'a> {
         let settled_version = stored.reference_version;
         let staleness = Staleness { point, effects, meta: self.meta, reference: self.reference, settled_version };
 
+        let placer = Placer::new(self.months.state(), self.site, &stored.periods, self.meta.issued_until())?;
+
         let mut periods = Vec::new();
         let mut has_settled_any = false;
         for (SettlingOrder { period, .. }, known) in self.with_newly_closed(stored.periods) {
@@ -73,7 +76,7 @@ impl<'a> Reviser<'a> {
             };
             let mut settled = known.unwrap_or_else(|| SettledPeriod::new(period));
             if !reasons.is_empty() {
-                self.revise(&mut settled, &reasons, staged)?;
+                self.revise(&mut settled, &reasons, &placer, staged)?;
                 has_settled_any = true;
             }
             periods.push(settled);
@@ -101,7 +104,13 @@ impl<'a> Reviser<'a> {
         periods
     }
 
-    fn revise(&self, settled: &mut SettledPeriod, reasons: &[Reason], staged: &mut Staged) -> Result<(), StoreError> {
+    fn revise(
+        &self,
+        settled: &mut SettledPeriod,
+        reasons: &[Reason],
+        placer: &Placer<'_>,
+        staged: &mut Staged,
+    ) -> Result<(), StoreError> {
         let signals = PeriodSignals::new(self.months, settled.period, self.now);
         if reasons.contains(&Reason::Resettled) {
             signals.raise_if_summary_is_unexamined(&mut staged.outbox);
@@ -109,8 +118,8 @@ impl<'a> Reviser<'a> {
         let settlement = self.settle(settled.period);
 
         let reason = reasons.iter().map(Reason::to_string).collect::<Vec<_>>().join("; ");
-        let event_maker = EventMaker::new(self.site, self.months.calendar(), &reason, self.now);
-        let events = event_maker.differences(self.published_events(settled)?, &settlement);
+        let event_maker = EventMaker::new(self.site, placer, self.months.calendar(), &reason, self.now);
+        let events = event_maker.differences(&self.published_events(settled)?, &settlement);
         self.store_new_customers(&events, staged)?;
         for event in events {
             let key =

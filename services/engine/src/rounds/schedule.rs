@@ -116,8 +116,8 @@ impl Schedule {
     }
 
     pub(super) fn end_sweep_if_done(&self, meta: &mut Meta) {
-        if self.queue.is_empty() {
-            meta.end_sweep();
+        if self.queue.is_empty() && meta.is_sweeping() {
+            meta.finish_sweep();
         }
     }
 }

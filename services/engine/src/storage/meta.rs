@@ -13,6 +13,9 @@ struct MetaRecord {
     format: u32,
     /// `Date::MIN` before the first close.
     closed_until: Date,
+    /// The close before, until a sweep has carried out the present one at every point.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    closing_from: Option<Date>,
     /// A close takes effect only when all that was sent before it has been read.
     close_requested: Date,
     /// Counts the changes of reference facts.
@@ -30,6 +33,7 @@ impl MetaRecord {
     const NEW: Self = Self {
         format: FORMAT,
         closed_until: Date::MIN,
+        closing_from: None,
         close_requested: Date::MIN,
         reference_version: 0,
         resettle_version: 0,
@@ -79,6 +83,11 @@ impl Meta {
         self.current.closed_until
     }
 
+    /// The close whose statements are final. Those of a later close are still being filled.
+    pub fn issued_until(&self) -> Date {
+        self.current.closing_from.unwrap_or(self.current.closed_until)
+    }
+
     /// An instant by which every closed period has ended, in any time zone and whenever its days begin.
     #[inline]
     pub fn closed_by(&self) -> Time {
@@ -104,6 +113,7 @@ impl Meta {
     /// A close cannot be undone, so an earlier date changes nothing.
     pub fn close(&mut self, until: Date) {
         if until > self.current.closed_until {
+            self.current.closing_from = Some(self.issued_until());
             self.current.closed_until = until;
             self.request_close(until);
             self.want_sweep();
@@ -157,6 +167,12 @@ impl Meta {
 
     pub fn end_sweep(&mut self) {
         self.current.sweeping = false;
+    }
+
+    /// Ends a sweep that has visited every point.
+    pub fn finish_sweep(&mut self) {
+        self.end_sweep();
+        self.current.closing_from = None;
     }
 
     // The journal.

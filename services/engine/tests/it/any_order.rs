@@ -150,12 +150,14 @@ fn whole_lines(driver: &Driver) -> BTreeMap<&str, Value> {
         for field in FIELDS_OF_HISTORY {
             line.as_object_mut().unwrap().shift_remove(field).unwrap();
         }
+        // The last note names the statement that carries the revision, which depends on when it came.
+        line["explanation"]["notes"].as_array_mut().unwrap().pop();
         lines.insert(id, line);
     }
     lines
 }
 
-/// A line is revised only when its amount changes. So its explanation is that of the settlement which first reached
+/// A line is revised only when what is booked changes. So its explanation is that of the settlement which first reached
 /// the amount, and may cite readings or a tariff that later inputs have overtaken.
 fn lines_without_explanations(driver: &Driver) -> BTreeMap<&str, Value> {
     let mut lines = whole_lines(driver);

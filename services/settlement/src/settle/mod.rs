@@ -3,6 +3,7 @@
 //! `periods` says what there is to settle, and `period` settles one. Each rule's lines pass through `run`, which
 //! shares and rounds them.
 
+mod billing_months;
 mod doubt;
 mod no_contract;
 mod period;
@@ -11,3 +12,5 @@ mod run;
 mod shares;
 mod waivers;
 mod watch;
+
+pub use billing_months::BillingMonths;
