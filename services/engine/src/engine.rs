@@ -10,6 +10,7 @@ use crate::storage::{Journal, Meta, State, Store, StoreError, billing, facts};
 use meterflow_model::events::{BillingEvent, Measurement};
 use meterflow_model::{Date, Fact, Input, Month, Reading, Time};
 use meterflow_settlement::{Hold, Reference};
+use meterflow_statement::HeldLine;
 use std::sync::Arc;
 
 /// A batch that reaches either is to be committed before more is done, which bounds each transaction.
@@ -218,7 +219,7 @@ impl Engine {
         self.fleet.iter().filter(|point| point.has_sealed_months()).map(|point| point.id())
     }
 
-    /// The points at which a customer has been billed.
+    /// The points at which a customer has been billed, or has had a line held.
     pub fn points_of_customer(&self, customer: &str) -> Result<Vec<String>, StoreError> {
         billing::points_of_customer(&self.state, customer)
     }
@@ -251,6 +252,11 @@ impl Engine {
     /// The lines that are held, and what each lacks.
     pub fn holds(&self, point: &str) -> Result<Vec<Hold>, StoreError> {
         self.queries().holds(point)
+    }
+
+    /// Those of them that a customer's statements lack.
+    pub fn held_lines(&self, point: &str, customer: &str) -> Result<Vec<HeldLine>, StoreError> {
+        self.queries().held_lines(point, customer)
     }
 
     pub fn profile(&self, point: &str) -> Result<Option<Profile>, StoreError> {

@@ -29,7 +29,7 @@ pub use fleet::Activity;
 pub use ingest::{Applied, ApplyError, check_close};
 pub use options::Options;
 pub use output::{Batch, Output};
-pub use query::{Agreed, Curve, Irregularity, JudgedWindow, PointStatus, Profile};
+pub use query::{Agreed, Curve, HeldLineFinder, Irregularity, JudgedWindow, PointStatus, Profile};
 pub use rounds::Round;
 pub use storage::{
     Direction, FORMAT, MemoryStore, OnRecord, Store, StoreError, Writes, is_billing_event, journal_number, point_of_key,

@@ -45,6 +45,11 @@ impl Local {
         Self::open(Arc::new(MemoryStore::default()), outputs.engine_options())
     }
 
+    /// Starts from what a folder holds, and keeps all changes in memory. It cannot be saved.
+    pub fn on_top_of(folder: &Path, outputs: Outputs) -> Result<Self> {
+        Self::open(open_store(folder, Mode::ReadOnly)?, outputs.engine_options())
+    }
+
     /// For one `settle`, after which the engine is neither asked anything nor saved.
     pub fn for_one_round(outputs: Outputs) -> Result<Self> {
         Self::open(Arc::new(MemoryStore::default()), Options { one_round: true, ..outputs.engine_options() })

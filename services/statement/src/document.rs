@@ -1,7 +1,9 @@
 //! The statement as a whole.
 
 use crate::entry::{CarriedLine, Entry, UsedReading};
-use crate::payments::{Payment, payments};
+use crate::held::{Completeness, HeldLine};
+use crate::payments::{Payable, Payment};
+use crate::revision::revisions;
 use crate::sections::Sections;
 use crate::totals::{Total, totals};
 use meterflow_model::Period;
@@ -26,53 +28,70 @@ pub struct Statement {
     /// Changes to this period's lines. Carried by later statements, and not in the totals.
     pub later_corrections: Vec<Entry>,
     pub readings: Vec<UsedReading>,
+    /// The provisional amounts of this period's open disputes, with VAT. They change the payments, and no total.
+    pub disputes: Vec<Entry>,
+    /// The period's lines that are held now.
+    pub held: Vec<HeldLine>,
+    pub completeness: Completeness,
 }
 
 impl Statement {
     /// Each line's revisions must come in order. Other customers' events are passed over.
+    ///
+    /// Events do not tell whether it is complete. [`Self::with_held`] does.
     pub fn new(customer: &str, period: Period, events: &[BillingEvent]) -> Self {
         let events: Vec<&BillingEvent> = events.iter().filter(|event| event.customer == customer).collect();
-        let sections = Sections::of(period, &events);
+        let revisions = revisions(&events);
+        let sections = Sections::of(period, &revisions);
 
-        let lines = entries(&sections.lines);
-        let corrections = entries(&sections.corrections);
-        let advances = entries(&sections.advances);
-        let next_advances = entries(&sections.next_advances);
-        let later_corrections = entries(&sections.later_corrections);
+        let lines = CarriedLine::all_of(&sections.lines);
+        let corrections = CarriedLine::all_of(&sections.corrections);
+        let advances = CarriedLine::all_of(&sections.advances);
+        let next_advances = CarriedLine::all_of(&sections.next_advances);
+        let disputes = CarriedLine::all_of(&sections.disputes);
 
-        let billed: Vec<&Entry> = lines.iter().chain(&corrections).collect();
-        let totals = totals(&billed, &advances);
-        let payments = payments(advances.iter().chain(&next_advances), &billed, &totals);
+        let billed: Vec<_> = lines.iter().chain(&corrections).collect();
+        let set_off: Vec<_> = advances.iter().collect();
+        let totals = totals(&billed, &set_off);
+        let payable =
+            Payable { billed: &billed, advances: &set_off, next_advances: &next_advances, disputes: &disputes };
         Self {
             customer: customer.to_owned(),
             period,
-            lines,
-            corrections,
-            advances,
+            lines: entries(&lines),
+            corrections: entries(&corrections),
+            advances: entries(&advances),
+            payments: payable.payments(&totals),
             totals,
-            payments,
-            later_corrections,
-            readings: billed_readings(&sections),
+            later_corrections: entries(&CarriedLine::all_of(&sections.later_corrections)),
+            readings: readings(&billed),
+            disputes: entries(&disputes),
+            held: Vec::new(),
+            completeness: Completeness::Unknown,
         }
     }
 
-    /// Whether nothing is billed for the period, on this statement or a later one.
+    /// `held` are all the customer's held lines. Those of other periods are passed over.
+    pub fn with_held(self, mut held: Vec<HeldLine>) -> Self {
+        held.retain(|line| line.months.iter().any(|month| self.period.has(*month)));
+        held.sort();
+        held.dedup();
+        let completeness = if held.is_empty() { Completeness::Complete } else { Completeness::Incomplete };
+        Self { held, completeness, ..self }
+    }
+
+    /// Whether nothing is billed for the period, on this statement or a later one, and nothing is held or disputed.
     pub fn is_empty(&self) -> bool {
-        self.totals.is_empty() && self.later_corrections.is_empty()
+        self.totals.is_empty() && self.later_corrections.is_empty() && self.held.is_empty() && self.disputes.is_empty()
     }
 }
 
-fn entries(revisions: &[&BillingEvent]) -> Vec<Entry> {
-    CarriedLine::all_of(revisions).iter().map(CarriedLine::entry).collect()
+fn entries(lines: &[CarriedLine<'_>]) -> Vec<Entry> {
+    lines.iter().map(CarriedLine::entry).collect()
 }
 
 /// Each reading once, in order.
-fn billed_readings(sections: &Sections<'_>) -> Vec<UsedReading> {
-    let mut readings = BTreeSet::new();
-    for revisions in [&sections.lines, &sections.corrections] {
-        for line in CarriedLine::all_of(revisions) {
-            readings.extend(line.readings());
-        }
-    }
+fn readings(billed: &[&CarriedLine<'_>]) -> Vec<UsedReading> {
+    let readings: BTreeSet<UsedReading> = billed.iter().flat_map(|line| line.readings()).collect();
     readings.into_iter().collect()
 }

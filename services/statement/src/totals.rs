@@ -1,10 +1,10 @@
 //! A statement's sums and VAT, for each currency.
 
-use crate::entry::Entry;
-use meterflow_model::events::LineKind;
+use crate::bases::{Bases, Rate};
+use crate::entry::CarriedLine;
 use meterflow_model::{Exact, Fixed, Money};
 use serde::Serialize;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -12,7 +12,7 @@ pub struct Total {
     pub currency: String,
     pub net: Money,
     pub vat: Vec<Vat>,
-    /// The part of net whose tariff states no VAT rate. Penalties bear no VAT, and are not in it.
+    /// The part of net whose tariff states no VAT rate. Lines that bear no VAT, such as penalties, are not in it.
     pub without_rate: Money,
     pub gross: Money,
     pub advances: Money,
@@ -30,30 +30,34 @@ pub struct Vat {
 }
 
 /// One total for each currency, in the order of their names.
-pub fn totals(billed: &[&Entry], advances: &[Entry]) -> Vec<Total> {
-    let entries = billed.iter().copied().chain(advances);
-    let currencies: BTreeSet<&str> = entries.map(|entry| entry.currency.as_str()).collect();
+pub fn totals(billed: &[&CarriedLine<'_>], advances: &[&CarriedLine<'_>]) -> Vec<Total> {
+    let currencies: BTreeSet<&str> = billed.iter().chain(advances).map(|line| line.newest.currency.as_str()).collect();
     currencies.into_iter().map(|currency| total_in(currency, billed, advances)).collect()
 }
 
-fn total_in(currency: &str, billed: &[&Entry], advances: &[Entry]) -> Total {
-    let mut net = Money::ZERO;
+pub fn total_in(currency: &str, billed: &[&CarriedLine<'_>], advances: &[&CarriedLine<'_>]) -> Total {
+    let bases = sum_in(currency, billed);
+    let mut vat = Vec::new();
     let mut without_rate = Money::ZERO;
-    let mut base_by_percent = BTreeMap::new();
-    for entry in billed.iter().filter(|entry| entry.currency == currency) {
-        net = net + entry.amount;
-        if let Some(percent) = entry.vat_percent {
-            let base = base_by_percent.entry(percent).or_insert(Money::ZERO);
-            *base = *base + entry.amount;
-        } else if entry.kind != LineKind::Penalty {
-            without_rate = without_rate + entry.amount;
+    for (rate, base) in bases.iter() {
+        match rate {
+            Rate::Percent(percent) => vat.push(vat_on(base, percent)),
+            Rate::Lacking => without_rate = base,
+            Rate::Free => {}
         }
     }
-
-    let vat: Vec<Vat> = base_by_percent.into_iter().map(|(percent, base)| vat_on(base, percent)).collect();
+    let net = bases.net();
     let gross = net + vat.iter().map(|rate| rate.amount).sum();
-    let advances = advances.iter().filter(|entry| entry.currency == currency).map(|entry| entry.amount).sum();
+    let advances = sum_in(currency, advances).net();
     Total { currency: currency.to_owned(), net, vat, without_rate, gross, advances, balance: gross - advances }
+}
+
+fn sum_in(currency: &str, lines: &[&CarriedLine<'_>]) -> Bases {
+    let mut sum = Bases::default();
+    for line in lines.iter().filter(|line| line.newest.currency == currency) {
+        sum.add(&line.change);
+    }
+    sum
 }
 
 /// VAT is rounded once for each rate, and not on each line.

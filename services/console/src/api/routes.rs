@@ -205,10 +205,13 @@ async fn get_statement(
     State(partitions): State<Partitions>,
     Parsed(StatementPath { customer, period }): Parsed<StatementPath>,
 ) -> Reply<Statement> {
-    let query = Query::EventsOf { customer: customer.clone() };
     blocking(move || {
-        let events: Vec<BillingEvent> = partitions.ask_all(&query)?;
-        let statement = Statement::new(&customer, period, &events);
+        let events: Vec<BillingEvent> = partitions.ask_all(&Query::EventsOf { customer: customer.clone() })?;
+        let mut statement = Statement::new(&customer, period, &events);
+        // A worker of an earlier version does not know this query. The statement's completeness then stays unknown.
+        if let Ok(held) = partitions.ask_all(&Query::HeldLinesOf { customer: customer.clone() }) {
+            statement = statement.with_held(held);
+        }
         if statement.is_empty() {
             return Err(Refusal::not_found(format!("nothing is billed to {} for {period}", quoted(&customer))));
         }

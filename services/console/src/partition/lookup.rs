@@ -7,6 +7,7 @@ use crate::shapes::point::{Hold, PointDetails, PointStatus};
 use meterflow_engine::{Engine, StoreError};
 use meterflow_model::events::{BillingEvent, Measurement};
 use meterflow_model::{Month, Period, Time};
+use meterflow_statement::HeldLine;
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -147,4 +148,13 @@ pub fn events_of(engine: &Engine, customer: &str) -> Result<Vec<BillingEvent>, S
         events.extend(at_point.into_iter().filter(|event| event.customer == customer));
     }
     Ok(events)
+}
+
+/// What the customer's statements lack, at any point of this partition.
+pub fn held_lines_of(engine: &Engine, customer: &str) -> Result<Vec<HeldLine>, StoreError> {
+    let mut held = Vec::new();
+    for point in engine.points_of_customer(customer)? {
+        held.extend(engine.held_lines(&point, customer)?);
+    }
+    Ok(held)
 }

@@ -20,6 +20,7 @@ pub enum Query {
     Curve { point: String, channel: String, month: Month },
     Lines { point: String, period: Option<Period>, after: String, limit: usize },
     EventsOf { customer: String },
+    HeldLinesOf { customer: String },
 }
 
 impl Query {
@@ -39,6 +40,7 @@ impl Query {
                 lookup::lines(engine, point, &filter, *limit, now)?.into_json()
             }
             Self::EventsOf { customer } => Answer::Found(lookup::events_of(engine, customer)?).into_json(),
+            Self::HeldLinesOf { customer } => Answer::Found(lookup::held_lines_of(engine, customer)?).into_json(),
         })
     }
 }

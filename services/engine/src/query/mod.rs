@@ -4,12 +4,14 @@
 
 mod curve;
 mod export;
+mod held_lines;
 mod irregularities;
 mod profile;
 mod queries;
 mod status;
 
 pub use curve::{Agreed, Curve, JudgedWindow};
+pub use held_lines::HeldLineFinder;
 pub use irregularities::Irregularity;
 pub use profile::Profile;
 pub use status::PointStatus;

@@ -1,15 +1,16 @@
 //! Finds the point that a question is about, and gets its months ready for the answer.
 
 use super::curve::{Curve, CurveMaker};
-use super::export;
 use super::irregularities::{self, Irregularity};
 use super::profile::Profile;
+use super::{export, held_lines};
 use crate::fleet::Fleet;
 use crate::rounds::{MeteredMonths, measurements};
 use crate::storage::{Meta, State, StoreError, billing};
 use meterflow_model::events::Measurement;
 use meterflow_model::{Input, Month, Time};
 use meterflow_settlement::{Hold, PointFacts, Reference};
+use meterflow_statement::HeldLine;
 
 pub(crate) struct Queries<'a> {
     state: &'a State,
@@ -36,7 +37,16 @@ impl<'a> Queries<'a> {
 
     pub fn holds(&self, point: &str) -> Result<Vec<Hold>, StoreError> {
         let Some(settled) = billing::settled_periods(self.state, point)? else { return Ok(Vec::new()) };
-        Ok(settled.periods.into_iter().flat_map(|period| period.holds).collect())
+        Ok(settled.into_holds())
+    }
+
+    pub fn held_lines(&self, point: &str, customer: &str) -> Result<Vec<HeldLine>, StoreError> {
+        let Some(known) = self.fleet.get(point) else { return Ok(Vec::new()) };
+        if known.settled().held_lines == 0 {
+            return Ok(Vec::new());
+        }
+        let facts = known.load_facts(self.state)?;
+        Ok(held_lines::at_point(point, &self.holds(point)?, &facts, customer, self.meta.closed_until()))
     }
 
     pub fn profile(&self, point: &str) -> Result<Option<Profile>, StoreError> {

@@ -31,7 +31,9 @@ impl<'a> Placer<'a> {
                 && month >= first_open
             {
                 let events = billing::events_of_period(state, site.point, known.period)?;
-                last_billed.extend(events.into_iter().map(|event| (event.customer, month)));
+                // The fine for unauthorised offtake goes by the calendar, so it can come before its customer's month closes.
+                let billed = events.into_iter().filter(|event| event.kind != LineKind::Penalty);
+                last_billed.extend(billed.map(|event| (event.customer, month)));
             }
         }
         Ok(Self { months, issued_until, last_billed })
@@ -41,7 +43,7 @@ impl<'a> Placer<'a> {
     pub fn place(&self, line: &Line, previous: Option<&BillingEvent>) -> Placement {
         // It changes no total, so it can be on its own month however late it comes.
         if line.code == DISPUTE_PROVISIONAL {
-            return Placement { month: line.statement_month, moved_from: None };
+            return Placement { month: line.statement_month, corrects: None, moved_from: None };
         }
         let first_open = self.first_open(&line.customer);
         let month = line.statement_month.max(first_open);
@@ -50,7 +52,8 @@ impl<'a> Placer<'a> {
             LineKind::Advance => *waited_for >= first_open && *waited_for != month,
             _ => *waited_for > month,
         };
-        Placement { month, moved_from: previous.map(month_of).filter(must_move) }
+        let corrects = corrected_month(line.period, line.kind, line.statement_month, month);
+        Placement { month, corrects, moved_from: previous.map(month_of).filter(must_move) }
     }
 
     pub fn place_withdrawal(&self, previous: &BillingEvent) -> Placement {
@@ -58,7 +61,8 @@ impl<'a> Placer<'a> {
         if !previous.is_dispute_provisional() {
             month = month.max(self.first_open(&previous.customer));
         }
-        Placement { month, moved_from: None }
+        let corrects = corrected_month(previous.period, previous.kind, previous.own_month(), month);
+        Placement { month, corrects, moved_from: None }
     }
 
     fn first_open(&self, customer: &str) -> Month {
@@ -67,7 +71,13 @@ impl<'a> Placer<'a> {
     }
 }
 
+/// Only a year's line has to say so. A month's names it by its period, and an advance is set off whenever it comes.
+fn corrected_month(period: Period, kind: LineKind, own_month: Month, month: Month) -> Option<Month> {
+    let is_yearly_charge = matches!(period, Period::Year(_)) && kind != LineKind::Advance;
+    (is_yearly_charge && own_month != month).then_some(own_month)
+}
+
 /// An event that does not say is on the last month of its period, as long as that is open.
 fn month_of(event: &BillingEvent) -> Month {
-    event.statement_month().unwrap_or(event.period.days().last().month())
+    event.statement_month().unwrap_or(event.period.last_month())
 }

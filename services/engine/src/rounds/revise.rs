@@ -13,7 +13,7 @@ use crate::storage::billing::{self, SettledPeriod, SettledPeriods};
 use crate::storage::{Key, Meta, StoreError};
 use meterflow_model::events::BillingEvent;
 use meterflow_model::{Date, Period, Time};
-use meterflow_settlement::{Reference, Settlement, Site};
+use meterflow_settlement::{Hold, Reference, Settlement, Site};
 use std::collections::{BTreeMap, BTreeSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -120,7 +120,7 @@ impl<'a> Reviser<'a> {
         let reason = reasons.iter().map(Reason::to_string).collect::<Vec<_>>().join("; ");
         let event_maker = EventMaker::new(self.site, placer, self.months.calendar(), &reason, self.now);
         let events = event_maker.differences(&self.published_events(settled)?, &settlement);
-        self.store_new_customers(&events, staged)?;
+        self.store_new_customers(&events, &settlement.holds, staged)?;
         for event in events {
             let key =
                 Key::Event { point: self.months.point().id(), period: settled.period, number: settled.event_count };
@@ -156,9 +156,15 @@ impl<'a> Reviser<'a> {
         Ok(events)
     }
 
-    /// Notes each customer at the first event, so that a customer's points can be found.
-    fn store_new_customers(&self, events: &[BillingEvent], staged: &mut Staged) -> Result<(), StoreError> {
-        let customers: BTreeSet<&str> = events.iter().map(|event| event.customer.as_str()).collect();
+    /// Notes each customer at the first event or hold, so that a customer's points can be found.
+    fn store_new_customers(
+        &self,
+        events: &[BillingEvent],
+        holds: &[Hold],
+        staged: &mut Staged,
+    ) -> Result<(), StoreError> {
+        let mut customers: BTreeSet<&str> = events.iter().map(|event| event.customer.as_str()).collect();
+        customers.extend(holds.iter().flat_map(|hold| hold.customers(self.site.facts)));
         for customer in customers {
             let key = Key::Customer { customer, point: self.months.point().id() };
             if !self.months.state().contains(key)? {

@@ -17,6 +17,12 @@ pub(crate) struct SettledPeriods {
     pub periods: Vec<SettledPeriod>,
 }
 
+impl SettledPeriods {
+    pub fn into_holds(self) -> Vec<Hold> {
+        self.periods.into_iter().flat_map(|period| period.holds).collect()
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct SettledPeriod {
     #[serde(rename = "unit")]

@@ -19,7 +19,7 @@ pub(crate) fn encode_point_facts(facts: &PointFacts) -> Vec<u8> {
     lines.join("\n").into_bytes()
 }
 
-fn decode_point_facts(stored: &[u8]) -> Option<PointFacts> {
+pub(crate) fn decode_point_facts(stored: &[u8]) -> Option<PointFacts> {
     let mut facts = PointFacts::default();
     for json in std::str::from_utf8(stored).ok()?.lines() {
         facts.insert(Fact::parse(json).ok()?);

@@ -74,7 +74,7 @@ pub(crate) enum Key<'a> {
         period: Period,
         number: u32,
     },
-    /// That the customer has been billed at the point.
+    /// That the customer has been billed at the point, or has had a line held there.
     Customer {
         customer: &'a str,
         point: &'a str,

@@ -51,13 +51,22 @@ pub(crate) struct Meta {
 
 impl Meta {
     pub fn load(state: &State) -> Result<Self, StoreError> {
-        refuse_newer_format(state)?;
+        if let Some(stored) = state.get(Key::Meta)? {
+            refuse_newer_format(&stored)?;
+        }
         let stored: Option<MetaRecord> = state.get_json(Key::Meta)?;
         let mut current = stored.unwrap_or(MetaRecord::NEW);
         current.format = FORMAT;
         // Which points a sweep had visited is not stored, so one that was cut short starts again.
         current.sweep_wanted |= current.sweeping;
         Ok(Self { current, stored })
+    }
+
+    /// The close in a stored record, for a reader that has no store.
+    pub fn closed_until_in(stored: &[u8]) -> Result<Date, StoreError> {
+        refuse_newer_format(stored)?;
+        let record: MetaRecord = serde_json::from_slice(stored).map_err(|_| Key::Meta.unreadable())?;
+        Ok(record.closed_until)
     }
 
     pub fn has_changed(&self) -> bool {
@@ -188,15 +197,13 @@ impl Meta {
 }
 
 /// A newer format may have changed any other field, so the number is read by itself.
-fn refuse_newer_format(state: &State) -> Result<(), StoreError> {
+fn refuse_newer_format(stored: &[u8]) -> Result<(), StoreError> {
     #[derive(Deserialize)]
     struct FormatOnly {
         format: u32,
     }
-    match state.get_json(Key::Meta)? {
-        Some(FormatOnly { format }) if format > FORMAT => Err(StoreError::TooNew(format)),
-        _ => Ok(()),
-    }
+    let FormatOnly { format } = serde_json::from_slice(stored).map_err(|_| Key::Meta.unreadable())?;
+    if format > FORMAT { Err(StoreError::TooNew(format)) } else { Ok(()) }
 }
 
 #[cfg(test)]

@@ -16,6 +16,7 @@ mod proof;
 mod retention;
 mod revisions;
 mod schedule;
+mod statements;
 mod stored_terms;
 
 // Seeded properties. A failure names its seed.

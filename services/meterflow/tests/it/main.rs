@@ -17,6 +17,7 @@ mod raw;
 mod readers;
 mod refusals;
 mod security;
+mod statements;
 mod support;
 mod terms;
 mod topics;

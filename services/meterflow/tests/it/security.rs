@@ -256,7 +256,8 @@ fn a_month_is_billed(cluster: &Cluster) {
     let billed = net(&parse(&cluster.allows("invoicing", "events billing --format json -X debug=all", "")));
     assert_eq!(billed, net(&settle(&month, "2017-02-01")));
     assert_eq!(billed["P,C,2017-01,energy"].to_string(), "30000.00");
-    assert!(cluster.allows("invoicing", "statement --customer C --period 2017-01", "").contains("30000.00"));
+    let statement = cluster.allows("invoicing", "statement --customer C --period 2017-01", "");
+    assert!(statement.contains("30000.00") && statement.contains("It is not known whether"), "{statement}");
     assert!(cluster.allows("admin", "events rejected --format json", "").contains("a tariff is not accepted here"));
 }
 

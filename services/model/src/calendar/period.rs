@@ -18,6 +18,17 @@ impl Period {
             Self::Year(year) => Days::year(year),
         }
     }
+
+    pub fn last_month(self) -> Month {
+        match self {
+            Self::Month(month) => month,
+            Self::Year(year) => Month::new(year, 12),
+        }
+    }
+
+    pub fn has(self, month: Month) -> bool {
+        self == Self::Month(month) || self == Self::Year(month.year())
+    }
 }
 
 impl FromStr for Period {

@@ -3,12 +3,13 @@
 //! A note counts only if the whole of it has the form. Users' text is only ever a part of a note.
 
 use super::billing::{BillingEvent, LineKind};
-use crate::calendar::Month;
+use crate::calendar::{Month, Period};
 
 /// The code of what is to be paid while a month is disputed.
 pub const DISPUTE_PROVISIONAL: &str = "dispute_provisional";
 
 const ON_STATEMENT: &str = "On the statement of ";
+const CORRECTS: &str = ", as a correction of ";
 const MOVED_FROM: &str = ", with what was waiting for that of ";
 const FREE_OF_VAT: &str = "The terms put no VAT on this line.";
 
@@ -16,25 +17,34 @@ const FREE_OF_VAT: &str = "The terms put no VAT on this line.";
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Placement {
     pub month: Month,
+    /// For a late revision of a year's line, the month whose statement would have carried it.
+    pub corrects: Option<Month>,
     /// The line's earlier revisions that were waiting for this open month go to `month` too.
     pub moved_from: Option<Month>,
 }
 
 impl Placement {
     fn note(self) -> String {
-        match self.moved_from {
-            Some(from) => format!("{ON_STATEMENT}{}{MOVED_FROM}{from}.", self.month),
-            None => format!("{ON_STATEMENT}{}.", self.month),
-        }
+        let part = |words: &str, month: Option<Month>| month.map_or(String::new(), |month| format!("{words}{month}"));
+        format!("{ON_STATEMENT}{}{}{}.", self.month, part(CORRECTS, self.corrects), part(MOVED_FROM, self.moved_from))
     }
 
     fn from_note(note: &str) -> Option<Self> {
-        let months = note.strip_prefix(ON_STATEMENT)?.strip_suffix('.')?;
-        Some(match months.split_once(MOVED_FROM) {
-            Some((month, from)) => Self { month: month.parse().ok()?, moved_from: Some(from.parse().ok()?) },
-            None => Self { month: months.parse().ok()?, moved_from: None },
-        })
+        let rest = note.strip_prefix(ON_STATEMENT)?.strip_suffix('.')?;
+        let (rest, moved_from) = split_off_month(rest, MOVED_FROM);
+        let (rest, corrects) = split_off_month(rest, CORRECTS);
+        Some(Self { month: rest.parse().ok()?, corrects, moved_from })
     }
+}
+
+/// Takes these words and a month off the end of a text, if it ends so.
+fn split_off_month<'a>(text: &'a str, words: &str) -> (&'a str, Option<Month>) {
+    if let Some((rest, month)) = text.rsplit_once(words)
+        && let Ok(month) = month.parse()
+    {
+        return (rest, Some(month));
+    }
+    (text, None)
 }
 
 impl BillingEvent {
@@ -52,6 +62,14 @@ impl BillingEvent {
     /// The month whose statement carries this revision, unless a later one moves it.
     pub fn statement_month(&self) -> Option<Month> {
         self.placement().map(|placement| placement.month)
+    }
+
+    /// The month whose statement has this revision, unless it came late.
+    pub fn own_month(&self) -> Month {
+        match (self.period, self.placement()) {
+            (Period::Year(_), Some(placement)) => placement.corrects.unwrap_or(placement.month),
+            _ => self.period.last_month(),
+        }
     }
 
     /// Says that no rate is lacking, unless the kind does.
@@ -80,13 +98,15 @@ mod tests {
 
     #[test]
     fn the_published_forms_stay() {
-        let month = Month::new(2017, 3);
+        let march = Placement { month: Month::new(2017, 3), corrects: None, moved_from: None };
+        let late = Placement { corrects: Some(Month::new(2017, 1)), ..march };
+        let moved = Placement { moved_from: Some(Month::new(2017, 12)), ..march };
         let forms = [
-            (None, "On the statement of 2017-03."),
-            (Some(Month::new(2017, 12)), "On the statement of 2017-03, with what was waiting for that of 2017-12."),
+            (march, "On the statement of 2017-03."),
+            (late, "On the statement of 2017-03, as a correction of 2017-01."),
+            (moved, "On the statement of 2017-03, with what was waiting for that of 2017-12."),
         ];
-        for (moved_from, note) in forms {
-            let placement = Placement { month, moved_from };
+        for (placement, note) in forms {
             assert_eq!(placement.note(), note);
             assert_eq!(Placement::from_note(note), Some(placement));
         }

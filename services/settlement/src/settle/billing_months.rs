@@ -1,8 +1,8 @@
 //! A customer's months at a point, as far as statements need them. They need not start on the 1st.
 
-use crate::facts::{PointFacts, month_shift_days};
+use crate::facts::{PointFacts, billing_month, month_shift_days};
 use meterflow_model::contract::Contract;
-use meterflow_model::{Date, Days, Month};
+use meterflow_model::{Date, Days, Month, Period};
 
 pub struct BillingMonths<'a> {
     /// Each with the days on which it binds, oldest first.
@@ -30,10 +30,37 @@ impl<'a> BillingMonths<'a> {
         months.min().unwrap_or(closed_until.month())
     }
 
+    /// The contracts that have days in a period. Failing any, the one before, whose customer may still answer for it.
+    pub(super) fn contracts_in(&self, period: Period) -> Vec<&'a Contract> {
+        let mut within = Vec::new();
+        let mut before = None;
+        for &(contract, days) in &self.contracts {
+            if months_within(period, contract, days).next().is_some() {
+                within.push(contract);
+            } else if days.from < period.days().from && contract.left_without_notice == Some(true) {
+                before = Some(contract);
+            }
+        }
+        if within.is_empty() { Vec::from_iter(before) } else { within }
+    }
+
+    /// The customer's months of a period, in order, once for each of their contracts.
+    pub(super) fn supplied_in(&self, period: Period, customer: &str) -> Vec<(Month, &'a Contract)> {
+        let mut supplied = Vec::new();
+        for (contract, days) in self.contracts_of(customer) {
+            supplied.extend(months_within(period, contract, days).map(|month| (month, contract)));
+        }
+        supplied
+    }
+
     fn contracts_of(&self, customer: &str) -> impl DoubleEndedIterator<Item = (&'a Contract, Days)> {
         let contracts = self.contracts.iter().copied();
         contracts.filter(move |(contract, _)| contract.customers().any(|known| **known == *customer))
     }
+}
+
+fn months_within(period: Period, contract: &Contract, days: Days) -> impl Iterator<Item = Month> {
+    period.days().months().filter(move |month| billing_month(contract, *month).within(days).is_some())
 }
 
 /// The contract's month that has this day.

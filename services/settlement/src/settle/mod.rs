@@ -5,6 +5,7 @@
 
 mod billing_months;
 mod doubt;
+mod held_lines;
 mod no_contract;
 mod period;
 mod periods;

@@ -1,6 +1,6 @@
 //! A statement as one CSV, whose first column tells its sections apart.
 
-use super::sections::{Sum, sums};
+use super::sections::{Sum, caveat, full_reason, held_charges, sums};
 use crate::output::{cell, write_csv_row};
 use meterflow_statement::Statement;
 use serde_json::{Value, json};
@@ -29,11 +29,22 @@ pub fn write(out: &mut impl Write, statement: &Statement) -> Result<()> {
         ("correction", &statement.corrections),
         ("advance", &statement.advances),
         ("later_correction", &statement.later_corrections),
+        ("dispute", &statement.disputes),
     ];
     for (section, entries) in lists {
         for entry in entries {
-            write_row(out, section, serde_json::to_value(entry)?)?;
+            let mut fields = serde_json::to_value(entry)?;
+            fields["reason"] = full_reason(entry).into();
+            write_row(out, section, fields)?;
         }
+    }
+    for line in &statement.held {
+        let fields =
+            json!({"point": line.point, "period": line.period, "code": held_charges(line), "reason": line.missing});
+        write_row(out, "held", fields)?;
+    }
+    if let Some(caveat) = caveat(statement) {
+        write_row(out, "note", json!({"reason": caveat}))?;
     }
     for Sum { what, amount, currency } in sums(statement) {
         write_row(out, "total", json!({"code": what, "amount": amount, "currency": currency}))?;
@@ -41,7 +52,7 @@ pub fn write(out: &mut impl Write, statement: &Statement) -> Result<()> {
     for payment in &statement.payments {
         let fields =
             json!({"code": payment.what, "amount": payment.amount, "currency": payment.currency, "due": payment.due});
-        write_row(out, "payment", fields)?;
+        write_row(out, if payment.deferred { "deferred" } else { "payment" }, fields)?;
     }
     for used in &statement.readings {
         let reading = &used.reading;

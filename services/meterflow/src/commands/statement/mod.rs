@@ -12,7 +12,7 @@ use meterflow_model::invalid::unknown;
 use meterflow_model::{Period, words};
 use meterflow_statement::Statement;
 use meterflow_text::write_paragraph;
-use sections::{sections, title};
+use sections::{caveat, sections, title};
 use std::collections::BTreeSet;
 use std::io::Write;
 
@@ -42,16 +42,20 @@ pub struct Args {
 pub fn run(args: Args) -> Result<Ending> {
     let Args { customer, period, format, source } = args;
     let mut customers = BTreeSet::new();
-    let found = source.or_until(period.days().to).find(|event| {
+    let found = source.find_for_statement(period, |event| {
         customers.insert(event.customer.clone());
         event.customer == customer
     })?;
+    let held = found.held_lines(&customer)?;
     ensure!(
-        !found.events.is_empty(),
+        !found.events.is_empty() || held.as_ref().is_some_and(|held| !held.is_empty()),
         "nothing is billed to this {}",
         unknown("customer", &customer, customers.iter().map(String::as_str))
     );
-    let statement = Statement::new(&customer, period, &found.events);
+    let mut statement = Statement::new(&customer, period, &found.events);
+    if let Some(held) = held {
+        statement = statement.with_held(held);
+    }
     ensure!(!statement.is_empty(), "nothing is billed to {customer} for {period}; is the period closed?");
 
     let out = &mut stdout();
@@ -67,6 +71,9 @@ pub fn run(args: Args) -> Result<Ending> {
 
 fn write_tables(out: &mut impl Write, statement: &Statement) -> std::io::Result<()> {
     write_paragraph(out, "", &title(statement))?;
+    if let Some(caveat) = caveat(statement) {
+        write_paragraph(out, "", caveat)?;
+    }
     for mut section in sections(statement) {
         writeln!(out, "\n{}", section.heading)?;
         section.table.write(out, "  ")?;
