@@ -31,7 +31,7 @@ impl<'a> Placer<'a> {
                 && month >= first_open
             {
                 let events = billing::events_of_period(state, site.point, known.period)?;
-                // The fine for unauthorised offtake goes by the calendar, so it can come before its customer's month closes.
+                // The fine for unauthorised offtake goes by the calendar, and may come while the month is open.
                 let billed = events.into_iter().filter(|event| event.kind != LineKind::Penalty);
                 last_billed.extend(billed.map(|event| (event.customer, month)));
             }

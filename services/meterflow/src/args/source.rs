@@ -22,7 +22,7 @@ pub struct SourceArgs {
     /// With files: close every period that ends by this date
     #[arg(long, value_name = "DATE")]
     until: Option<Date>,
-    /// A folder that `settle --state` wrote, which files do not change. With neither this nor files, the billing topic is read
+    /// A folder that `settle --state` wrote; it is only read. With neither this nor files, the billing topic is read
     #[arg(long, value_name = "DIR")]
     state: Option<PathBuf>,
     #[command(flatten)]
