@@ -16,6 +16,7 @@ mod proof;
 mod retention;
 mod revisions;
 mod schedule;
+mod set_offs;
 mod statements;
 mod stored_terms;
 
