@@ -4,25 +4,46 @@ use meterflow_model::events::BillingEvent;
 use meterflow_model::{Exact, Money};
 use std::collections::BTreeMap;
 
-/// Panics unless each input follows from its formula, and the amount from the inputs.
+/// Panics unless the amount follows from the exact inputs, and from their `value`s alone.
 pub fn recompute(event: &BillingEvent) {
     let BillingEvent { id, explanation, amount, .. } = event;
     let mut known = BTreeMap::new();
+    let mut rows = Vec::new();
     for input in &explanation.inputs {
-        let value: Exact = match &input.exact {
-            Some(exact) => exact.parse().unwrap(),
-            None => input.value.into(),
-        };
-        assert_eq!(value.shown(), input.value, "{id}: {}", input.name);
+        let shown = Exact::from(input.value);
+        let value = input.exact.as_ref().map_or(shown.clone(), |exact| exact.parse().unwrap());
+        assert!((&value - &shown).abs() < Exact::ratio(1, 1_000_000_000), "{id}: {}", input.name);
         if let Some(formula) = &input.formula {
             assert_eq!(evaluate(formula, &known), value, "{id}: {} = {formula}", input.name);
         }
         let earlier = known.insert(input.name.as_str(), value);
         assert!(earlier.is_none(), "{id}: {} is given twice", input.name);
+        rows.push(Row { name: &input.name, value: shown, formula: input.formula.as_deref() });
     }
     assert_eq!(Money::rounded(&evaluate(&explanation.formula, &known)), Some(*amount), "{id}");
+    assert_rows_give(*amount, &explanation.formula, &rows, id);
     assert!(!explanation.terms.is_empty(), "{id}");
     assert!(!explanation.clause.is_empty(), "{id}");
+}
+
+/// An input as it is shown.
+pub struct Row<'a> {
+    pub name: &'a str,
+    pub value: Exact,
+    pub formula: Option<&'a str>,
+}
+
+/// Both for a reader who takes each value as it stands, and for one who works out each that has a formula.
+pub fn assert_rows_give(amount: Money, formula: &str, rows: &[Row<'_>], context: &str) {
+    let mut as_shown = BTreeMap::new();
+    let mut worked_out = BTreeMap::new();
+    for row in rows {
+        let value = row.formula.map_or(row.value.clone(), |formula| evaluate(formula, &worked_out));
+        worked_out.insert(row.name, value);
+        as_shown.insert(row.name, row.value.clone());
+    }
+    assert_eq!(Money::rounded(&evaluate(formula, &as_shown)), Some(amount), "as shown: {context}");
+    assert_eq!(Money::rounded(&evaluate(formula, &worked_out)), Some(amount), "worked out: {context}");
 }
 
 fn evaluate(formula: &str, known: &BTreeMap<&str, Exact>) -> Exact {

@@ -37,8 +37,11 @@ pub(super) enum Step {
     Operation(Calc, Operator, Calc),
     Sum(Vec<Calc>),
     Negated(Calc),
-    /// A function such as `min`, with its arguments.
-    Call(&'static str, Vec<Calc>),
+    Least(Calc, Calc),
+    Greatest(Calc, Calc),
+    /// To so many decimals.
+    Rounded(Calc, Rounding, u32),
+    Logarithm(Calc),
     Remarked(Calc, Remark),
 }
 
@@ -48,6 +51,33 @@ pub(super) enum Operator {
     Sub,
     Mul,
     Div,
+}
+
+impl Operator {
+    /// `None` for a division by zero.
+    pub fn apply(self, left: &Exact, right: &Exact) -> Option<Exact> {
+        match self {
+            Self::Add => Some(left + right),
+            Self::Sub => Some(left - right),
+            Self::Mul => Some(left * right),
+            Self::Div => left.checked_div(right),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Rounding {
+    HalfAwayFromZero,
+    TowardsZero,
+}
+
+impl Rounding {
+    pub fn apply(self, value: &Exact, decimals: u32) -> Exact {
+        match self {
+            Self::HalfAwayFromZero => value.round(decimals),
+            Self::TowardsZero => value.trunc(decimals),
+        }
+    }
 }
 
 /// What an explanation says beside its formula. A remark changes no value.
@@ -165,37 +195,36 @@ impl Calc {
     }
 
     pub fn at_most(&self, limit: impl Into<Calc>) -> Self {
-        self.call("min", limit.into(), |a, b| a.min(b).clone())
+        let limit = limit.into();
+        let least = self.value().min(limit.value()).clone();
+        Self::new(Some(least), &[self, &limit], Step::Least(self.clone(), limit.clone()))
     }
 
     pub fn at_least(&self, limit: impl Into<Calc>) -> Self {
-        self.call("max", limit.into(), |a, b| a.max(b).clone())
+        let limit = limit.into();
+        let greatest = self.value().max(limit.value()).clone();
+        Self::new(Some(greatest), &[self, &limit], Step::Greatest(self.clone(), limit.clone()))
     }
 
     pub fn round(&self, decimals: u32) -> Self {
-        self.call("round", i64::from(decimals).into(), |value, _| value.round(decimals))
+        self.rounded(Rounding::HalfAwayFromZero, decimals)
     }
 
     pub fn trunc(&self, decimals: u32) -> Self {
-        self.call("trunc", i64::from(decimals).into(), |value, _| value.trunc(decimals))
+        self.rounded(Rounding::TowardsZero, decimals)
     }
 
     pub fn ln(&self) -> Self {
-        Self::new(self.value().ln(), &[self], Step::Call("ln", vec![self.clone()]))
+        Self::new(self.value().ln(), &[self], Step::Logarithm(self.clone()))
     }
 
-    fn call(&self, name: &'static str, second: Calc, apply: impl Fn(&Exact, &Exact) -> Exact) -> Self {
-        let value = apply(self.value(), second.value());
-        Self::new(Some(value), &[self, &second], Step::Call(name, vec![self.clone(), second.clone()]))
+    fn rounded(&self, rounding: Rounding, decimals: u32) -> Self {
+        let value = rounding.apply(self.value(), decimals);
+        Self::new(Some(value), &[self], Step::Rounded(self.clone(), rounding, decimals))
     }
 
     fn operate(&self, operator: Operator, right: &Calc) -> Self {
-        let value = match operator {
-            Operator::Add => Some(self.value() + right.value()),
-            Operator::Sub => Some(self.value() - right.value()),
-            Operator::Mul => Some(self.value() * right.value()),
-            Operator::Div => self.value().checked_div(right.value()),
-        };
+        let value = operator.apply(self.value(), right.value());
         Self::new(value, &[self, right], Step::Operation(self.clone(), operator, right.clone()))
     }
 }
