@@ -174,7 +174,7 @@ def test_lines_show_their_working_and_their_revisions(tab, server):
     energy, substitute = line(page, "Energy"), line(page, "Substitute")
     expect(energy.locator(".formula").first).to_be_visible()
     expect(energy.locator(".formula").first).to_have_text("measured × energy_gj")
-    for text in ("167 484.38 CZK", "veolia-2016, clause", "2017-02-01 00:00 +01:00", "Interpolated"):
+    for text in ("167 484.38 CZK", "veolia-2016, clause", "2017-02-01 00:00 +01:00", "Interpolated", "rounded to 0.01"):
         expect(energy).to_contain_text(text)
     expect(substitute.locator("summary").first).to_contain_text("Withdrawn")
     revisions = substitute.locator(".part", has_text="Revisions").locator("tbody tr")

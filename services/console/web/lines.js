@@ -60,6 +60,26 @@ const remarks = (title, texts) =>
     ),
   );
 
+/** A longer fraction helps no reader, and the decimals are enough. */
+const LONGEST_FRACTION = 16;
+
+const FUNCTIONS = {
+  "round(": "`round(x, n)` does the same to n decimals.",
+  "trunc(": "`trunc(x, n)` cuts x off after n decimals.",
+  "ln(": "`ln` is the natural logarithm.",
+};
+
+/** @param {Explanation} why */
+function howToCalculate(why) {
+  const formulas = [why.formula, ...why.inputs.map((input) => input.formula)].join(" ");
+  const used = Object.entries(FUNCTIONS).filter(([call]) => formulas.includes(call));
+  const meanings = used.map(([, meaning]) => meaning);
+  return ["The result is rounded to 0.01, and a half goes away from zero.", ...meanings].join(" ");
+}
+
+/** @param {string} fraction */
+const roundedFrom = (fraction) => (fraction.length > LONGEST_FRACTION ? " (rounded)" : ` (exactly ${fraction})`);
+
 /** @param {Explanation} why @param {Clock} clock */
 function working(why, clock) {
   const inputs = why.inputs.map((input) => [
@@ -71,7 +91,7 @@ function working(why, clock) {
       {},
       input.formula && el("code", "derived", `= ${input.formula}`),
       prose(input.about),
-      input.exact && el("span", "muted", ` (exactly ${input.exact})`),
+      input.exact && el("span", "muted", roundedFrom(input.exact)),
     ),
   ]);
   const readings = why.readings.map(({ time, channel, meter, field, value, unit }) => [
@@ -83,7 +103,8 @@ function working(why, clock) {
   ]);
   return [
     why.clause && part("Clause", `${why.terms}, clause ${why.clause}`),
-    !["", "0"].includes(why.formula) && part("Formula", el("code", "formula", why.formula)),
+    !["", "0"].includes(why.formula) &&
+      part("Formula", el("code", "formula", why.formula), el("div", "muted", prose(howToCalculate(why)))),
     inputs.length > 0 && part("Inputs", el("div", "inputs", table(["Name", ">Value", "Unit", "What it is"], inputs))),
     readings.length > 0 && part("Readings used", table(["Time", "Channel", "Meter", "Field", ">Value"], readings)),
     remarks("Decisions", why.decisions),
@@ -91,14 +112,27 @@ function working(why, clock) {
   ];
 }
 
+/** @param {Revision} revision */
+const vatRate = ({ vat_percent }) => (vat_percent ? `${vat_percent}\u00a0%` : "none");
+
+/** The amount may stay, so this says what else changed. @param {Revision} now @param {Revision} [before] */
+function reasonOf(now, before) {
+  const sentences = [sentence(now.reason)];
+  if (!before || isZero(now.amount)) return sentences[0];
+  if (now.vat_percent !== before.vat_percent) sentences.push(`VAT from ${vatRate(before)} to ${vatRate(now)}`);
+  if (now.provisional && !before.provisional) sentences.push("Now provisional");
+  if (before.provisional && !now.provisional) sentences.push("No longer provisional");
+  return sentences.join(". ");
+}
+
 /** @param {Revision[]} revisions @param {Clock} clock */
 function history(revisions, clock) {
-  const rows = revisions.map(({ revision, issued_at, reason, due, delta, amount }) => [
+  const rows = revisions.map(({ revision, issued_at, due, delta, amount }, index) => [
     String(revision),
     el("span", "unit", clock.long(issued_at)),
-    sentence(reason),
+    prose(reasonOf(revisions[index], revisions[index - 1])),
     el("span", "unit", due ?? "–"),
-    (delta.startsWith("-") ? "" : "+") + exact(delta),
+    (delta.startsWith("-") || isZero(delta) ? "" : "+") + exact(delta),
     exact(amount),
   ]);
   const earlier = revisions.slice(0, -1).map(({ revision, amount, currency, explanation }) => {
@@ -124,6 +158,8 @@ function entry(line, clock, shared) {
   const withdrawn = isZero(now.amount);
   const unusual = ["substitute", "overrun", "penalty"].includes(now.kind);
   const vat = now.kind === "advance" ? "VAT included" : now.vat_percent && `VAT of ${now.vat_percent} % comes on top`;
+  // What is paid during a dispute has the kind of an advance, and is none.
+  const showsKind = !["charge", now.code].includes(now.kind) && now.code !== "dispute_provisional";
   const summary = el(
     "summary",
     {},
@@ -131,7 +167,7 @@ function entry(line, clock, shared) {
       "span",
       "badges",
       el("strong", {}, [worded(now.code), ...qualifiers(line), ...(shared ? [now.customer] : [])].join(" · ")),
-      !withdrawn && !["charge", now.code].includes(now.kind) && badge(unusual ? "warn" : "plain", worded(now.kind)),
+      !withdrawn && showsKind && badge(unusual ? "warn" : "plain", worded(now.kind)),
       !withdrawn && now.provisional && badge("warn", "Provisional"),
       withdrawn ? badge("plain", "Withdrawn") : now.revision > 1 && badge("plain", `Revision ${now.revision}`),
     ),

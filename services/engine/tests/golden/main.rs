@@ -4,6 +4,7 @@
 #[path = "../it/calculator.rs"]
 mod calculator;
 mod case;
+mod printed;
 
 use case::{Case, Step, all_cases, net};
 use libtest_mimic::{Arguments, Trial};
@@ -39,6 +40,7 @@ fn check(case: &Case) {
     }
     for event in &events {
         calculator::recompute(event);
+        printed::recompute(event);
     }
 }
 

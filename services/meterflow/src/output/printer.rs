@@ -2,11 +2,14 @@
 
 use super::columns::Columns;
 use super::csv::write_csv_row;
-use super::terminal::stdout;
+use super::terminal::{note, stdout};
 use meterflow_model::words;
-use meterflow_text::{Table, for_the_eye};
+use meterflow_text::{Factors, Table, for_the_eye, multiplies_out};
 use serde_json::Value;
 use std::io::{BufWriter, Result, Stdout, Write};
+use std::str::FromStr;
+
+const MORE_STEPS: &str = "where an amount is not quantity × unit_price, `meterflow explain` shows its further steps";
 
 words! { Format { Table = "table", Json = "json", Csv = "csv" } }
 words! { TextOrJson { Text = "text", Json = "json" } }
@@ -17,6 +20,8 @@ pub struct Printer {
     columns: Vec<&'static str>,
     /// A table's rows wait here until `flush`, so that its columns fit them all.
     table: Table,
+    /// One of those rows has an amount that its quantity and price alone do not give.
+    has_more_steps: bool,
     count: usize,
 }
 
@@ -28,7 +33,7 @@ impl Printer {
             names.extend(columns.csv_only);
             write_csv_row(&mut out, &names)?;
         }
-        Ok(Self { out, format, table: Table::new(&names), columns: names, count: 0 })
+        Ok(Self { out, format, table: Table::new(&names), columns: names, has_more_steps: false, count: 0 })
     }
 
     /// How many events it has been given.
@@ -50,6 +55,7 @@ impl Printer {
             Format::Table => {
                 let event = serde_json::to_value(event)?;
                 self.table.row(self.columns.iter().map(|column| table_cell(&event, column)));
+                self.has_more_steps |= has_more_steps(&event);
                 Ok(())
             }
         }
@@ -59,17 +65,34 @@ impl Printer {
         if self.format == Format::Table && self.count > 0 {
             self.table.write(&mut self.out, "")?;
         }
-        self.out.flush()
+        self.out.flush()?;
+        if std::mem::take(&mut self.has_more_steps) {
+            note(MORE_STEPS);
+        }
+        Ok(())
     }
 }
 
 fn table_cell(event: &Value, column: &str) -> String {
-    let value = match event.get("decoded") {
+    let factors = || Factors::of(number(event, "quantity"), number(event, "unit_price"));
+    match (column, event.get("decoded")) {
+        ("quantity", _) => factors().quantity,
+        ("unit_price", _) => factors().unit_price,
         // Nobody can read a rejected record's Avro as hex.
-        Some(decoded) if column == "original" => decoded,
-        _ => &event[column],
-    };
-    for_the_eye(column, cell(value))
+        ("original", Some(decoded)) => for_the_eye(column, cell(decoded)),
+        _ => for_the_eye(column, cell(&event[column])),
+    }
+}
+
+fn has_more_steps(event: &Value) -> bool {
+    match (number(event, "quantity"), number(event, "unit_price"), number(event, "amount")) {
+        (Some(quantity), Some(unit_price), Some(amount)) => !multiplies_out(quantity, unit_price, amount),
+        _ => false,
+    }
+}
+
+fn number<N: FromStr>(event: &Value, field: &str) -> Option<N> {
+    cell(event.get(field)?).parse().ok()
 }
 
 pub fn cell(value: &Value) -> String {

@@ -69,6 +69,27 @@ fn explain_finds_a_line_in_a_state_by_its_parts() {
 }
 
 #[test]
+fn explain_says_what_a_revision_with_a_delta_of_zero_changed() {
+    let state = tempfile::tempdir().unwrap();
+    for input in [january("P"), TARIFF.replace(r#""vat_percent":15"#, r#""vat_percent":21,"revision":1"#)] {
+        succeeded(feed(meterflow().args(["settle", "-", "--until", "2017-02-01", "--state"]).arg(state.path()), input));
+    }
+    let shown = run(meterflow().args(["explain", "P/2017-01/energy", "--state"]).arg(state.path()));
+    assert!(shown.contains("Rev. 2:   30000.00 (0.00, VAT from 15 % to 21 %)"), "{shown}");
+}
+
+#[test]
+fn a_table_multiplies_out_or_says_that_it_does_not() {
+    let input = january("P").replace(r#""energy":110"#, r#""energy":110.00044"#);
+    let output = feed(meterflow().args(["settle", "-", "--until", "2017-02-01"]), input);
+    // 100.00044 × 300 = 30,000.13. With 100.0004 it would be 30,000.12.
+    let shown = text(&output.stdout);
+    assert!(shown.contains("100.00044  GJ        300.00  30000.13"), "{shown}");
+    // The standing charge is a month's part of 400 × 960.
+    assert!(text(&output.stderr).contains("not quantity × unit_price"));
+}
+
+#[test]
 fn a_formula_in_a_name_stays_text_in_csv() {
     let shown =
         succeeded(feed(meterflow().args(["settle", "-", "--until", "2017-02-01", "--format", "csv"]), january("=1+1")));

@@ -3,7 +3,7 @@
 use super::year::{SCHOOL, YEAR};
 use meterflow_model::events::{BillingEvent, LineKind};
 use meterflow_model::{Money, Month, Period};
-use meterflow_text::{Table, for_the_eye, or_blank, write_explanation};
+use meterflow_text::{Factors, Table, or_blank, write_explanation};
 use std::collections::BTreeMap;
 use std::io::{Result, Write};
 
@@ -46,7 +46,7 @@ fn schools_january(events: &[BillingEvent]) -> Table {
         table.row([
             &event.code,
             &event.revision.to_string(),
-            &for_the_eye("quantity", or_blank(event.quantity)),
+            &Factors::of(event.quantity, event.unit_price).quantity,
             &or_blank(event.unit.as_ref()),
             &event.amount.to_string(),
             &event.delta.to_string(),
