@@ -2,6 +2,8 @@
 
 use crate::raw::WAIT;
 use crate::support::*;
+use meterflow_model::Fixed;
+use meterflow_model::events::BillingEvent;
 use meterflow_worker::topics::Topic;
 use rdkafka::producer::{BaseProducer, Producer};
 
@@ -159,6 +161,31 @@ fn the_audit_finds_a_line_that_was_published_twice_or_wrongly() {
         output.status.code() == Some(3) && found.contains("missing or repeated") && found.contains("amounts differ"),
         "{found}"
     );
+}
+
+#[test]
+fn the_audit_takes_a_delta_of_zero_and_finds_a_wrong_rate_or_mark() {
+    let installation = Installation::new(1);
+    let _worker = installation.worker("state", &[]);
+    installation.publish(january("P"));
+    installation.close("2017-02-01");
+    installation.publish(TARIFF.replace(r#""vat_percent":15"#, r#""vat_percent":21,"revision":1"#));
+    installation.close("2017-02-01");
+    let [_, _, mut energy, mut standing] = <[_; 4]>::try_from(installation.billing()).unwrap();
+    assert!(energy.delta.is_zero() && standing.delta.is_zero());
+    assert_ends(&mut installation.command(&["audit"]), 0, "lines: 2, different: 0");
+
+    let forge = |event: &mut BillingEvent| {
+        event.revision += 1;
+        let record = serde_json::to_vec(event).unwrap();
+        installation.send_raw(&installation.client(&[]), "billing", [(None, Some(&record[..]))]);
+    };
+    energy.vat_percent = Some(Fixed::whole(15));
+    forge(&mut energy);
+    assert_ends(&mut installation.command(&["audit"]), 3, "the VAT rates differ: 15 % published, 21 % afresh");
+    standing.provisional = true;
+    forge(&mut standing);
+    assert_ends(&mut installation.command(&["audit"]), 3, "`provisional` differs: true published, false afresh");
 }
 
 #[test]

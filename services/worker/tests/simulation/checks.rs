@@ -3,12 +3,27 @@
 use crate::broker::{Broker, Visibility};
 use crate::disk::Disk;
 use meterflow_engine::Store;
-use meterflow_model::Money;
+use meterflow_model::events::BillingEvent;
+use meterflow_model::{Fixed, Money};
 use meterflow_worker::topics::{Offset, Topic};
 use std::collections::BTreeMap;
 
 /// By line.
-pub type Amounts = BTreeMap<String, Money>;
+pub type Amounts = BTreeMap<String, Booked>;
+
+/// An amount with its VAT rate and its mark. A change of any of them is a revision.
+#[derive(Debug, Default, PartialEq)]
+pub struct Booked {
+    amount: Money,
+    vat_percent: Option<Fixed>,
+    provisional: bool,
+}
+
+impl Booked {
+    pub fn of(event: &BillingEvent) -> Self {
+        Self { amount: event.amount, vat_percent: event.vat_percent, provisional: event.provisional }
+    }
+}
 
 #[derive(Debug, thiserror::Error)]
 pub enum Violation {
@@ -35,19 +50,19 @@ pub fn store_does_not_lead(disk: &Disk, broker: &mut Broker, partition: i32) -> 
     }
 }
 
-/// Each line's revisions must run 1, 2, 3, each delta must fit, and the last must have the right amount.
+/// Each line's revisions must run 1, 2, 3, each delta must fit, and the last must book what is right.
 pub fn billing_is_right(broker: &Broker, right: &Amounts) -> Result<(), Violation> {
     let mut revisions = BTreeMap::new();
     let mut amounts = Amounts::new();
     for event in broker.billed() {
         // Before its first event, a line is at revision 0 with no amount.
         let revision_before = revisions.insert(event.line.clone(), event.revision).unwrap_or_default();
-        let amount_before = amounts.insert(event.line.clone(), event.amount).unwrap_or_default();
+        let amount_before = amounts.insert(event.line.clone(), Booked::of(&event)).unwrap_or_default().amount;
         if event.revision != revision_before + 1 || event.amount != amount_before + event.delta {
             return Err(Violation::WrongOutput(format!("revision: {} follows revision {revision_before}", event.id)));
         }
     }
-    amounts.retain(|_, amount| !amount.is_zero());
+    amounts.retain(|_, booked| !booked.amount.is_zero());
     if amounts != *right || amounts.is_empty() {
         return Err(Violation::WrongOutput(format!("amounts: {amounts:?}, not {right:?}")));
     }

@@ -1,6 +1,6 @@
 //! What is sent in one run, and the money that it must come to.
 
-use crate::checks::Amounts;
+use crate::checks::{Amounts, Booked};
 use meterflow_engine::{Engine, MemoryStore, Output, Round};
 use meterflow_model::time::DAY;
 use meterflow_model::{Input, Time};
@@ -22,7 +22,7 @@ pub fn input(json: &Value) -> Input<'static> {
 
 /// In any order: late data, repeats, corrections, withdrawals and closes.
 pub fn inputs(random: &mut ChaCha8Rng) -> Vec<Value> {
-    let mut inputs = vec![tariff(0, 300), tariff(1, 310), close("2017-02-01")];
+    let mut inputs = vec![tariff(0, 300, 21), tariff(1, 310, 21), tariff(2, 310, 15), close("2017-02-01")];
     for point in &POINTS[..random.random_range(1..=POINTS.len())] {
         inputs.push(contract(point));
         for revision in 0..random.random_range(0..3) {
@@ -51,10 +51,10 @@ pub fn close(until: &str) -> Value {
     json!({"type": "close", "until": until})
 }
 
-fn tariff(revision: i32, price: i32) -> Value {
+fn tariff(revision: i32, price: i32, vat_percent: i32) -> Value {
     json!({
         "type": "tariff", "id": "T", "from": "2017-01-01", "currency": "CZK", "revision": revision,
-        "prices": {"energy_gj": price, "capacity_kw_year": 960},
+        "vat_percent": vat_percent, "prices": {"energy_gj": price, "capacity_kw_year": 960},
     })
 }
 
@@ -94,7 +94,7 @@ pub fn right_amounts(inputs: &[Value]) -> Amounts {
     let mut amounts = Amounts::new();
     for output in engine.take_outputs() {
         if let Output::Billing(event) = output {
-            amounts.insert(event.line, event.amount);
+            amounts.insert(event.line.clone(), Booked::of(&event));
         }
     }
     amounts

@@ -1,10 +1,11 @@
 //! Each line as it was published and as it is settled afresh, and what a difference between the two means.
 
 use super::basis::Basis;
+use super::booked::{Booked, differences};
 use anyhow::Result;
 use meterflow_engine::Engine;
+use meterflow_model::Period;
 use meterflow_model::events::BillingEvent;
-use meterflow_model::{Money, Period};
 use meterflow_settlement::Hold;
 use std::collections::BTreeMap;
 
@@ -24,8 +25,9 @@ impl LineKey {
 
 #[derive(Default)]
 pub struct Line {
-    pub published: Money,
-    pub afresh: Money,
+    /// Its amount is the sum of the deltas.
+    pub published: Booked,
+    pub afresh: Booked,
     revision: i32,
     /// Some of its point's readings are in no topic and no backup, so a difference proves nothing.
     lacks_readings: bool,
@@ -48,29 +50,30 @@ pub enum Comparison {
     LacksReadings,
     /// It keeps its published amount, as the input that would revise it is incomplete.
     Held,
-    Differs(&'static str),
+    Differs(String),
 }
 
 impl Line {
     /// `afresh` is the engine that settled the input again.
     pub fn compare(&self, afresh: &Engine) -> Result<Comparison> {
         if self.is_broken {
-            return Ok(Comparison::Differs("a revision is missing or repeated"));
+            return Ok(Comparison::Differs("a revision is missing or repeated".into()));
         }
-        if self.published == self.afresh {
+        let findings = differences(self.published, self.afresh);
+        if findings.is_empty() {
             return Ok(Comparison::Agrees);
         }
         if self.lacks_readings {
             return Ok(Comparison::LacksReadings);
         }
-        let Some(about) = &self.about else { return Ok(Comparison::Differs("it was never published")) };
+        let Some(about) = &self.about else { return Ok(Comparison::Differs("it was never published".into())) };
         let covers = |hold: &Hold| {
             hold.period.days().contains(about.period.days().from) && hold.covers(&about.customer, &about.code)
         };
-        if self.afresh.is_zero() && afresh.holds(&about.point)?.iter().any(covers) {
+        if self.afresh.amount.is_zero() && afresh.holds(&about.point)?.iter().any(covers) {
             return Ok(Comparison::Held);
         }
-        Ok(Comparison::Differs("the amounts differ"))
+        Ok(Comparison::Differs(findings.join("; ")))
     }
 }
 
@@ -92,15 +95,17 @@ impl<'a> Lines<'a> {
 
     pub fn add_published(&mut self, event: BillingEvent) {
         let line = self.line_of(&event);
-        line.published = line.published + event.delta;
-        line.is_broken |= event.revision != line.revision + 1 || event.amount != line.published;
+        let sum_of_deltas = line.published.amount + event.delta;
+        line.is_broken |= event.revision != line.revision + 1 || event.amount != sum_of_deltas;
+        line.published = Booked::of(&event);
+        line.published.amount = sum_of_deltas;
         line.revision = event.revision;
         let BillingEvent { point, period, customer, code, .. } = event;
         line.about = Some(About { point, period, customer, code });
     }
 
     pub fn add_afresh(&mut self, event: &BillingEvent) {
-        self.line_of(event).afresh = event.amount;
+        self.line_of(event).afresh = Booked::of(event);
     }
 
     /// Leaves out the lines that arise only because readings are lacking, such as a substitute for them.

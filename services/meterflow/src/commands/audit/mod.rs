@@ -2,6 +2,7 @@
 //! with that.
 
 mod basis;
+mod booked;
 mod cut;
 mod lines;
 mod replay;
@@ -102,8 +103,8 @@ fn print_differences(lines: Lines<'_>, afresh: &Engine, format: Format) -> Resul
                 counts.different += 1;
                 printer.print(&json!({
                     "line": key.line,
-                    "published": line.published,
-                    "afresh": line.afresh,
+                    "published": line.published.amount,
+                    "afresh": line.afresh.amount,
                     "currency": key.currency,
                     "finding": finding,
                 }))?;
@@ -132,7 +133,7 @@ fn note_likely_cause(cluster: &Cluster) -> Result<()> {
     note(if has_lost_its_start {
         "the billing topic has lost its start, so it lacks revisions that were published; see `meterflow topics check`"
     } else {
-        "after an upgrade, `meterflow resettle` revises the amounts that differ, as far as their readings are kept"
+        "after an upgrade, `meterflow resettle` revises the lines that differ, as far as their readings are kept"
     });
     Ok(())
 }
