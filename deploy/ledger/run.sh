@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Compiles the example ledger into the cache, when it has changed, and runs it. See docs/invoicing.md.
 #
-#   run.sh sync|follow|show|send [OPTION...]   `run.sh help` lists the options
-#   run.sh lint                                compile, and run Checkstyle
+#   run.sh sync|follow|show|journal|send [OPTION...]   `run.sh help` lists the options
+#   run.sh lint                                        compile, and run Checkstyle
 # shellcheck source=deploy/scripts/common.sh
 source "$(dirname "$(realpath "$0")")/../scripts/common.sh"
 

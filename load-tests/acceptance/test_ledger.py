@@ -1,6 +1,7 @@
 """The example ledger, on Kafka's and Avro's Java libraries, against a real worker."""
 
 import json
+import re
 import sqlite3
 from collections import Counter
 from contextlib import closing
@@ -124,6 +125,39 @@ def test_a_ledger_that_is_killed_equals_the_statements(site):
     assert shown.splitlines()[-1].split() == ["total", "without", "VAT", str(net), "CZK"]
     february = ledger(site, "show", "--customer", "škola", "--period", "2017-02").stdout.splitlines()[1:-1]
     assert [row.split()[0] for row in february] == [name for name in lines if "/2017-02/" in name]
+
+
+def test_a_revision_with_a_delta_of_zero_books_its_vat_and_its_mark(site):
+    def journal():
+        site.settle("2017-02-01")
+        ledger(site, "sync")
+        return ledger(site, "journal").stdout
+
+    def tariff(revision, vat_percent, price):
+        return FACTS[0] | {"revision": revision, "vat_percent": vat_percent, "prices": {"energy_gj": price}}
+
+    # 20 days of 10.125 GJ at 400 are 81,000.00. The meter is silent after them, so the substitute is provisional.
+    contract = FACTS[1] | {"standing": "none", "terms": "pt-2008", "weather_station": "w"}
+    site.publish([tariff(0, 21, 400), contract])
+    ledger(site, "send", stdin=readings(["P1"], 0, 20))
+    site.worker()
+    booked = journal()
+    assert "energy#1  charge  81000.00 CZK (+81000.00, VAT +17010.00)" in booked  # 81,000 × 21 %
+    assert re.search(r"substitute#1 .*\(provisional\)", booked)
+
+    site.publish([contract | {"revision": 1, "overrides": {"silence": "allowed"}}])
+    assert re.search(r"substitute#2 .*\(0\.00, VAT 0\.00\)", journal())
+    assert [line["provisional"] for line in rows(site, "lines")] == [0, 0]
+
+    site.publish([tariff(1, 15, 400)])
+    assert "energy#2  charge  81000.00 CZK (0.00, VAT -4860.00)" in journal()  # 81,000 × (15 % - 21 %)
+
+    site.publish([tariff(2, 10, 440)])
+    booked = journal()
+    assert "energy#3  charge  89100.00 CZK (+8100.00, VAT -3240.00)" in booked  # 89,100 × 10 % - 81,000 × 15 %
+    net = sum(Decimal(line["amount"]) for line in rows(site, "lines"))
+    assert Decimal(booked.split()[-2]) == net / 10
+    assert comparable(rows(site, "revisions")) == comparable(site.events("billing"))
 
 
 def test_only_committed_revisions_in_their_order_are_booked(site):

@@ -32,14 +32,14 @@ final class BillingReader implements AutoCloseable {
 
     private final String topic;
     private final Ledger ledger;
-    private final Consumer<Revision> onBooked;
+    private final Consumer<Booking> onBooked;
     private final BinaryMessageDecoder<GenericRecord> decoder;
     private final Admin admin;
     private final KafkaConsumer<byte[], byte[]> consumer;
     /** The ledger's offsets, as this process last saw them. */
     private final Map<TopicPartition, Long> booked = new HashMap<>();
 
-    BillingReader(Options options, Ledger ledger, Consumer<Revision> onBooked) throws IOException {
+    BillingReader(Options options, Ledger ledger, Consumer<Booking> onBooked) throws IOException {
         this.topic = options.prefix() + ".billing";
         this.ledger = ledger;
         this.onBooked = onBooked;
@@ -128,9 +128,9 @@ final class BillingReader implements AutoCloseable {
             List<ConsumerRecord<byte[], byte[]>> batch = records.records(partition);
             List<Revision> revisions = batch.stream().map(this::decode).toList();
             long next = batch.get(batch.size() - 1).offset() + 1;
-            ledger.book(partition.partition(), booked.get(partition), next, revisions);
+            List<Booking> bookings = ledger.book(partition.partition(), booked.get(partition), next, revisions);
             booked.put(partition, next);
-            revisions.forEach(onBooked);
+            bookings.forEach(onBooked);
         }
         return !records.isEmpty();
     }

@@ -7,6 +7,8 @@ import java.sql.DriverManager;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -34,8 +36,8 @@ final class Ledger implements AutoCloseable {
             WHERE revision = (SELECT MAX(revision) FROM revisions WHERE line = r.line)
             """);
 
-    /** A line as it stands now. */
-    record Line(String id, int revision, String kind, BigDecimal amount, String currency, String reason) { }
+    private static final String OF_CUSTOMER_AND_PERIOD =
+            " WHERE ? IN ('', customer) AND ? IN ('', period, SUBSTR(period, 1, 4)) ORDER BY line, revision";
 
     private final Connection database;
 
@@ -65,7 +67,7 @@ final class Ledger implements AutoCloseable {
     }
 
     /** Books the revisions that a partition holds from one offset up to another: all of them, or none. */
-    void book(int partition, long from, long to, List<Revision> revisions) throws SQLException {
+    List<Booking> book(int partition, long from, long to, List<Revision> revisions) throws SQLException {
         database.setAutoCommit(false);
         try {
             // Writing first takes the lock, so of two processes that read the same events only one books them.
@@ -74,11 +76,15 @@ final class Ledger implements AutoCloseable {
                 throw new Refusal("another process is filling this ledger");
             }
             execute("UPDATE offsets SET next_offset = ? WHERE part = ?", to, partition);
+            List<Booking> bookings = new ArrayList<>();
             for (Revision revision : revisions) {
-                checkOrder(revision);
+                Revision previous = newest(revision.line());
+                checkOrder(revision, previous);
                 insert(revision);
+                bookings.add(Booking.of(revision, previous));
             }
             database.commit();
+            return bookings;
         } finally {
             // After a commit this undoes nothing. Without it, leaving the mode would commit half a batch.
             database.rollback();
@@ -86,19 +92,22 @@ final class Ledger implements AutoCloseable {
         }
     }
 
-    private void checkOrder(Revision next) throws SQLException {
-        try (PreparedStatement query = prepare("SELECT revision, amount FROM lines WHERE line = ?", next.line());
-                ResultSet row = query.executeQuery()) {
-            boolean isKnown = row.next();
-            int expected = isKnown ? row.getInt(1) + 1 : 1;
-            BigDecimal before = isKnown ? new BigDecimal(row.getString(2)) : BigDecimal.ZERO;
-            if (next.number() != expected) {
-                throw new Refusal("%s is out of order: revision %d should come next", next.id(), expected);
-            }
-            if (before.add(next.delta()).compareTo(next.amount()) != 0) {
-                throw new Refusal("%s does not add up: %s and %s are not %s",
-                        next.id(), before, next.delta(), next.amount());
-            }
+    /** Null if the line is new. */
+    private Revision newest(String line) throws SQLException {
+        List<Revision> found = select("SELECT * FROM lines WHERE line = ?", line);
+        return found.isEmpty() ? null : found.get(0);
+    }
+
+    /** A repeat is told by its number. The same amount again is none, since a delta may be 0.00. */
+    private static void checkOrder(Revision next, Revision previous) {
+        int expected = previous == null ? 1 : previous.number() + 1;
+        BigDecimal before = previous == null ? BigDecimal.ZERO : previous.amount();
+        if (next.number() != expected) {
+            throw new Refusal("%s is out of order: revision %d should come next", next.id(), expected);
+        }
+        if (before.add(next.delta()).compareTo(next.amount()) != 0) {
+            throw new Refusal("%s does not add up: %s and %s are not %s",
+                    next.id(), before, next.delta(), next.amount());
         }
     }
 
@@ -110,20 +119,41 @@ final class Ledger implements AutoCloseable {
                 it.issuedAt().toString(), Objects.toString(it.due(), null), it.reason());
     }
 
-    /** An empty customer or period stands for all, and a year includes its months. */
-    List<Line> lines(String customer, String period) throws SQLException {
-        String sql = """
-                SELECT line, revision, kind, amount, currency, reason FROM lines
-                WHERE ? IN ('', customer) AND ? IN ('', period, SUBSTR(period, 1, 4)) ORDER BY line
-                """;
-        List<Line> lines = new ArrayList<>();
-        try (PreparedStatement query = prepare(sql, customer, period); ResultSet row = query.executeQuery()) {
+    /** Each line's newest revision. An empty customer or period stands for all, and a year includes its months. */
+    List<Revision> lines(String customer, String period) throws SQLException {
+        return select("SELECT * FROM lines" + OF_CUSTOMER_AND_PERIOD, customer, period);
+    }
+
+    /** Every revision of those lines. */
+    List<Booking> bookings(String customer, String period) throws SQLException {
+        List<Booking> bookings = new ArrayList<>();
+        Revision previous = null;
+        for (Revision revision : select("SELECT * FROM revisions" + OF_CUSTOMER_AND_PERIOD, customer, period)) {
+            bookings.add(Booking.of(revision, revision.number() == 1 ? null : previous));
+            previous = revision;
+        }
+        return bookings;
+    }
+
+    private List<Revision> select(String sql, Object... values) throws SQLException {
+        List<Revision> revisions = new ArrayList<>();
+        try (PreparedStatement query = prepare(sql, values); ResultSet row = query.executeQuery()) {
             while (row.next()) {
-                lines.add(new Line(row.getString(1), row.getInt(2), row.getString(3),
-                        new BigDecimal(row.getString(4)), row.getString(5), row.getString(6)));
+                revisions.add(revision(row));
             }
         }
-        return lines;
+        return revisions;
+    }
+
+    private static Revision revision(ResultSet row) throws SQLException {
+        String vatPercent = row.getString("vat_percent");
+        String due = row.getString("due");
+        return new Revision(row.getString("line"), row.getInt("revision"), row.getString("point"),
+                row.getString("customer"), row.getString("period"), row.getString("kind"), row.getString("code"),
+                new BigDecimal(row.getString("amount")), new BigDecimal(row.getString("delta")),
+                row.getString("currency"), vatPercent == null ? null : new BigDecimal(vatPercent),
+                row.getBoolean("provisional"), Instant.parse(row.getString("issued_at")),
+                due == null ? null : LocalDate.parse(due), row.getString("reason"));
     }
 
     private void execute(String sql, Object... values) throws SQLException {

@@ -1,13 +1,10 @@
 package meterflow.ledger;
 
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import org.apache.kafka.common.KafkaException;
 
 /** The example ledger's commands. */
@@ -18,6 +15,7 @@ public final class Main {
               sync     Book the billing topic up to its end, and show the lines
               follow   Book and print revisions as they come
               show     Show the lines, with no broker
+              journal  Show what each revision booked, and its VAT, with no broker
               send     Send readings from standard input, as lines of POINT,TIME,ENERGY,UNIT[,REVISION]
               lint     Compile, and run Checkstyle
 
@@ -53,23 +51,25 @@ public final class Main {
         switch (command) {
             case "sync" -> {
                 try (var ledger = new Ledger(options.database());
-                        var reader = new BillingReader(options, ledger, revision -> { })) {
+                        var reader = new BillingReader(options, ledger, booking -> { })) {
                     reader.sync();
-                    show(ledger, options);
+                    Report.lines(ledger.lines(options.customer(), options.period()));
                 }
             }
             case "follow" -> {
                 try (var ledger = new Ledger(options.database());
-                        var reader = new BillingReader(options, ledger, Main::print)) {
+                        var reader = new BillingReader(options, ledger, Report::booking)) {
                     reader.follow();
                 }
             }
             case "show" -> {
-                if (!Files.exists(options.database())) {
-                    throw new Refusal("there is no ledger in %s; `sync` makes one", options.database());
+                try (var ledger = existingLedger(options)) {
+                    Report.lines(ledger.lines(options.customer(), options.period()));
                 }
-                try (var ledger = new Ledger(options.database())) {
-                    show(ledger, options);
+            }
+            case "journal" -> {
+                try (var ledger = existingLedger(options)) {
+                    Report.journal(ledger.bookings(options.customer(), options.period()));
                 }
             }
             case "send" -> {
@@ -81,31 +81,10 @@ public final class Main {
         }
     }
 
-    private static void print(Revision it) {
-        System.out.printf("%s  %s  %s %s (%s%s)  %s%n", it.id(), it.kind(), it.amount(), it.currency(),
-                it.delta().signum() < 0 ? "" : "+", it.delta(), it.reason());
-    }
-
-    private static void show(Ledger ledger, Options options) throws SQLException {
-        List<Ledger.Line> lines = ledger.lines(options.customer(), options.period());
-        if (lines.isEmpty()) {
-            System.err.println("there are no lines; they come when a month closes");
-            return;
+    private static Ledger existingLedger(Options options) throws SQLException {
+        if (!Files.exists(options.database())) {
+            throw new Refusal("there is no ledger in %s; `sync` makes one", options.database());
         }
-        int width = lines.stream().mapToInt(line -> line.id().length()).reduce(20, Math::max);
-        String row = "%-" + width + "s  %4s  %-10s  %14s  %-8s  %s";
-        System.out.println(row.formatted("line", "rev.", "kind", "amount", "currency", "reason"));
-        // An advance asks for money and is no revenue, so it has a total of its own.
-        Map<String, BigDecimal> revenue = new TreeMap<>();
-        Map<String, BigDecimal> advances = new TreeMap<>();
-        for (Ledger.Line it : lines) {
-            System.out.println(
-                    row.formatted(it.id(), it.revision(), it.kind(), it.amount(), it.currency(), it.reason()));
-            ("advance".equals(it.kind()) ? advances : revenue).merge(it.currency(), it.amount(), BigDecimal::add);
-        }
-        revenue.forEach((currency, sum) ->
-                System.out.println(row.formatted("total without VAT", "", "", sum, currency, "").strip()));
-        advances.forEach((currency, sum) ->
-                System.out.println(row.formatted("advances with VAT", "", "", sum, currency, "").strip()));
+        return new Ledger(options.database());
     }
 }

@@ -32,4 +32,19 @@ record Revision(String line, int number, String point, String customer, String p
     String id() {
         return line + "#" + number;
     }
+
+    /** An advance asks for money, and so does what is due during a dispute. Both include their VAT. */
+    boolean isRevenue() {
+        return !"advance".equals(kind);
+    }
+
+    /** It has the kind of an advance, but is never set off. */
+    boolean isDueDuringDispute() {
+        return "dispute_provisional".equals(code);
+    }
+
+    /** What comes on top of the whole amount, unrounded. */
+    BigDecimal vat() {
+        return isRevenue() && vatPercent != null ? amount.multiply(vatPercent).movePointLeft(2) : BigDecimal.ZERO;
+    }
 }
