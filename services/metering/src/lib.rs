@@ -39,11 +39,11 @@ mod usage;
 
 #[doc(hidden)]
 pub use compat::*;
-pub use input::{Bounds, Limits, Protocol, Row, Scale, Serials, Series, Setup};
+pub use input::{Bounds, Correction, Limits, Protocol, Row, Scale, Serials, Series, Setup};
 pub use register::FaultRun;
 pub use summary::{JudgedQuarter, judge_quarters, load_curve, meter, runs_of};
 pub use track::neighbourhood;
 pub use usage::{
     Cause, ChannelUsage, CitedValue, Curve, Doubt, Flag, Judgement, Loss, Mass, MonthUsage, Peak, ReadingCounts,
-    RegisterUsage, Unmeasured, Verdict, Witness,
+    RegisterUsage, Unmeasured, Verdict, WarmDay, Witness,
 };

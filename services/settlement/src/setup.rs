@@ -1,13 +1,13 @@
 //! Tells metering what a point's contracts and faults mean for it.
 
-use crate::facts::{PointFacts, Reference, channel_or_main, contracted_kw, fault_time, is_gas, of_type};
+use crate::facts::{PointFacts, Reference, channel_or_main, contracted_kw, is_gas, of_type};
 use crate::rules::DEFINITIONS;
 use crate::terms::Terms;
-use meterflow_metering::{Bounds, Limits, Protocol, Scale, Setup};
+use meterflow_metering::{Bounds, Correction, Limits, Protocol, Scale, Setup};
 use meterflow_model::contract::Contract;
 use meterflow_model::quantity::Measure;
 use meterflow_model::time::{HOUR, MINUTE, QUARTER_HOUR};
-use meterflow_model::{Calendar, Days, Exact, Fixed, Interval};
+use meterflow_model::{Calendar, Date, Days, Exact, Field, Fixed, Interval};
 
 /// Where a contract's terms are not known yet.
 const PLAUSIBLE_MULTIPLE: i64 = 20;
@@ -20,7 +20,7 @@ impl PointFacts {
             (calendar.start(days.from), self.limits(contract, days, reference.first_terms_of(contract)))
         });
         let faults = of_type!(self, MeterFault)
-            .map(|fault| (channel_or_main(&fault.channel).to_owned(), fault_time(fault, calendar)));
+            .map(|fault| (channel_or_main(&fault.channel).to_owned(), self.time_of_fault(fault, calendar)));
         Setup {
             calendar,
             limits: limits.collect(),
@@ -28,10 +28,11 @@ impl PointFacts {
             excused: self.excused_times(&contracts, reference, calendar),
             protocols: self.protocols(),
             scales: self.scales(),
+            corrections: self.corrections(calendar),
         }
     }
 
-    /// Each supply fault with the hours after it, under each contract whose terms excuse them.
+    /// Each supply fault with the hours after it, on the days whose contract and version of the terms excuse them.
     fn excused_times(
         &self,
         contracts: &[(&Contract, Days)],
@@ -42,11 +43,14 @@ impl PointFacts {
         for fault in of_type!(self, SupplyFault) {
             let during = fault.interval();
             for &(contract, days) in contracts {
-                if let Some(after_millis) = excused_millis(contract, reference)
-                    && let Some(time) =
-                        Interval::new(during.from, during.to + after_millis).within(calendar.interval(days))
-                {
-                    excused.push(time);
+                let new_terms = reference.terms_versions(&contract.terms).skip(1).map(|terms| terms.from);
+                for days in days.cut_at(new_terms) {
+                    if let Some(after_millis) = excused_millis(contract, days.from, reference)
+                        && let Some(time) =
+                            Interval::new(during.from, during.to + after_millis).within(calendar.interval(days))
+                    {
+                        excused.push(time);
+                    }
                 }
             }
         }
@@ -68,6 +72,15 @@ impl PointFacts {
             factor: scale.factor.fixed(),
         });
         scales.collect()
+    }
+
+    fn corrections(&self, calendar: Calendar) -> Vec<Correction> {
+        let corrections = self.errors_of(Field::Energy).map(|error| Correction {
+            channel: channel_or_main(&error.channel).to_owned(),
+            interval: calendar.interval(self.days_of_error(error)),
+            divisor: (Exact::ONE + error.percent.exact() * Exact::ratio(1, 100)).shown(),
+        });
+        corrections.collect()
     }
 
     fn limits(&self, contract: &Contract, days: Days, terms: Option<&Terms>) -> Limits {
@@ -122,8 +135,8 @@ impl PointFacts {
 }
 
 /// Hours that are out of range excuse nothing here. The rule that declares them holds its lines.
-fn excused_millis(contract: &Contract, reference: &Reference) -> Option<i64> {
-    let terms = reference.first_terms_of(contract)?;
+fn excused_millis(contract: &Contract, date: Date, reference: &Reference) -> Option<i64> {
+    let terms = reference.terms(&contract.terms, date).or_else(|| reference.first_terms_of(contract))?;
     let (picked, excused_hours) = DEFINITIONS.contributions(terms, |rule| rule.excused_hours).next()?;
     let hours = excused_hours(picked, contract).ok()?;
     Some(millis(hours.value(), HOUR))

@@ -6,4 +6,4 @@ mod setup;
 
 pub use limits::{Bounds, Limits};
 pub use series::{NO_SERIAL, Row, Serials, Series};
-pub use setup::{Protocol, Scale, Setup};
+pub use setup::{Correction, Protocol, Scale, Setup};

@@ -20,6 +20,9 @@ pub struct Setup {
     pub protocols: Vec<Protocol>,
     #[serde(default)]
     pub scales: Vec<Scale>,
+    /// Where several overlap, the last counts.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrections: Vec<Correction>,
 }
 
 /// A `peak_protocol`: the parties' word on the window that `time` ends or falls in.
@@ -44,6 +47,16 @@ pub struct Scale {
     pub factor: Fixed,
 }
 
+/// A `meter_error` of a channel's energy. Summaries keep what was read, so it only decides which window of two
+/// channels together is the highest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Correction {
+    pub channel: String,
+    pub interval: Interval,
+    /// What the meter reads for each true GJ.
+    pub divisor: Fixed,
+}
+
 impl Setup {
     /// The limits of the last contract that had started. Those of the first contract hold before it too.
     #[inline]
@@ -61,6 +74,12 @@ impl Setup {
 
     pub fn faults_of(&self, channel: &str) -> Vec<Interval> {
         self.faults.iter().filter(|(name, _)| name == channel).map(|(_, interval)| *interval).collect()
+    }
+
+    /// What a channel's energy of some instant is divided by, if its meter was wrong then.
+    pub(crate) fn divisor_at(&self, channel: &str, time: Time) -> Option<Fixed> {
+        let applies = |correction: &&Correction| correction.channel == channel && correction.interval.contains(time);
+        self.corrections.iter().rfind(applies).map(|correction| correction.divisor)
     }
 
     /// What the protocols say of a window. If they disagree, it is struck.
@@ -90,6 +109,8 @@ impl Setup {
             excused: self.excused.iter().filter_map(|interval| interval.within(past)).collect(),
             protocols: self.protocols.iter().filter(|protocol| protocol.time < end).copied().collect(),
             scales: self.scales.iter().filter_map(past_scale).collect(),
+            // A test's result must be accepted however late it comes, and a summary can be corrected as it is.
+            corrections: Vec::new(),
         }
     }
 

@@ -37,7 +37,9 @@ fn add_registers(usage: &mut ChannelUsage, tracked: &TrackedChannel<'_>, days: &
         let weigher = Weigher { tracked, spans: track.overlapping(days.whole), edges: &days.edges };
         match field {
             Field::Energy if setup.any_contract(|limits| limits.return_temp_limit.is_some()) => {
-                usage.too_warm = Some(weigher.too_warm());
+                let too_warm = weigher.too_warm();
+                usage.too_warm = Some(too_warm.gigajoules);
+                usage.warm_days = too_warm.days;
             }
             Field::ReturnVolume if setup.any_contract(|limits| limits.steam) => {
                 usage.condensate_temp = Some(weigher.condensate_temp());

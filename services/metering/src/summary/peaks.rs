@@ -5,9 +5,11 @@
 
 use super::days::MonthDays;
 use super::evidence::{Candidate, Evidence, JudgedChannel};
+use crate::input::Setup;
 use crate::math::{Millis, RawAmount};
 use crate::usage::{Doubt, Peak, Verdict};
-use meterflow_model::Interval;
+use meterflow_model::reading::{HOT_WATER, MAIN};
+use meterflow_model::{Fixed, Interval};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -29,7 +31,8 @@ pub fn channel_peaks(evidence: &Evidence<'_>, days: &MonthDays<'_>, excused: &[I
     for day in days.each() {
         let candidates = evidence.candidates(day);
         let window_at = |at: usize| JointWindow { main: candidates[at], hot_water: HotWater::NotAdded };
-        let highest = highest_of(candidates.len(), window_at, excused);
+        // One meter has one error all day, so its windows rank as they were read.
+        let highest = highest_of(candidates.len(), window_at, Divisors::NONE, excused);
         peaks.proven.push(highest.proven.map(JudgedWindow::main_peak));
         peaks.in_doubt.push(highest.in_doubt.map(JudgedWindow::main_peak));
     }
@@ -60,11 +63,34 @@ pub fn joint_peaks(
                 Err(_) => JointWindow { main, hot_water: HotWater::NoEvidence },
             }
         };
-        let highest = highest_of(of_main.len(), window_at, &days.setup.excused);
+        let highest = highest_of(of_main.len(), window_at, Divisors::on(day, days.setup), &days.setup.excused);
         peaks.proven.push(highest.proven.map(JudgedWindow::parts));
         peaks.in_doubt.push(highest.in_doubt.map(JudgedWindow::parts));
     }
     peaks
+}
+
+/// The errors of the two billing meters on one day.
+#[derive(Clone, Copy)]
+struct Divisors {
+    main: Option<Fixed>,
+    hot_water: Option<Fixed>,
+}
+
+impl Divisors {
+    const NONE: Self = Self { main: None, hot_water: None };
+
+    fn on(day: Interval, setup: &Setup) -> Self {
+        Self { main: setup.divisor_at(MAIN, day.from), hot_water: setup.divisor_at(HOT_WATER, day.from) }
+    }
+}
+
+/// It is only ranked by, so six decimals of the divisor are enough.
+fn divided(amount: RawAmount, divisor: Option<Fixed>) -> RawAmount {
+    const MILLIONTHS: i128 = 1_000_000;
+    let Some(divisor) = divisor else { return amount };
+    let millionths = divisor.0 / (Fixed::ONE.0 / MILLIONTHS);
+    amount.saturating_mul(MILLIONTHS) / millionths.max(1)
 }
 
 /// The two windows that are kept of a day.
@@ -81,12 +107,17 @@ struct Rank {
 }
 
 /// `window_at` gives each of a day's `count` windows, in order of time.
-fn highest_of<'a>(count: usize, window_at: impl Fn(usize) -> JointWindow<'a>, excused: &[Interval]) -> Highest<'a> {
+fn highest_of<'a>(
+    count: usize,
+    window_at: impl Fn(usize) -> JointWindow<'a>,
+    divisors: Divisors,
+    excused: &[Interval],
+) -> Highest<'a> {
     let mut ranks = Vec::with_capacity(count);
     for at in 0..count {
         let window = window_at(at);
         if !excused.iter().any(|excuse| excuse.overlaps(window.main.interval())) {
-            ranks.push(Rank { amount: window.amount(), at: Reverse(at) });
+            ranks.push(Rank { amount: window.amount(divisors), at: Reverse(at) });
         }
     }
     let mut ranks = BinaryHeap::from(ranks);
@@ -118,10 +149,11 @@ enum HotWater<'a> {
 }
 
 impl<'a> JointWindow<'a> {
-    fn amount(&self) -> RawAmount {
+    fn amount(&self, divisors: Divisors) -> RawAmount {
+        let main = divided(self.main.amount(), divisors.main);
         match self.hot_water {
-            HotWater::Added(hot_water) => self.main.amount().saturating_add(hot_water.amount()),
-            HotWater::NotAdded | HotWater::NoEvidence => self.main.amount(),
+            HotWater::Added(hot_water) => main.saturating_add(divided(hot_water.amount(), divisors.hot_water)),
+            HotWater::NotAdded | HotWater::NoEvidence => main,
         }
     }
 

@@ -5,12 +5,14 @@
 use super::curves::{curve_by, curve_of};
 use super::tracked::TrackedChannel;
 use crate::input::Limits;
-use crate::math::{GRAMS_PER_TONNE, Millis, RAW_PER_CUBIC_METRE, RAW_PER_GIGAJOULE, RawAmount, grams_per_cubic_metre};
+use crate::math::{
+    GRAMS_PER_TONNE, Millis, RAW_PER_CUBIC_METRE, RAW_PER_GIGAJOULE, RawAmount, grams_per_cubic_metre, pairs,
+};
 use crate::register::{Span, longest_evidence};
 use crate::screen::sensor_value;
-use crate::usage::{Curve, Mass};
+use crate::usage::{Curve, Mass, WarmDay};
 use meterflow_model::time::{DAY, HOUR};
-use meterflow_model::{Field, Fixed, Time};
+use meterflow_model::{Field, Fixed, Interval, Time};
 
 /// Temperatures weigh to six decimals, which leaves room for the volume in one integer.
 const WEIGHT_PER_DEGREE: i128 = 1_000_000;
@@ -24,6 +26,12 @@ pub struct Weigher<'a> {
     pub edges: &'a [Time],
 }
 
+/// The heat that was taken with the return too warm, and when.
+pub struct TooWarm {
+    pub gigajoules: Curve,
+    pub days: Vec<WarmDay>,
+}
+
 /// The density at the temperature of one reading.
 #[derive(Clone, Copy)]
 struct Density {
@@ -32,13 +40,36 @@ struct Density {
 }
 
 impl Weigher<'_> {
-    /// GJ of the spans that ended with the return too warm, and are short enough for that to speak for them.
-    pub fn too_warm(&self) -> Curve {
-        self.sum(RAW_PER_GIGAJOULE, |span| {
-            let Some(limit) = self.limits(span).return_temp_limit else { return false };
-            let is_too_warm = self.temperature(span, Field::ReturnTemp).is_some_and(|celsius| celsius > limit);
-            is_too_warm && span.can_prove_peak && span.length() <= longest_evidence(HOUR)
-        })
+    /// The spans that ended with the return too warm, and are short enough for that to speak for them.
+    pub fn too_warm(&self) -> TooWarm {
+        let mut spans = Vec::new();
+        let mut days = Vec::new();
+        for span in self.spans {
+            if let Some(celsius) = self.return_above_limit(span) {
+                spans.push(*span);
+                self.add_warm_time(&mut days, span.interval, celsius);
+            }
+        }
+        TooWarm { gigajoules: curve_of(&spans, self.edges, RAW_PER_GIGAJOULE), days }
+    }
+
+    /// A span in which no heat was taken costs nothing, however warm the pipe stood.
+    fn return_above_limit(&self, span: &Span) -> Option<Fixed> {
+        let limit = self.limits(span).return_temp_limit?;
+        let celsius = self.temperature(span, Field::ReturnTemp)?;
+        let counts = span.amount > 0 && span.can_prove_peak && span.length() <= longest_evidence(HOUR);
+        (counts && celsius > limit).then_some(celsius)
+    }
+
+    fn add_warm_time(&self, days: &mut Vec<WarmDay>, time: Interval, celsius: Fixed) {
+        let first_day = self.edges.partition_point(|edge| *edge <= time.from).saturating_sub(1);
+        for (start, end) in pairs(&self.edges[first_day..]) {
+            let Some(part) = time.within(Interval::new(*start, *end)) else { break };
+            match days.last_mut() {
+                Some(day) if day.extent.from >= *start => day.add(part, celsius),
+                _ => days.push(WarmDay::new(part, celsius)),
+            }
+        }
     }
 
     /// Σ return °C × m³, and Σ m³.

@@ -5,6 +5,7 @@ use super::cited::CitedValue;
 use super::curve::Curve;
 use super::peak::Peak;
 use super::register::RegisterUsage;
+use super::warm_day::WarmDay;
 use meterflow_model::events::CitedReading;
 use meterflow_model::{Field, Time};
 use serde::{Deserialize, Serialize};
@@ -34,6 +35,9 @@ pub struct ChannelUsage {
     /// Each day's highest quarter-hour that is in doubt, not excused, and above the chargeable one.
     #[serde(default)]
     pub quarters_in_doubt: Vec<Option<Peak>>,
+    /// The days that add to `too_warm`, in order. A summary that an earlier version stored lists none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warm_days: Vec<WarmDay>,
     /// In order of time. See [`crate::neighbourhood`]. The engine stores them apart from the summary.
     #[serde(skip)]
     pub landmarks: Vec<Time>,

@@ -12,6 +12,7 @@ mod month;
 mod peak;
 mod register;
 mod verdict;
+mod warm_day;
 
 pub use cause::{Cause, Flag, Unmeasured};
 pub use channel::{ChannelUsage, ReadingCounts};
@@ -22,3 +23,4 @@ pub use month::MonthUsage;
 pub use peak::Peak;
 pub use register::{Mass, RegisterUsage};
 pub use verdict::{Doubt, Judgement, Verdict, Witness};
+pub use warm_day::WarmDay;

@@ -2,6 +2,7 @@
 
 mod explain;
 mod figures;
+mod provisional;
 mod redo;
 mod tree;
 

@@ -1,6 +1,7 @@
 //! What is known of one point, and what holds for all.
 
 mod meaning;
+mod meter_facts;
 mod point;
 mod reference;
 mod versions;

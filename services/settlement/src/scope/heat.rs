@@ -2,9 +2,9 @@
 //!
 //! | Quantity | Is |
 //! |---|---|
-//! | As read | What the register shows (`site::registers`) |
-//! | Measured | That, corrected for a meter's error, and for steam worked back from its condensate |
-//! | Delivered | That, and the substitute for unmeasured time |
+//! | As read | What the register shows (`as_read`) |
+//! | Measured | That, corrected for a meter's error (`measured`), and for steam worked back from its condensate |
+//! | Delivered | That, and the substitute for unmeasured time of supply (`substitute`) |
 //! | Billed | That of all billing channels, less the heat that came back in condensate |
 
 use super::interface::Stretch;
@@ -35,19 +35,6 @@ impl Stretch<'_> {
         }
     }
 
-    /// Any quantity of a channel's meter, corrected as the terms say. `as_read` gives it for any part of `days`.
-    pub fn corrected(&self, channel: &str, days: Days, as_read: impl Fn(Days) -> Calc) -> Calc {
-        match self.contribution(|rule| rule.quantity_correction) {
-            Some((scope, correct)) => correct(&scope, channel, days, &as_read),
-            None => as_read(days),
-        }
-    }
-
-    /// A register's corrected quantity.
-    pub fn measured(&self, channel: &str, field: Field, days: Days) -> Calc {
-        self.corrected(channel, days, |days| self.site.as_read(channel, field, days))
-    }
-
     /// In GJ.
     pub fn measured_heat(&self, channel: &str, days: Days) -> Outcome<Calc> {
         let field = self.heat_register(channel);
@@ -55,10 +42,7 @@ impl Stretch<'_> {
         if field == Field::Energy {
             return Ok(self.measured(channel, field, days));
         }
-        // If all the days can be weighed, so can any part of them.
-        let whole = self.tonnes(channel, field, days)?;
-        let of_part = |part| self.tonnes(channel, field, part).unwrap_or_else(|_| whole.clone());
-        let condensate = self.corrected(channel, days, of_part);
+        let condensate = self.tonnes(channel, field, days)?;
         let enthalpy = self.agreed("steam_enthalpy_gj_t", self.contract.steam_enthalpy_gj_t)?;
         Ok((self.steam_of(&condensate)? * enthalpy).named("steam_heat", "GJ", "the heat of the steam"))
     }
@@ -71,14 +55,6 @@ impl Stretch<'_> {
         }
     }
 
-    /// A register's quantity as read, for a formula that has no substitute. Any unmeasured time holds the line.
-    pub fn wholly_measured(&self, channel: &str, field: Field) -> Outcome<Calc> {
-        if let Some(time) = self.site.unmeasured(channel, field, self.days).first() {
-            return Err(Missing(format!("readings of `{field}` on {channel} from {}", self.site.show(time.interval))));
-        }
-        Ok(self.site.as_read(channel, field, self.days))
-    }
-
     /// The GJ of a channel's unmeasured time, by whichever rule the terms pick for that.
     pub fn substitute_heat(&self, channel: &str) -> Outcome<Option<Calc>> {
         match self.contribution(|rule| rule.substitute) {
@@ -88,7 +64,7 @@ impl Stretch<'_> {
     }
 
     /// Measured and substitute GJ of one channel in this stretch. If the terms pick no rule for substitutes, unmeasured
-    /// time counts as nothing, and holds no line.
+    /// time counts as nothing, and `energy` gives notice of it.
     pub fn delivered_heat(&self, channel: &str) -> Outcome<Calc> {
         let measured = self.measured_heat(channel, self.days)?;
         Ok(match self.substitute_heat(channel)? {

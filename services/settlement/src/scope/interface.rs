@@ -132,9 +132,12 @@ pub(crate) struct Contributions {
     pub multiplied_in_breach: Option<Bill>,
 
     // To quantities.
-    pub quantity_correction: Option<CorrectQuantity>,
+    /// Its clause is the one that the correction of a meter's error cites.
+    pub corrects_meters: bool,
     /// A channel's GJ in the time that it did not measure.
     pub substitute: Option<EstimateHeat>,
+    /// Whether a substitute for mere silence is provisional.
+    pub is_silence_provisional: Option<Provide<bool>>,
     /// The GJ that are credited, and so do not count as billed.
     pub returned_heat: Option<Provide<Option<Calc>>>,
     /// The tonnes of steam that some tonnes of condensate stand for.
@@ -175,7 +178,6 @@ pub(crate) struct Contributions {
 type Provide<T> = fn(&Scope<'_>) -> Outcome<T>;
 type Convert = fn(&Scope<'_>, &Calc) -> Outcome<Calc>;
 type AdjustPrice = fn(&Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> Calc;
-type CorrectQuantity = fn(&Scope<'_>, channel: &str, Days, as_read: &dyn Fn(Days) -> Calc) -> Calc;
 type CorrectPower = fn(&Scope<'_>, Date, peak_kw: &Calc) -> Outcome<Calc>;
 type EstimateHeat = fn(&Scope<'_>, channel: &str) -> Outcome<Option<Calc>>;
 type WeighPayers = fn(&Scope<'_>, SharedBy) -> Outcome<Vec<Calc>>;
@@ -193,8 +195,9 @@ impl Contributions {
         gas_capacity_price: None,
         gas_rate: None,
         multiplied_in_breach: None,
-        quantity_correction: None,
+        corrects_meters: false,
         substitute: None,
+        is_silence_provisional: None,
         returned_heat: None,
         steam_from_condensate: None,
         assigned_gas_capacity: None,

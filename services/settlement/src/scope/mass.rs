@@ -11,7 +11,7 @@ use meterflow_model::{Days, Exact, Field};
 impl Stretch<'_> {
     /// A volume register's measured tonnes. Unless the contract's `volumes` is `as_metered`, a m³ counts as one.
     pub fn tonnes(&self, channel: &str, field: Field, days: Days) -> Outcome<Calc> {
-        let volume = self.site.as_read(channel, field, days);
+        let volume = self.measured(channel, field, days);
         // Steam is metered by mass, and its temperature does not give its density.
         let is_steam = field == Field::Volume && self.contract.is_steam();
         if self.contract.volumes != Some(Volumes::AsMetered) || is_steam || volume.is_zero() {
@@ -30,7 +30,6 @@ impl Stretch<'_> {
 
     /// A volume register's tonnes by its temperatures. It is `None` if any of the volume had no temperature.
     pub fn weighed(&self, channel: &str, field: Field, days: Days) -> Option<Exact> {
-        let mut tonnes = Exact::ZERO;
         for (usage, positions) in self.site.months_of(days) {
             let mass = usage.register(channel, field)?.mass.as_ref()?;
             if let Some(unweighed) = &mass.unweighed
@@ -38,8 +37,9 @@ impl Stretch<'_> {
             {
                 return None;
             }
-            tonnes = tonnes + mass.tonnes.between(positions.start, positions.end);
         }
-        Some(tonnes)
+        let as_read =
+            |days| self.site.total(channel, days, |usage| Some(&usage.register(field)?.mass.as_ref()?.tonnes));
+        Some(self.corrected_value(channel, field, days, as_read))
     }
 }

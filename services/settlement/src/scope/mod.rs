@@ -4,16 +4,20 @@
 //! figures. Each other file gives a [`Stretch`] one kind of input, as a `Calc` with its evidence.
 
 mod agreed;
+mod as_read;
 mod customers;
 mod heat;
 mod interface;
 mod mass;
+mod measured;
 mod new_lines;
 mod payers;
 mod peaks;
 mod plan;
 mod prices;
 mod stretches;
+mod substitute;
+mod uncut;
 mod unmeasured;
 mod weather;
 mod year;
@@ -24,5 +28,6 @@ pub(crate) use interface::{
 };
 pub(crate) use peaks::WindowValue;
 pub(crate) use prices::ENERGY_PRICE;
-pub(crate) use unmeasured::{Counting, UnmeasuredTime};
+pub(crate) use substitute::Gap;
+pub(crate) use unmeasured::UnmeasuredTime;
 pub(crate) use weather::{Climate, DayShare, Over};

@@ -152,7 +152,7 @@ impl Stretch<'_> {
         if judgement.verdict == Verdict::Struck || (doubt.is_some() && !self.site.counts_doubts_on(date)) {
             return None;
         }
-        let quantity = self.corrected(channel, Days::one(date), |days| {
+        let quantity = self.corrected_register(channel, field, Days::one(date), |days| {
             let as_read = self.site.as_read(channel, field, days);
             match &judgement.step {
                 Some(step) => less_one_step(as_read, "day", step.clone(), unit_of(field)),
@@ -163,14 +163,15 @@ impl Stretch<'_> {
         Some(WindowValue { calc: self.with_proof(quantity, &judgement, window), window, doubt })
     }
 
-    /// The quantity of [`Self::proven_day`] alone, before any correction. It is cheap enough to rank years of days by.
+    /// The quantity of [`Self::proven_day`] alone. It is cheap enough to rank years of days by.
     pub fn proven_quantity(&self, channel: &str, field: Field, date: Date) -> Option<Exact> {
         let judgement = self.judgement_of_day(channel, field, date)?;
         if !judgement.verdict.is_evidence() {
             return None;
         }
         let taken_off = judgement.step.unwrap_or(Exact::ZERO);
-        Some(self.site.quantity(channel, field, Days::one(date)) - taken_off)
+        let as_read = |days| &self.site.quantity(channel, field, days) - &taken_off;
+        Some(self.corrected_value(channel, field, Days::one(date), as_read))
     }
 
     /// Whether short enough spans cover a day, whatever the verdict on it.

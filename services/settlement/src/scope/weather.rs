@@ -51,6 +51,11 @@ impl<'a> Stretch<'a> {
         self.climate(&whole_days, over)
     }
 
+    /// The same over the time in which a channel had supply.
+    pub fn climate_in_supply(&self, channel: &str, month: Month, over: Over) -> Outcome<Climate> {
+        self.climate(&self.days_of_supply(channel, month.days()), over)
+    }
+
     fn station(&self) -> Outcome<&'a str> {
         self.need("weather_station", self.contract.weather_station.as_deref())
     }

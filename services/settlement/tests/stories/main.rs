@@ -28,6 +28,7 @@ mod charges {
 mod overruns {
     mod diagram_excess;
     mod diagram_review;
+    mod excused_time;
     mod overrun_annual;
     mod overrun_mean_power;
     mod overrun_monthly;

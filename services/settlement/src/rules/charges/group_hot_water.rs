@@ -1,11 +1,13 @@
-//! Poland §34.2.3: a substation that serves several payers. Each pays for its heating by its own meter, and they share
+//! Poland §34.2.3 a: a substation that serves several payers. Each pays for its heating by its own meter, and they share
 //! the heat for hot water by the water that each drew.
 //!
 //! 40 GJ for hot water at 30 a GJ are 1,200.00. Payers who drew 60 and 40 m³ pay 720.00 and 480.00.
 //!
 //! What else moves it:
 //! - The GJ include substitutes, and are corrected by `meter_error`. The price has the contract's factor.
-//! - A gap in any payer's water meter holds the line.
+//! - A payer's water meter that failed counts at its latest measured month's daily volume, or as a `substitute_basis`
+//!   says. Readings that are merely missing hold the line.
+//! - A provisional substitute makes the line provisional.
 //! - With `billed_whole` there is no such line: `energy` bills the substation's meter.
 
 use crate::lines::{RuleOutput, SharedBy};
@@ -39,7 +41,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let heat = meters::group_hot_water(scope)?;
     if let Some(line) = scope.priced_line(&heat, || scope.energy_price())? {
-        output.add(line.shared_by(SharedBy::HotWater));
+        output.add(meters::marked(scope, line.shared_by(SharedBy::HotWater)));
     }
     Ok(())
 }

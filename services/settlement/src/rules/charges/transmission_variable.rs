@@ -3,7 +3,8 @@
 //! 400 GJ at 10 a GJ: 4,000.00.
 //!
 //! What else moves it:
-//! - The GJ include substitutes, and are corrected by `meter_error`.
+//! - The GJ include substitutes, and are corrected by `meter_error`. A provisional substitute makes the line
+//!   provisional.
 //! - Under `group_hot_water`, each payer pays for its own GJ and its share of the hot water's. Other payers share the
 //!   line by capacity.
 
@@ -19,6 +20,7 @@ const RULE: Rule = Rule {
     codes: &["transmission_variable"],
     formula: "measured and substitute GJ × `transmission_gj`, where the tariff has it. A payer's GJ are its own and its unrounded share of the hot water's",
     prices: &[prices::TRANSMISSION_GJ],
+    cases: &[meters::OWN_METERS, meters::ONE_METER],
     ..Rule::BASE
 };
 
@@ -29,9 +31,10 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !scope.has_price(TRANSMISSION_GJ)? {
         return Ok(());
     }
+    let scope = &meters::in_case_of_payers(scope);
     for delivery in meters::deliveries(scope)? {
         if let Some(line) = scope.priced_line(&delivery.heat, || scope.price(TRANSMISSION_GJ, "GJ"))? {
-            output.add(line.billed_to_any(delivery.payer));
+            output.add(meters::marked(scope, line.billed_to_any(delivery.payer)));
         }
     }
     Ok(())

@@ -19,10 +19,9 @@ pub fn hours(picked: &RuleUse, contract: &Contract) -> Outcome<Calc> {
 /// Metering cannot hold a line. So where the hours that it was to use are out of range, the rule must.
 pub fn require_usable_hours(stretch: &Stretch<'_>) -> Outcome<()> {
     if of_type!(stretch.site.facts, SupplyFault).next().is_some()
-        && let Some(terms) = stretch.site.first_terms_of(stretch.contract)
-        && let Some((picked, hours)) = stretch.catalogue.contributions(terms, |rule| rule.excused_hours).next()
+        && let Some((scope, hours)) = stretch.contribution(|rule| rule.excused_hours)
     {
-        hours(picked, stretch.contract)?;
+        hours(scope.picked, stretch.contract)?;
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::scope::Stretch;
+use meterflow_metering::{Cause, Unmeasured};
 use meterflow_model::{Days, Field, Interval};
 
 pub struct MeasuredPart<'a> {
@@ -14,14 +15,14 @@ pub struct MeasuredPart<'a> {
 }
 
 impl<'a> MeasuredPart<'a> {
-    /// Readings that are merely missing may still come, so they hold the line. Those of a faulty meter never will.
+    /// Readings that are merely missing may still come, so they hold the line. Those of a faulty meter never will, and
+    /// time without supply needs none.
     pub fn of(stretch: &'a Stretch<'a>, channel: &'a str, fields: &[Field]) -> Outcome<Self> {
         let site = stretch.site;
-        let whole_stretch = site.calendar.interval(stretch.days);
         let mut left_out = None;
         for &field in fields {
             for time in unmeasured(stretch, channel, field, stretch.days) {
-                if !site.has_meter_fault(channel, time) || time == whole_stretch {
+                if !is_lost_to_a_fault(stretch, channel, field, time) {
                     return Err(Missing(format!("readings of `{field}` on {channel} from {}", site.show(time))));
                 }
                 left_out.get_or_insert(time);
@@ -43,22 +44,36 @@ impl<'a> MeasuredPart<'a> {
     }
 }
 
+/// Whether a `meter_fault` accounts for some unmeasured time, in a month of which the register measured a part. The
+/// whole month is looked at, so that the answer is the same wherever it is cut.
+fn is_lost_to_a_fault(stretch: &Stretch<'_>, channel: &str, field: Field, time: Interval) -> bool {
+    let site = stretch.site;
+    let billed_days = stretch.all_in_month(stretch.month).map(|other| other.days).fold(stretch.days, Days::hull);
+    let of_month = site.unmeasured(channel, field, billed_days);
+    let is_faulty = |gap: &Unmeasured| gap.cause == Cause::MeterFault || site.has_meter_fault(channel, gap.interval);
+    let unmeasured_millis: i64 = of_month.iter().map(|gap| gap.interval.length()).sum();
+    unmeasured_millis < site.calendar.interval(billed_days).length()
+        && of_month.iter().any(|gap| gap.interval.overlaps(time) && is_faulty(gap))
+}
+
 /// The runs of days on which all the registers lack the same time, if any.
 fn comparable_days(stretch: &Stretch<'_>, channel: &str, fields: &[Field]) -> Vec<Days> {
     let mut runs: Vec<Days> = Vec::new();
     for date in stretch.days.iter() {
-        let lacking_in = |field| unmeasured(stretch, channel, field, Days::one(date));
-        if fields.windows(2).any(|pair| lacking_in(pair[0]) != lacking_in(pair[1])) {
+        let day = Days::one(date);
+        let measured_in =
+            |field| stretch.site.calendar.interval(day).without(&unmeasured(stretch, channel, field, day));
+        if fields.windows(2).any(|pair| measured_in(pair[0]) != measured_in(pair[1])) {
             continue;
         }
         match runs.last_mut() {
             Some(run) if run.to == date => run.to = date + 1,
-            _ => runs.push(Days::one(date)),
+            _ => runs.push(day),
         }
     }
     runs
 }
 
 fn unmeasured(stretch: &Stretch<'_>, channel: &str, field: Field, days: Days) -> Vec<Interval> {
-    stretch.site.unmeasured(channel, field, days).into_iter().map(|time| time.interval).collect()
+    stretch.unmeasured_in_supply(channel, field, days).into_iter().map(|time| time.interval).collect()
 }

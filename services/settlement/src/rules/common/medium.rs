@@ -20,10 +20,17 @@ pub fn makeup_tonnes(stretch: &Stretch<'_>) -> Outcome<Calc> {
     let mut tonnes = Vec::new();
     for channel in stretch.billing_channels() {
         if stretch.site.has_register(channel, Field::MakeupVolume, stretch.days) {
-            tonnes.push(stretch.tonnes(channel, Field::MakeupVolume, stretch.days)?);
+            tonnes.push(only_measured(stretch, channel, Field::MakeupVolume)?);
         }
     }
     Ok(Calc::sum(tonnes).named("makeup", "t", "make-up water drawn"))
+}
+
+/// The tonnes of a register that has no substitute, with a word on any time that it left unmeasured.
+pub fn only_measured(stretch: &Stretch<'_>, channel: &str, field: Field) -> Outcome<Calc> {
+    let tonnes = stretch.tonnes(channel, field, stretch.days)?;
+    let Some(time) = stretch.unmeasured_time(channel, field) else { return Ok(tonnes) };
+    Ok(tonnes.along_with(&time.days).noted(format!("Only the measured `{field}` counts: it has no substitute.")))
 }
 
 /// Days on all of which the medium came back spoiled, or on none.

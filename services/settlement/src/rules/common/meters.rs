@@ -6,9 +6,14 @@
 use crate::calc::Calc;
 use crate::lines::{Line, SharedBy};
 use crate::missing::Outcome;
-use crate::scope::Stretch;
+use crate::scope::{Scope, Stretch};
 use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::reading::{HOT_WATER, MAIN};
+
+/// The case of payers who each have a heat meter.
+pub const OWN_METERS: &str = "payers_with_own_meters";
+/// The case of payers who share the point's meter.
+pub const ONE_METER: &str = "payers_on_one_meter";
 
 /// A channel whose heat is billed on a line of its own, and who pays for it.
 pub struct BilledMeter<'a> {
@@ -23,12 +28,32 @@ enum PaidBy<'a> {
 
 impl BilledMeter<'_> {
     /// Makes a line this meter's.
-    pub fn assign(&self, line: Line) -> Line {
+    pub fn assign(&self, stretch: &Stretch<'_>, line: Line) -> Line {
         let line = if self.channel == MAIN { line } else { line.with_id_part(self.channel) };
-        match self.paid_by {
+        let line = match self.paid_by {
             PaidBy::Payer(payer) => line.billed_to(payer),
             PaidBy::All(shared_by) => line.shared_by(shared_by),
-        }
+        };
+        marked(stretch, line)
+    }
+}
+
+/// Marks a line as provisional if its amount, or the shares of its payers, rest on a provisional substitute.
+pub fn marked(stretch: &Stretch<'_>, line: Line) -> Line {
+    let is_shared = line.customer.is_empty();
+    let has_provisional_shares =
+        || stretch.payer_weights(line.shared_by).is_ok_and(|weights| Calc::sum(weights).is_provisional());
+    Line { provisional: line.calc.is_provisional() || (is_shared && has_provisional_shares()), ..line }
+}
+
+/// The scope that cites the clause for the way in which this point's payers are metered, if it has any.
+pub fn in_case_of_payers<'a>(scope: &Scope<'a>) -> Scope<'a> {
+    if is_group_substation(scope) {
+        scope.in_case(OWN_METERS)
+    } else if scope.contract.payers().is_empty() {
+        *scope
+    } else {
+        scope.in_case(ONE_METER)
     }
 }
 

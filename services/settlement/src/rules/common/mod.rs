@@ -20,6 +20,7 @@ pub mod ordered_capacity;
 pub mod physics;
 pub mod portions;
 pub mod prices;
+pub mod running_loss;
 pub mod shrinking;
 pub mod standing;
 pub mod substitute;

@@ -38,7 +38,7 @@ fn seeming_loss(
     measured: &measured_part::MeasuredPart<'_>,
     subtracted: &[Field],
 ) -> Option<Exact> {
-    let supplied_m3 = |days| stretch.site.quantity(measured.channel, Field::Volume, days);
+    let supplied_m3 = |days| stretch.measured_value(measured.channel, Field::Volume, days);
     let mut shrunk_m3 = Exact::ZERO;
     let mut weighed_m3 = Exact::ZERO;
     for day in measured.days.iter().flat_map(|days| days.iter()).map(Days::one) {
@@ -53,7 +53,7 @@ fn seeming_loss(
 
 fn shrunk_on(stretch: &Stretch<'_>, channel: &str, subtracted: &[Field], day: Days) -> Option<Exact> {
     let m3_over_tonnes =
-        |field| Some(stretch.site.quantity(channel, field, day) - stretch.weighed(channel, field, day)?);
+        |field| Some(stretch.measured_value(channel, field, day) - stretch.weighed(channel, field, day)?);
     let mut shrunk = m3_over_tonnes(Field::Volume)?;
     for &field in subtracted {
         shrunk = shrunk - m3_over_tonnes(field)?;

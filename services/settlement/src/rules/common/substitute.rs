@@ -1,18 +1,14 @@
-//! What every substitute formula shares: its lines, and an operator's `substitute_basis`, which overrides it with an
-//! agreed quantity or pins the month to compare with.
+//! What the rules for substitutes share: their lines, their view of silence, and how they scale by the weather.
 
 use super::meters;
 use crate::calc::Calc;
-use crate::facts::{channel_or_main, of_type};
 use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
-use crate::scope::{Counting, Scope, Stretch, UnmeasuredTime};
+use crate::scope::{Gap, Over, Scope, Stretch};
 use crate::terms::{Constant, Number};
 use meterflow_model::contract::HeatUse;
-use meterflow_model::point_facts::SubstituteBasis;
-use meterflow_model::quantity::Measure;
 use meterflow_model::reading::{HOT_WATER, MAIN};
-use meterflow_model::{Exact, Field, Month, words};
+use meterflow_model::{Exact, words};
 
 words! {
     /// What becomes of a substitute for time in which no reading came, and no fault is recorded.
@@ -27,6 +23,9 @@ pub const SILENCE: Constant<Silence> = Constant::choice(
 
 pub const INDOOR_TEMP: Constant<Number> = Constant::number("indoor_temp_c", "°C", 0..=60, "Ti, the indoor temperature");
 
+/// A substitute for heat is a case of its use, for which terms may have a formula and a clause of their own.
+pub const CASES: &[&str] = &[HeatUse::Heating.name(), HeatUse::HotWater.name(), HeatUse::Mixed.name()];
+
 /// One line for each meter that has unmeasured time: its substitute GJ × the energy price.
 pub fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for meter in meters::of(scope)? {
@@ -37,109 +36,28 @@ pub fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 
 fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option<Line>> {
     let Some(heat) = scope.substitute_heat(meter.channel)? else { return Ok(None) };
-    let provisional = is_provisional(scope, meter.channel, scope.heat_register(meter.channel))?;
-    let line = scope.priced_line(&heat, || scope.energy_price())?;
-    Ok(line.map(|line| Line { provisional, ..meter.assign(line) }))
+    let line = in_case_of(scope, meter.channel).priced_line(&heat, || scope.energy_price())?;
+    Ok(line.map(|line| meter.assign(scope, line)))
 }
 
-pub fn is_provisional(scope: &Scope<'_>, channel: &str, field: Field) -> Outcome<bool> {
-    if scope.get(SILENCE)? == Silence::Allowed {
-        return Ok(false);
-    }
-    Ok(scope.unmeasured_time(channel, field, Counting::AllDays).is_some_and(|time| time.has_mere_silence))
+/// The scope that cites the clause for a channel's use, if that is known.
+pub fn in_case_of<'a>(scope: &Scope<'a>, channel: &str) -> Scope<'a> {
+    purpose_of(scope, channel).map_or(*scope, |purpose| scope.in_case(purpose.name()))
 }
 
-/// What a formula is to estimate.
-pub struct Gap<'a> {
-    pub channel: &'a str,
-    pub field: Field,
-    pub time: UnmeasuredTime,
-    /// The month to compare with, if an operator chose one.
-    pub pinned_month: Option<Month>,
-}
-
-/// Runs a formula over a register's unmeasured time, if it has any, unless a quantity was agreed.
-pub fn estimate(
-    scope: &Scope<'_>,
-    channel: &str,
-    field: Field,
-    counting: Counting,
-    formula: fn(&Scope<'_>, &Gap<'_>) -> Outcome<Calc>,
-) -> Outcome<Option<Calc>> {
-    let Some(time) = scope.unmeasured_time(channel, field, counting) else { return Ok(None) };
-    scope.site.require_one_meter(channel, field, scope.days)?;
-    let basis = of_type!(scope.site.facts, SubstituteBasis)
-        .rfind(|basis| basis.period == scope.month && channel_or_main(&basis.channel) == channel);
-    let gap = Gap { channel, field, time, pinned_month: basis.and_then(|basis| basis.comparable_month) };
-    let unit = if field == Field::Volume { "m³" } else { "GJ" };
-
-    let quantity = match basis {
-        None => formula(scope, &gap)?,
-        Some(SubstituteBasis { id, quantity: Some(agreed), .. }) => {
-            // The quantity is agreed for the month, which may be cut into stretches.
-            let agreed = Calc::given("agreed", agreed.exact(), unit, format!("stated by `{id}`"));
-            agreed * &gap.time.days / unmeasured_days_of_month(scope, &gap, counting)
-        }
-        Some(SubstituteBasis { id, .. }) => {
-            require_usable_pinned_month(scope, &gap, counting)?;
-            formula(scope, &gap)?.noted(format!("The comparable month is pinned by `{id}`."))
-        }
-    };
-    Ok(Some(quantity.named("substitute", unit, format!("the substitute quantity of {channel}"))))
-}
-
-fn unmeasured_days_of_month(stretch: &Stretch<'_>, gap: &Gap<'_>, counting: Counting) -> Calc {
-    let stretches = stretch.all_in_month(stretch.month);
-    let times = stretches.filter_map(|stretch| stretch.unmeasured_time(gap.channel, gap.field, counting));
-    let days: Exact = times.map(|time| time.days.value().clone()).sum();
-    Calc::given("D_month", days, "d", "unmeasured days of the whole month")
-}
-
-fn require_usable_pinned_month(stretch: &Stretch<'_>, gap: &Gap<'_>, counting: Counting) -> Outcome<()> {
-    let Some(month) = gap.pinned_month else { return Ok(()) };
-    if !stretch.is_measured_month(gap.channel, gap.field, month) {
-        return Err(Missing(format!("readings that cover the pinned month {month}, and its close")));
-    }
-    if stretch.counted_days(month.days(), counting).is_empty() {
-        return Err(Missing(format!("a pinned month with supply, which {month} had not")));
-    }
-    Ok(())
+pub fn is_silence_provisional(scope: &Scope<'_>) -> Outcome<bool> {
+    Ok(scope.get(SILENCE)? == Silence::Provisional)
 }
 
 pub fn no_measured_month() -> Missing {
     Missing("a measured month to compare with, or an agreed quantity in a `substitute_basis`".into())
 }
 
-/// A month with no supply at all has no daily mean.
-pub fn had_supply(stretch: &Stretch<'_>, month: Month) -> bool {
-    !stretch.counted_days(month.days(), Counting::DaysOfSupply).is_empty()
-}
-
-/// The days of some whole months.
-pub fn days_of(stretch: &Stretch<'_>, name: &'static str, months: &[Month], counting: Counting) -> Calc {
-    let counted = months.iter().flat_map(|month| stretch.counted_days(month.days(), counting));
-    let days: Exact = counted.map(|day| day.share).sum();
-    let calendar_days: i64 = months.iter().map(|month| month.days().count()).sum();
-    let which = if days == calendar_days.into() { "days of" } else { "days of supply in" };
-    Calc::given(name, days, "d", format!("the {which} {}", list(months)))
-}
-
-/// The heat of some whole months over their days.
-pub fn daily_heat(stretch: &Stretch<'_>, channel: &str, months: &[Month], counting: Counting) -> Outcome<Calc> {
-    let heat = months.iter().map(|month| stretch.measured_heat(channel, month.days())).sum::<Outcome<Calc>>()?;
-    let days = days_of(stretch, "their_days", months, counting);
-    Ok((heat / days).named("W", "GJ/d", format!("the daily mean of {}", list(months))))
-}
-
-/// The volume of a whole month over its days.
-pub fn daily_volume(stretch: &Stretch<'_>, channel: &str, month: Month, counting: Counting) -> Calc {
-    let volume = stretch.measured(channel, Field::Volume, month.days());
-    let days = days_of(stretch, "its_days", &[month], counting);
-    (volume / days).named("daily_volume", "m³/d", format!("the daily mean of {month}"))
-}
-
-fn list(months: &[Month]) -> String {
-    months.iter().map(Month::to_string).collect::<Vec<_>>().join(", ")
+/// The temperature by which a month to compare with is chosen. It is that of the gap together with its parts under
+/// other contracts, so that a hand-over or a new version does not change the choice.
+pub fn temperature_to_match(stretch: &Stretch<'_>, gap: &Gap<'_>, over: Over) -> Outcome<Exact> {
+    let uncut = stretch.uncut(|_| true).unmeasured_time(gap.channel, gap.field);
+    Ok(stretch.climate(&uncut.as_ref().unwrap_or(&gap.time).shares, over)?.mean_c)
 }
 
 /// (indoor − outdoor) / (indoor − reference), which counts as zero when it would be below it or has no meaning.

@@ -7,13 +7,14 @@
 //! - The rates are those of `gas_distribution` and `gas_market_operator` together. A producer pays nothing.
 //! - With metering C, the same month a year before gives the daily mean.
 //! - A `substitute_basis` gives the m³, or pins that month. `meter_error` corrects the earlier volumes.
+//! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of what it is compared with.
 //! - `silence` may mark the line provisional.
 
 use crate::calc::Calc;
-use crate::lines::{Line, RuleOutput};
+use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{gas, substitute};
-use crate::scope::{Billing, Contributions, Counting, Definition, Scope, UnmeasuredTime};
+use crate::rules::common::{gas, meters, substitute};
+use crate::scope::{Billing, Contributions, Definition, Gap, Scope, UnmeasuredTime};
 use crate::terms::{Constant, Count, Rule};
 use meterflow_model::events::LineKind;
 use meterflow_model::reading::MAIN;
@@ -38,21 +39,25 @@ const RULE: Rule = Rule {
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition =
-    Definition { rule: &RULE, billing: Billing::EachStretch(bill), contributes: Contributions::NONE };
+pub const DEFINITION: Definition = Definition {
+    rule: &RULE,
+    billing: Billing::EachStretch(bill),
+    contributes: Contributions {
+        is_silence_provisional: Some(substitute::is_silence_provisional),
+        ..Contributions::NONE
+    },
+};
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let Some(unmeasured) = scope.unmeasured_time(MAIN, Field::Volume, Counting::AllDays) else { return Ok(()) };
+    let Some(unmeasured) = scope.unmeasured_time(MAIN, Field::Volume) else { return Ok(()) };
     if gas::is_producer(scope.contract) {
         return Ok(());
     }
-    let Some(volume) = substitute::estimate(scope, MAIN, Field::Volume, Counting::AllDays, volume_of_gap)? else {
-        return Ok(());
-    };
+    let Some(volume) = scope.estimate(MAIN, Field::Volume, |gap| volume_of_gap(scope, gap))? else { return Ok(()) };
     let energy = volume * mean_calorific_value(scope, &unmeasured)? / gas::KWH_PER_MWH;
     let energy = energy.named("energy", "MWh", "of the substitute");
     if let Some(line) = scope.priced_line(&energy, || rates(scope))? {
-        output.add(Line { provisional: substitute::is_provisional(scope, MAIN, Field::Volume)?, ..line });
+        output.add(meters::marked(scope, line));
     }
     Ok(())
 }
@@ -77,7 +82,7 @@ fn mean_calorific_value(scope: &Scope<'_>, unmeasured: &UnmeasuredTime) -> Outco
     Ok(Calc::given("kwh_m3", mean, "kWh/m³", "the mean over the unmeasured time"))
 }
 
-fn volume_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
+fn volume_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
     let volume = match gap.pinned_month {
         Some(pinned) => like_month(scope, gap, pinned)?,
         None if gas::is_read_monthly(scope.contract) => like_month(scope, gap, scope.month - 12)?,
@@ -86,14 +91,14 @@ fn volume_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> 
     Ok(volume.decided(EARLIER_PERIOD))
 }
 
-fn like_month(scope: &Scope<'_>, gap: &substitute::Gap<'_>, month: Month) -> Outcome<Calc> {
-    if !scope.is_measured_month(MAIN, Field::Volume, month) {
+fn like_month(scope: &Scope<'_>, gap: &Gap<'_>, month: Month) -> Outcome<Calc> {
+    if !scope.can_compare_with(MAIN, Field::Volume, month) {
         return Err(substitute::no_measured_month());
     }
-    Ok(substitute::daily_volume(scope, MAIN, month, Counting::AllDays) * &gap.time.days)
+    scope.like_months(gap, &[month])
 }
 
-fn like_same_weekdays(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
+fn like_same_weekdays(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
     let mut volumes = Vec::new();
     for day in &gap.time.shares {
         let share = Calc::given("share", day.share.clone(), "d", format!("unmeasured on {}", day.date));
@@ -102,12 +107,13 @@ fn like_same_weekdays(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<C
     Ok(Calc::sum(volumes).along_with(&gap.time.days))
 }
 
-/// The mean of the last measured days of a day's weekday.
+/// The mean of the last measured days of a day's weekday that had supply all day.
 fn usual_volume(scope: &Scope<'_>, date: Date) -> Outcome<Calc> {
     let wanted = scope.get(COMPARABLE_DAYS)?;
     let volumes: Vec<Calc> = (1..=WEEKS_OF_HISTORY)
         .map(|weeks| date - 7 * weeks)
         .filter(|earlier| scope.is_measured_day(MAIN, Field::Volume, *earlier))
+        .filter(|earlier| scope.count_of_supply(MAIN, Days::one(*earlier)) == Exact::ONE)
         .map(|earlier| scope.measured(MAIN, Field::Volume, Days::one(earlier)))
         .take(wanted as usize)
         .collect();

@@ -1,10 +1,11 @@
-//! Veolia 12.8 and 12.11, PT C II.7 and 11, Czech primary IV.8: a steam customer is credited the heat that comes back
-//! in the condensate.
+//! Veolia 12.8, PT C II.7, Czech primary IV.8: a steam customer is credited the heat that comes back in the condensate.
 //!
 //! 90 t at 35 °C: the enthalpy is 0.0041868 × 35 = 0.147 GJ/t, and at 300 a GJ, 90 × 0.147 × 300 gives −3,969.00.
 //!
 //! What else moves it:
 //! - Condensate that came back during a `spoiled_medium` earns nothing. `scope::mass` says how a m³ becomes a tonne.
+//! - `meter_error` corrects the tonnes. The terms credit only what really came back, so unmeasured time earns nothing,
+//!   though its heat has a substitute.
 //! - The price is that of `energy`, with `price_indexing` and the contract's factor.
 //! - Payers share it as they share heating.
 //!
@@ -13,11 +14,12 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{medium, physics, prices};
+use crate::rules::common::{medium, meters, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
+use meterflow_metering::Curve;
 use meterflow_model::events::LineKind;
-use meterflow_model::{Exact, Field};
+use meterflow_model::{Days, Exact, Field};
 
 const HIGHEST_ENTHALPY: Constant<Number> =
     Constant::number("highest_enthalpy_gj_t", "GJ/t", 0..=10, "the most that is credited");
@@ -48,7 +50,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
         && let Some(mut line) = scope.priced_line(&heat, || scope.energy_price())?
     {
         line.calc = -line.calc;
-        output.add(line.shared_by(SharedBy::Heating));
+        output.add(meters::marked(scope, line.shared_by(SharedBy::Heating)));
     }
     Ok(())
 }
@@ -68,7 +70,7 @@ fn returned_heat(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
 }
 
 fn sound_tonnes(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
-    let returned = scope.tonnes(channel, Field::ReturnVolume, scope.days)?;
+    let returned = medium::only_measured(scope, channel, Field::ReturnVolume)?;
     Ok(match medium::spoiled_tonnes(scope, channel, scope.days)? {
         Some(spoiled) => returned - spoiled,
         None => returned,
@@ -83,17 +85,14 @@ fn enthalpy(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
     Ok(enthalpy.at_most(highest).named("enthalpy", "GJ/t", "of the condensate"))
 }
 
-/// Of the sound condensate, weighted by its volume.
+/// Of the customer's sound condensate, weighted by its volume.
 fn mean_return_c(scope: &Scope<'_>, channel: &str) -> Option<Exact> {
-    let mut degree_m3 = Exact::ZERO;
-    let mut m3 = Exact::ZERO;
-    for piece in medium::pieces(scope).iter().filter(|piece| !piece.is_spoiled) {
-        degree_m3 = degree_m3
-            + scope
-                .site
-                .total(channel, piece.days, |usage| usage.condensate_temp.as_ref().map(|[weighted, _]| weighted));
-        m3 = m3
-            + scope.site.total(channel, piece.days, |usage| usage.condensate_temp.as_ref().map(|[_, volume]| volume));
-    }
-    degree_m3.checked_div(&m3)
+    let uncut = scope.uncut(|other| other.customer == scope.contract.customer);
+    let sound: Vec<Days> =
+        medium::pieces(&uncut).iter().filter(|piece| !piece.is_spoiled).map(|piece| piece.days).collect();
+    let total = |curve_of: fn(&[Curve; 2]) -> &Curve| -> Exact {
+        let as_read = |days| scope.site.total(channel, days, |usage| usage.condensate_temp.as_ref().map(curve_of));
+        sound.iter().map(|days| scope.corrected_value(channel, Field::ReturnVolume, *days, as_read)).sum()
+    };
+    total(|[degree_m3, _]| degree_m3).checked_div(&total(|[_, m3]| m3))
 }

@@ -1,4 +1,4 @@
-//! Czech primary X.19 and II.6: condensate that a customer spoiled anywhere in the network is billed with its heat. The
+//! Czech primary X.19: condensate that a customer spoiled anywhere in the network is billed with its heat. The
 //! `network_t` of a `spoiled_medium` fact gives the tonnes.
 //!
 //! 200 t at 60 a tonne, with 0.170 GJ/t at 300 a GJ: 200 × (60 + 51) = 22,200.00.

@@ -1,4 +1,4 @@
-//! Veolia 12.9, PT C II.8 and 9, Czech primary X.17 and X.18: water or condensate that did not come back.
+//! Veolia 12.9, PT C II.8, Czech primary X.17: water or condensate that did not come back.
 //!
 //! 2,000 t were supplied, 1,975 came back, and 10 are billed as make-up water. At 60 a tonne: 15 × 60 = 900.00.
 //! With `bill_medium_losses: "excess"` and 0.5 % tolerated, 10 of the 15 t are free: 300.00.
@@ -8,7 +8,9 @@
 //!   explains is held (`common::shrinking`).
 //! - What came back during a `spoiled_medium` counts as lost. Make-up water is taken off if `makeup_water` bills it.
 //! - For steam that is measured on its condensate, `steam_from_condensate` gives the supply.
-//! - There is no substitute: a gap holds the line, and the time of a `meter_fault` is left out.
+//! - There is no substitute: a gap in time of supply holds the line, and the time of a `meter_fault` is left out.
+//! - `meter_error` corrects each register.
+//! - A customer's month is judged as a whole: more coming back in one stretch offsets a loss in another.
 //! - Payers share it by capacity, or as `shared_meter` says.
 //!
 //! A loss above the tolerance is also signalled during the month, whether or not it is billed.
@@ -16,11 +18,10 @@
 use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{measured_part, medium, prices, shrinking};
+use crate::rules::common::{measured_part, medium, prices, running_loss, shrinking};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule, Terms};
-use meterflow_metering::Loss;
-use meterflow_model::contract::{Contract, LossesBilled, Volumes};
+use meterflow_model::contract::{Contract, LossesBilled};
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::{Exact, Field};
 
@@ -40,6 +41,13 @@ const BILL_ALL: &str = "All that is not returned is billed, as the billing claus
 /// Where a point with no return pipe meters the condensate that it hands back otherwise.
 const CONDENSATE_CHANNEL: &str = "condensate";
 
+// Its cases.
+const NO_RETURN_PIPE: &str = "no_return_pipe";
+/// Only the loss beyond the tolerance is billed.
+const EXCESS: &str = "excess";
+/// Nothing is lost but what came back in bad quality.
+const SPOILED: &str = "spoiled";
+
 const RULE: Rule = Rule {
     name: "unreturned_medium",
     codes: &["unreturned_medium"],
@@ -47,6 +55,7 @@ const RULE: Rule = Rule {
               With `volumes: \"as_metered\"`, each m³ is weighed at its own temperature. Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
     constants: &[WATER_TOLERANCE.spec, STEAM_TOLERANCE.spec, LOSSES_BILLED.spec],
     prices: &[prices::MEDIUM, prices::CONDENSATE],
+    cases: &[NO_RETURN_PIPE, EXCESS, SPOILED],
     decisions: &[BILL_ALL],
     ..Rule::BASE
 };
@@ -68,12 +77,33 @@ fn tolerance_for(contract: &Contract) -> Constant<Number> {
 }
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let tonnes = if scope.contract.return_pipe == Some(false) { without_return_pipe(scope)? } else { lost(scope)? };
+    let tonnes = if has_return_pipe(scope) { lost(scope)? } else { without_return_pipe(scope)? };
     let tonnes = tonnes.named("unreturned", "t", "medium that did not come back");
-    if let Some(line) = scope.priced_line(&tonnes, || medium::price(scope))? {
+    if let Some(line) = in_its_case(scope, &tonnes)?.priced_line(&tonnes, || medium::price(scope))? {
         output.add(line);
     }
     Ok(())
+}
+
+fn has_return_pipe(scope: &Scope<'_>) -> bool {
+    scope.contract.return_pipe != Some(false)
+}
+
+fn in_its_case<'a>(scope: &Scope<'a>, unreturned: &Calc) -> Outcome<Scope<'a>> {
+    if !has_return_pipe(scope) {
+        return Ok(scope.in_case(NO_RETURN_PIPE));
+    }
+    let mut spoiled = Vec::new();
+    for channel in scope.billing_channels().iter().filter(|channel| has_both_ends(scope, channel)) {
+        spoiled.extend(medium::spoiled_tonnes(scope, channel, scope.days)?);
+    }
+    if Calc::sum(spoiled).value() >= unreturned.value() {
+        return Ok(scope.in_case(SPOILED));
+    }
+    Ok(match scope.get(LOSSES_BILLED)? {
+        LossesBilled::All => *scope,
+        LossesBilled::Excess => scope.in_case(EXCESS),
+    })
 }
 
 fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Calc> {
@@ -89,10 +119,9 @@ fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Calc> {
 fn lost(scope: &Scope<'_>) -> Outcome<Calc> {
     let mut losses = Vec::new();
     for channel in scope.billing_channels() {
-        let has = |field| scope.site.has_register(channel, field, scope.days);
-        if has(Field::ReturnVolume) && (has(Field::Volume) || is_measured_on_condensate(scope, channel)) {
-            losses.push(supplied_less_returned(scope, channel)?);
-        } else if has(Field::MakeupVolume) && !is_makeup_billed(scope) {
+        if has_both_ends(scope, channel) {
+            losses.push(share_of_months_loss(scope, channel)?);
+        } else if scope.site.has_register(channel, Field::MakeupVolume, scope.days) && !is_makeup_billed(scope) {
             // With no return meter, make-up water is the only witness of a loss.
             losses.push(all_of_register(scope, channel, Field::MakeupVolume)?);
         }
@@ -105,6 +134,39 @@ fn all_of_register(scope: &Scope<'_>, channel: &str, field: Field) -> Outcome<Ca
     Ok(measured.with_note(measured.tonnes(field)?))
 }
 
+/// Whether it is known both what was supplied and what came back.
+fn has_both_ends(scope: &Scope<'_>, channel: &str) -> bool {
+    let has = |field| scope.site.has_register(channel, field, scope.days);
+    has_return_pipe(scope)
+        && has(Field::ReturnVolume)
+        && (has(Field::Volume) || is_measured_on_condensate(scope, channel))
+}
+
+/// The stretches that have a loss share what the others leave of it.
+fn share_of_months_loss(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
+    let own = supplied_less_returned(scope, channel)?.at_least(0);
+    if own.is_zero() || scope.days == scope.month_days {
+        return Ok(own);
+    }
+    let mut losses = Exact::ZERO;
+    let mut surpluses = Exact::ZERO;
+    for stretch in scope.customer_month(scope.month).iter().filter(|stretch| has_both_ends(stretch, channel)) {
+        match supplied_less_returned(stretch, channel) {
+            Ok(lost) if lost.is_positive() => losses = &losses + lost.value(),
+            Ok(lost) => surpluses = &surpluses - lost.value(),
+            // That stretch holds its own line, and revises this one when it is known.
+            Err(_) => {}
+        }
+    }
+    if surpluses.is_zero() {
+        return Ok(own);
+    }
+    let losses = Calc::given("month_losses", losses, "t", "of the month's stretches that have a loss");
+    let surpluses = Calc::given("month_surpluses", surpluses, "t", "by which the month's other stretches had none");
+    Ok(own * (&losses - surpluses).at_least(0) / losses)
+}
+
+/// Less what is tolerated, if that is free. It is below zero where more came back.
 fn supplied_less_returned(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
     let on_condensate = is_measured_on_condensate(scope, channel);
     let deducts_makeup = scope.site.has_register(channel, Field::MakeupVolume, scope.days) && is_makeup_billed(scope);
@@ -137,10 +199,10 @@ fn supplied_less_returned(scope: &Scope<'_>, channel: &str) -> Outcome<Calc> {
 
 fn billed_part(scope: &Scope<'_>, lost: Calc, supplied: Calc) -> Outcome<Calc> {
     match scope.get(LOSSES_BILLED)? {
-        LossesBilled::All => Ok(lost.at_least(0).decided(BILL_ALL)),
+        LossesBilled::All => Ok(lost.decided(BILL_ALL)),
         LossesBilled::Excess => {
-            let tolerated = supplied * scope.get(tolerance_for(scope.contract))? / 100;
-            Ok((lost - tolerated).at_least(0))
+            let tolerated = supplied * scope.in_case(EXCESS).get(tolerance_for(scope.contract))? / 100;
+            Ok(lost - tolerated)
         }
     }
 }
@@ -167,7 +229,7 @@ fn watch(scope: &Scope<'_>) -> Vec<Signal> {
 }
 
 fn signal_of_loss(scope: &Scope<'_>, channel: &str, tolerance_percent: &Exact) -> Option<Signal> {
-    let mut loss = loss_so_far(scope, channel)?;
+    let mut loss = running_loss::so_far(scope, channel)?;
     if !is_makeup_billed(scope) {
         loss.lost = &loss.lost + &loss.makeup;
     }
@@ -183,20 +245,4 @@ fn signal_of_loss(scope: &Scope<'_>, channel: &str, tolerance_percent: &Exact) -
     let start = scope.site.calendar.start(scope.days.from);
     let signal = Signal::new(SignalKind::LossesAboveTolerance, scope.site.point, start, message);
     Some(signal.with_channel(channel).with_value(percent, tolerance, "%"))
-}
-
-/// Unless the registers count tonnes, shrinking must not raise an alarm.
-fn loss_so_far(scope: &Scope<'_>, channel: &str) -> Option<Loss> {
-    let usage = scope.site.usage(scope.month);
-    let positions = usage.positions(scope.days);
-    let as_read = usage.loss(channel, positions.clone());
-    if scope.contract.is_steam() {
-        return as_read;
-    }
-    let Some(by_mass) = usage.loss_by_mass(channel, positions) else { return as_read };
-    let counts_m3 = match scope.contract.volumes {
-        Some(volumes) => volumes == Volumes::AsMetered,
-        None => as_read.as_ref().is_some_and(|as_read| shrinking::explains(&as_read.lost, &by_mass.lost)),
-    };
-    if counts_m3 { Some(by_mass) } else { as_read }
 }

@@ -4,7 +4,8 @@
 //! other: 40 × 0.7 + 60 × 0.5 = 58 %, so they pay 87,000.00 and 63,000.00.
 //!
 //! It has no lines of its own. What else moves the shares:
-//! - A payer whose sub-meter has any gap counts at `no_reading_factor` times the others' use for each m².
+//! - A payer whose readings are merely missing counts at `no_reading_factor` times the others' use for each m².
+//! - A sub-meter that failed gets a substitute instead (`scope::payers`), and `meter_error` corrects one that is wrong.
 //! - Lines that are neither heating nor hot water go by floor area alone, as all do when no sub-meter shows any use.
 //! - `settle::shares` rounds the parts so that they add up.
 
@@ -53,7 +54,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 struct Premises<'a> {
     customer: &'a str,
     area: Calc,
-    /// What its sub-meter measured, if it measured all the time.
+    /// What its sub-meter measured, with any substitute, unless readings are missing.
     reading: Option<Calc>,
 }
 
@@ -69,7 +70,7 @@ fn weights(scope: &Scope<'_>, shared_by: SharedBy) -> Outcome<Vec<Calc>> {
     };
     let mut building = Vec::new();
     for (payer, area) in payers.iter().zip(areas) {
-        building.push(Premises { customer: &payer.customer, area, reading: sub_meter(scope, payer, shared_by) });
+        building.push(Premises { customer: &payer.customer, area, reading: sub_meter(scope, payer, shared_by)? });
     }
     by_area_and_use(scope, &building, &area_percent)
 }
@@ -79,12 +80,11 @@ fn floor_area(scope: &Scope<'_>, payer: &Payer) -> Outcome<Calc> {
     Ok(Calc::measure("floor_area", area, format!("of {}", payer.customer)))
 }
 
-fn sub_meter(scope: &Scope<'_>, payer: &Payer, shared_by: SharedBy) -> Option<Calc> {
-    if shared_by == SharedBy::Heating {
-        scope.wholly_measured(payer.heat_channel.as_deref()?, Field::Energy).ok()
-    } else {
-        scope.wholly_measured(payer.water_channel.as_deref()?, Field::Volume).ok()
-    }
+fn sub_meter(scope: &Scope<'_>, payer: &Payer, shared_by: SharedBy) -> Outcome<Option<Calc>> {
+    let is_heat = shared_by == SharedBy::Heating;
+    let Some(channel) = (if is_heat { &payer.heat_channel } else { &payer.water_channel }) else { return Ok(None) };
+    let field = if is_heat { Field::Energy } else { Field::Volume };
+    scope.use_by_sub_meter(channel, field, |gap| scope.like_measured_time(gap))
 }
 
 fn by_area_and_use(scope: &Scope<'_>, building: &[Premises<'_>], area_percent: &Calc) -> Outcome<Vec<Calc>> {

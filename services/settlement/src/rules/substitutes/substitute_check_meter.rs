@@ -1,4 +1,4 @@
-//! Czech primary V.3 and IV.5: unmeasured time is billed by the check meter, or else like the month whose weather was
+//! Czech primary V.3: unmeasured time is billed by the check meter, or else like the month whose weather was
 //! most alike.
 //!
 //! Five days are unmeasured, there is no check meter, and the month nearest in temperature had 620 GJ in 31 days. At
@@ -6,17 +6,19 @@
 //!
 //! What else moves it:
 //! - A `substitute_basis` gives the quantity, or pins the month, which then overrides the check meter too.
+//! - A `meter_error` of channel `check` corrects the check meter.
 //! - The month is one of the last 24, wholly measured, and corrected by `meter_error`.
+//! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of that month.
 //! - The price and the payers are those of `energy`. `silence` may mark the line provisional.
 
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{prices, substitute};
-use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
+use crate::scope::{Billing, Contributions, Definition, Gap, Over, Scope};
 use crate::terms::Rule;
 use meterflow_model::events::LineKind;
 use meterflow_model::reading::{CHECK, MAIN};
-use meterflow_model::{Exact, Field, Month};
+use meterflow_model::{Date, Days, Exact, Field, Interval, Month};
 
 const RULE: Rule = Rule {
     name: "substitute_check_meter",
@@ -26,52 +28,83 @@ const RULE: Rule = Rule {
               otherwise × D × the daily mean of the measured month whose mean temperature is nearest",
     constants: &[substitute::SILENCE.spec],
     prices: &[prices::ENERGY],
+    cases: substitute::CASES,
     ..Rule::BASE
 };
 
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
     billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions { substitute: Some(estimate), ..Contributions::NONE },
+    contributes: Contributions {
+        substitute: Some(estimate),
+        is_silence_provisional: Some(substitute::is_silence_provisional),
+        ..Contributions::NONE
+    },
 };
 
 fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    substitute::estimate(scope, channel, scope.heat_register(channel), Counting::AllDays, heat_of_gap)
+    let scope = substitute::in_case_of(scope, channel);
+    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
 }
 
-fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
-    let month = match (gap.pinned_month, by_check_meter(scope, gap.channel)) {
+fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
+    let month = match (gap.pinned_month, by_check_meter(scope, gap)) {
         (Some(pinned), _) => pinned,
         (None, Some(heat)) => return Ok(heat.along_with(&gap.time.days)),
         (None, None) => month_nearest_in_temperature(scope, gap)?,
     };
-    Ok(substitute::daily_heat(scope, gap.channel, &[month], Counting::AllDays)? * &gap.time.days)
+    scope.like_months(gap, &[month])
 }
 
-/// It is `None` unless the check meter covers all the time that `main` left unmeasured.
-fn by_check_meter(scope: &Scope<'_>, channel: &str) -> Option<Calc> {
-    if channel != MAIN || scope.contract.use_check_meter == Some(false) {
+/// It is `None` unless the check meter covers all the time of supply that `main` left unmeasured, also under the
+/// contracts that only cut the gap.
+fn by_check_meter(scope: &Scope<'_>, gap: &Gap<'_>) -> Option<Calc> {
+    if gap.channel != MAIN || scope.contract.use_check_meter == Some(false) {
         return None;
     }
-    let mut heat = Exact::ZERO;
-    for (usage, positions) in scope.site.months_of(scope.days) {
-        for day in positions {
-            heat = &heat + usage.checked.get(day)?.as_ref()?;
-        }
+    let uncut = scope.uncut(|other| other.use_check_meter != Some(false));
+    let lacking = scope.site.unmeasured(CHECK, Field::Energy, uncut.days);
+    let wanted = uncut.unmeasured_in_supply(MAIN, gap.field, uncut.days);
+    if wanted.iter().any(|time| lacking.iter().any(|lack| lack.interval.overlaps(time.interval))) {
+        return None;
     }
-    let readings = scope.site.as_read(CHECK, Field::Energy, scope.days);
-    Some(Calc::given("checked", heat, "GJ", "measured by the check meter in the unmeasured time").along_with(&readings))
+    let heat = scope.corrected(CHECK, scope.days, |days| {
+        let heat: Exact = days.iter().map(|date| checked_on(scope, gap, date)).sum();
+        Calc::given("checked", heat, "GJ", format!("measured by the check meter in the unmeasured time, {days}"))
+    });
+    Some(heat.along_with(&scope.measured(CHECK, Field::Energy, scope.days)))
+}
+
+/// The GJ that the check meter read on a day, in the time that `main` left unmeasured.
+fn checked_on(scope: &Scope<'_>, gap: &Gap<'_>, date: Date) -> Exact {
+    let day = Days::one(date);
+    let usage = scope.site.usage(date.month());
+    if let Some(Some(heat)) = usage.checked.get(usage.positions(day).start) {
+        return heat.clone();
+    }
+    // Both meters were silent in some time without supply. The check meter's day is divided by time.
+    let unmeasured = |channel, field| -> Vec<Interval> {
+        scope.site.unmeasured(channel, field, day).into_iter().map(|time| time.interval).collect()
+    };
+    let lacking = unmeasured(CHECK, Field::Energy);
+    let checked_millis = |time: Interval| time.without(&lacking).into_iter().map(Interval::length).sum::<i64>();
+    let in_gap: i64 = unmeasured(MAIN, gap.field).into_iter().map(checked_millis).sum();
+    if in_gap == 0 {
+        return Exact::ZERO;
+    }
+    let in_day = checked_millis(scope.site.calendar.interval(day));
+    scope.site.quantity(CHECK, Field::Energy, day) * Exact::ratio(in_gap, in_day)
 }
 
 /// Months that lack weather are passed over. The later one on a tie.
-fn month_nearest_in_temperature(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Month> {
+fn month_nearest_in_temperature(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Month> {
     let measured_months = || scope.earlier_measured_months(gap.channel, gap.field);
     if measured_months().next().is_none() {
         return Err(substitute::no_measured_month());
     }
-    let gap_c = scope.climate(&gap.time.shares, Over::AllDays)?.mean_c;
-    let with_weather =
-        measured_months().filter_map(|month| Some((month, scope.climate_of(month, Over::AllDays).ok()?)));
+    let gap_c = substitute::temperature_to_match(scope, gap, Over::AllDays)?;
+    let climate_of = |month| scope.climate_in_supply(gap.channel, month, Over::AllDays).ok();
+    let with_weather = measured_months().filter_map(|month| Some((month, climate_of(month)?)));
     match with_weather.min_by_key(|(_, climate)| (&climate.mean_c - &gap_c).abs()) {
         Some((month, _)) => Ok(month),
         None => Err(Missing("the weather of a measured month to compare with".into())),

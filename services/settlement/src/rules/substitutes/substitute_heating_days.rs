@@ -17,7 +17,7 @@ use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
 use crate::rules::common::{physics, prices, substitute};
-use crate::scope::{Billing, Climate, Contributions, Counting, Definition, Over, Scope};
+use crate::scope::{Billing, Climate, Contributions, Definition, Gap, Over, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
 use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::events::LineKind;
@@ -62,6 +62,7 @@ const RULE: Rule = Rule {
         substitute::SILENCE.spec,
     ],
     prices: &[prices::ENERGY],
+    cases: substitute::CASES,
     decisions: &[SIMILAR, DEFAULTS, HOURS],
     lacks,
     ..Rule::BASE
@@ -70,7 +71,11 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
     billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions { substitute: Some(estimate), ..Contributions::NONE },
+    contributes: Contributions {
+        substitute: Some(estimate),
+        is_silence_provisional: Some(substitute::is_silence_provisional),
+        ..Contributions::NONE
+    },
 };
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
@@ -81,10 +86,11 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 }
 
 fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    substitute::estimate(scope, channel, scope.heat_register(channel), Counting::DaysOfSupply, heat_of_gap)
+    let scope = substitute::in_case_of(scope, channel);
+    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
 }
 
-fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
+fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
     let estimate = Estimate { scope, gap };
     match substitute::purpose_of(scope, gap.channel)? {
         HeatUse::HotWater => estimate.hot_water_alone(),
@@ -95,7 +101,7 @@ fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
 
 struct Estimate<'a> {
     scope: &'a Scope<'a>,
-    gap: &'a substitute::Gap<'a>,
+    gap: &'a Gap<'a>,
 }
 
 /// A measured month, and the climate of its heating days.
@@ -109,15 +115,14 @@ impl Estimate<'_> {
     fn hot_water_alone(&self) -> Outcome<Calc> {
         let Self { scope, gap } = *self;
         if let Some(month) = gap.pinned_month.or_else(|| self.earlier_months().next()) {
-            return Ok(self.daily_heat(&[month])? * &gap.time.days);
+            return scope.like_months(gap, &[month]);
         }
         let wanted = scope.get(TRUE_UP_MONTHS)? as usize;
-        let later = scope.later_measured_months(gap.channel, gap.field);
-        let later: Vec<Month> = later.filter(|month| substitute::had_supply(scope, *month)).take(wanted).collect();
+        let later: Vec<Month> = scope.later_measured_months(gap.channel, gap.field).take(wanted).collect();
         if later.len() < wanted {
             return self.declared_hot_water();
         }
-        Ok(self.daily_heat(&later)? * &gap.time.days)
+        scope.like_months(gap, &later)
     }
 
     fn heating_alone(&self) -> Outcome<Calc> {
@@ -125,7 +130,7 @@ impl Estimate<'_> {
         let heat = if cold.days.is_zero() {
             0.into()
         } else {
-            match self.comparable_month(&cold)? {
+            match self.comparable_month()? {
                 Some(past) => self.heating_like(past, None, &cold)?,
                 None => self.declared_heating(&cold)?,
             }
@@ -139,10 +144,10 @@ impl Estimate<'_> {
         let cold = self.climate_of_gap()?;
         let needs_heating = !cold.days.is_zero();
         let daily_hot_water = match self.history().find(|past| past.climate.days.is_zero()) {
-            Some(summer) => Some(self.daily_heat(&[summer.month])?),
+            Some(summer) => Some(self.scope.daily_mean(self.gap, &[summer.month])?),
             None => None,
         };
-        let comparable = if needs_heating { self.comparable_month(&cold)? } else { None };
+        let comparable = if needs_heating { self.comparable_month()? } else { None };
 
         match (daily_hot_water, comparable) {
             (Some(daily), Some(past)) => {
@@ -167,7 +172,7 @@ impl Estimate<'_> {
         let heat = self.scope.measured_heat(self.gap.channel, month.days())?;
         let mut heating = heat.named("Q1", "GJ", format!("the heat of the comparable month, {month}"));
         if let Some(daily) = daily_hot_water {
-            let days = substitute::days_of(self.scope, "days_1", &[month], Counting::DaysOfSupply);
+            let days = self.scope.days_of_months("days_1", self.gap.channel, &[month]);
             heating = (heating - daily * days).at_least(0);
         }
         let its_heating_days = Calc::given("Dh1", climate.days, "d", format!("the heating days of {month}"));
@@ -179,7 +184,7 @@ impl Estimate<'_> {
 
     fn declared_heating(&self, cold: &Climate) -> Outcome<Calc> {
         let scope = self.scope;
-        let load_mw = scope.agreed("heating_kw", scope.contract.heating_kw)? / physics::KW_PER_MW;
+        let load_mw = self.heating_load()? / physics::KW_PER_MW;
         let design = scope.get(DESIGN_TEMP)?;
         design_temperature::require_below(&design, &scope.get(substitute::INDOOR_TEMP)?)?;
         let factor = self.temperature_factor(cold, &design)?;
@@ -187,6 +192,15 @@ impl Estimate<'_> {
         let daily = load_mw * factor * physics::gj_per_mwh() * hours * scope.get(HEATING_LOAD_FACTOR)?;
         let daily = daily.decided(HOURS).noted("No measured month can be compared, so the declared loads are used.");
         Ok(daily * heating_days(cold))
+    }
+
+    /// A payer's sub-meter has only that payer's load behind it.
+    fn heating_load(&self) -> Outcome<Calc> {
+        let contract = self.scope.contract;
+        match contract.payers().iter().find(|payer| payer.heat_channel.as_deref() == Some(self.gap.channel)) {
+            Some(payer) => self.scope.heating_load_of(payer),
+            None => self.scope.agreed("heating_kw", contract.heating_kw),
+        }
     }
 
     fn declared_hot_water(&self) -> Outcome<Calc> {
@@ -213,14 +227,15 @@ fn heating_days(cold: &Climate) -> Calc {
 
 /// The months to compare with.
 impl Estimate<'_> {
-    fn comparable_month(&self, cold: &Climate) -> Outcome<Option<PastMonth>> {
+    fn comparable_month(&self) -> Outcome<Option<PastMonth>> {
         if let Some(pinned) = self.gap.pinned_month {
             return self.past_month(pinned).map(Some);
         }
         let least_days = Exact::from(i64::from(self.scope.get(LEAST_HEATING_DAYS)?));
         let candidates =
             self.history().filter(|past| past.climate.days.is_positive() && past.climate.days >= least_days);
-        Ok(candidates.min_by_key(|past| (&past.climate.mean_c - &cold.mean_c).abs()))
+        let gap_c = substitute::temperature_to_match(self.scope, self.gap, Over::HeatingDays)?;
+        Ok(candidates.min_by_key(|past| (&past.climate.mean_c - &gap_c).abs()))
     }
 
     /// Newest first. Months that lack weather are passed over.
@@ -229,20 +244,14 @@ impl Estimate<'_> {
     }
 
     fn earlier_months(&self) -> impl Iterator<Item = Month> {
-        let measured = self.scope.earlier_measured_months(self.gap.channel, self.gap.field);
-        measured.filter(|month| substitute::had_supply(self.scope, *month))
+        self.scope.earlier_measured_months(self.gap.channel, self.gap.field)
     }
 
     fn past_month(&self, month: Month) -> Outcome<PastMonth> {
-        let days_of_supply = self.scope.counted_days(month.days(), Counting::DaysOfSupply);
-        Ok(PastMonth { month, climate: self.scope.climate(&days_of_supply, Over::HeatingDays)? })
+        Ok(PastMonth { month, climate: self.scope.climate_in_supply(self.gap.channel, month, Over::HeatingDays)? })
     }
 
     fn climate_of_gap(&self) -> Outcome<Climate> {
         self.scope.climate(&self.gap.time.shares, Over::HeatingDays)
-    }
-
-    fn daily_heat(&self, months: &[Month]) -> Outcome<Calc> {
-        substitute::daily_heat(self.scope, self.gap.channel, months, Counting::DaysOfSupply)
     }
 }

@@ -1,4 +1,4 @@
-//! Poland §36.2 to §36.4: unmeasured time is billed like the latest measured month, with its heating part scaled by
+//! Poland §36.2: unmeasured time is billed like the latest measured month, with its heating part scaled by
 //! the weather.
 //!
 //! Five days at −4 °C, after a month of 620 GJ in 31 days at 0 °C, with 20 °C indoors: 620 × 24 / 20 × 5 / 31 = 120 GJ.
@@ -7,13 +7,14 @@
 //! What else moves it:
 //! - A `substitute_basis` gives the quantity, or pins the month.
 //! - The month is one of the last 24, wholly measured, and corrected by `meter_error`.
+//! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of that month.
 //! - Hot water is not scaled. For mixed use on one meter, the contract's `base_load_gj_day` tells how much that is.
 //! - The price and the payers are those of `energy`. `silence` may mark the line provisional.
 
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{prices, substitute};
-use crate::scope::{Billing, Contributions, Counting, Definition, Over, Scope};
+use crate::scope::{Billing, Contributions, Definition, Gap, Over, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::Month;
 use meterflow_model::contract::{Contract, HeatUse};
@@ -24,9 +25,10 @@ const RULE: Rule = Rule {
     codes: &["substitute"],
     kind: LineKind::Substitute,
     formula: "energy price × (Qw × (Ti − Tb) / (Ti − To) + Qc) × D / the days of the latest measured month. Qc is the part of that month's heat that does not \
-              follow the weather: none for heating, all for hot water, `base_load_gj_day` × its days for mixed use. Qw is the rest",
+              follow the weather: none for heating, all for hot water, `base_load_gj_day` × its days for mixed use. Qw is the rest. Days are days of supply",
     constants: &[substitute::INDOOR_TEMP.spec, substitute::SILENCE.spec],
     prices: &[prices::ENERGY],
+    cases: substitute::CASES,
     lacks,
     ..Rule::BASE
 };
@@ -34,7 +36,11 @@ const RULE: Rule = Rule {
 pub const DEFINITION: Definition = Definition {
     rule: &RULE,
     billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions { substitute: Some(estimate), ..Contributions::NONE },
+    contributes: Contributions {
+        substitute: Some(estimate),
+        is_silence_provisional: Some(substitute::is_silence_provisional),
+        ..Contributions::NONE
+    },
 };
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
@@ -47,14 +53,15 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 }
 
 fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    substitute::estimate(scope, channel, scope.heat_register(channel), Counting::AllDays, heat_of_gap)
+    let scope = substitute::in_case_of(scope, channel);
+    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
 }
 
-fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
+fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
     let purpose = substitute::purpose_of(scope, gap.channel)?;
     let month = reference_month(scope, gap, purpose)?;
     let heat = scope.measured_heat(gap.channel, month.days())?.named("Q", "GJ", format!("the heat of {month}"));
-    let its_days = Calc::given("its_days", month.days().count(), "d", month.to_string());
+    let its_days = scope.days_of_months("its_days", gap.channel, &[month]);
     let monthly = match purpose {
         HeatUse::HotWater => heat,
         HeatUse::Heating => heat * weather_factor(scope, gap, month)?,
@@ -67,11 +74,13 @@ fn heat_of_gap(scope: &Scope<'_>, gap: &substitute::Gap<'_>) -> Outcome<Calc> {
     Ok(monthly * &gap.time.days / its_days)
 }
 
-fn reference_month(scope: &Scope<'_>, gap: &substitute::Gap<'_>, purpose: HeatUse) -> Outcome<Month> {
+fn reference_month(scope: &Scope<'_>, gap: &Gap<'_>, purpose: HeatUse) -> Outcome<Month> {
     if let Some(pinned) = gap.pinned_month {
         return Ok(pinned);
     }
-    let is_usable = |month: &Month| purpose == HeatUse::HotWater || scope.climate_of(*month, Over::AllDays).is_ok();
+    let is_usable = |month: &Month| {
+        purpose == HeatUse::HotWater || scope.climate_in_supply(gap.channel, *month, Over::AllDays).is_ok()
+    };
     scope.earlier_measured_months(gap.channel, gap.field).find(is_usable).ok_or_else(|| {
         Missing(
             "a measured month with its weather to compare with, or an agreed quantity in a `substitute_basis`".into(),
@@ -79,8 +88,8 @@ fn reference_month(scope: &Scope<'_>, gap: &substitute::Gap<'_>, purpose: HeatUs
     })
 }
 
-fn weather_factor(scope: &Scope<'_>, gap: &substitute::Gap<'_>, month: Month) -> Outcome<Calc> {
-    let of_month = scope.climate_of(month, Over::AllDays)?.mean_c;
+fn weather_factor(scope: &Scope<'_>, gap: &Gap<'_>, month: Month) -> Outcome<Calc> {
+    let of_month = scope.climate_in_supply(gap.channel, month, Over::AllDays)?.mean_c;
     let of_month = Calc::given("To", of_month, "°C", format!("the mean outdoor temperature of {month}"));
     let of_gap = scope.climate(&gap.time.shares, Over::AllDays)?.mean_c;
     let of_gap = Calc::given("Tb", of_gap, "°C", "that of the unmeasured time");

@@ -44,6 +44,12 @@ impl Bills {
         periods
     }
 
+    /// How many of a period's lines with this code are provisional.
+    #[track_caller]
+    pub fn provisional_count(&self, code: &str, period: &str) -> usize {
+        self.billed(code, period).iter().filter(|line| line.provisional).count()
+    }
+
     /// The period is closed, and this code is neither billed nor held in any part of it.
     #[track_caller]
     pub fn assert_nothing(&self, code: &str, period: &str) {
@@ -72,6 +78,10 @@ impl Bills {
         codes.sort();
         codes.dedup();
         codes
+    }
+
+    pub fn has_signal(&self, kind: SignalKind) -> bool {
+        self.signals.iter().any(|signal| signal.kind == kind)
     }
 
     #[track_caller]

@@ -94,3 +94,11 @@ fn without_a_price_the_line_is_held() {
     let bills = Story::veolia().prices(json!({"energy_gj": null})).heat("2017-01", 100).close("2017-02-01");
     bills.assert_held("energy", "2017-01", "energy_gj");
 }
+
+#[test]
+fn terms_with_no_rule_for_substitutes_give_notice_of_unmeasured_time() {
+    let story =
+        || Story::veolia().own_terms("[[rule]]\nuse = 'energy'\nclause = '1'").heat("2017-01-01..2017-01-22", 210);
+    assert_eq!(story().close("2017-02-01").notices(), ["no_substitute"]);
+    story().fact("supply_break", json!({"from": at("2017-01-22")})).close("2017-02-01").assert_no_notice();
+}

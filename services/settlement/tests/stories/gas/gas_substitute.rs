@@ -75,3 +75,26 @@ fn a_producer_gets_none() {
     let bills = read_daily_since("2011-01-01").contract(json!({"role": "producer"})).close("2011-02-01");
     bills.assert_nothing("substitute", "2011-01");
 }
+
+fn without_supply(from: &str, to: &str, story: Story) -> Story {
+    story.fact("supply_fault", json!({"from": at(&format!("{from} 06:00")), "to": at(&format!("{to} 06:00"))}))
+}
+
+#[test]
+fn a_day_without_supply_gets_none() {
+    let story = without_supply("2011-01-31", "2011-02-01", read_daily_since("2011-01-01"));
+    story.close("2011-02-01").assert_nothing("substitute", "2011-01");
+}
+
+#[test]
+fn a_day_without_supply_is_not_compared_with() {
+    let story = read_daily_since("2010-12-27").volume("2011-01-10", 1000);
+    // 80 × 76.92
+    assert_eq!(january(without_supply("2011-01-10", "2011-01-11", story)), "6,153.60");
+}
+
+#[test]
+fn the_month_a_year_before_counts_its_days_of_supply() {
+    // 310 MWh / 20 × 10 × 76.92
+    assert_eq!(january(without_supply("2010-01-01", "2010-01-12", read_monthly_since("2010-01-01"))), "11,922.60");
+}

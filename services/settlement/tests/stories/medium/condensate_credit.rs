@@ -76,3 +76,23 @@ fn pt_and_the_primary_network_credit_in_the_same_way() {
         assert_eq!(story().close("2017-02-01").amount("condensate_credit", "2017-01"), "-5,100.00");
     }
 }
+
+#[test]
+fn only_what_was_measured_to_come_back_is_credited() {
+    let bills = steam().returned("2017-01-01..2017-01-16", 50).close("2017-02-01");
+    // −50 × 0.170 × 300
+    assert_eq!(bills.amount("condensate_credit", "2017-01"), "-2,550.00");
+}
+
+#[test]
+fn a_new_version_of_the_contract_leaves_the_enthalpy_alone() {
+    let bills = steam()
+        .next_contract(json!({"from": "2017-01-16", "payment_days": 30}))
+        .returned("2017-01-01..2017-01-16", 75)
+        .reading("2017-01-16", json!({"return_temp_c": 20}))
+        .returned("2017-01-16..2017-02-01", 25)
+        .reading("2017-02-01", json!({"return_temp_c": 60}))
+        .close("2017-02-01");
+    // The month's 30 °C, with no cap on the second part: −100 × 0.126 × 300
+    assert_eq!(bills.amount("condensate_credit", "2017-01"), "-3,780.00");
+}

@@ -47,3 +47,28 @@ fn a_contract_with_no_limit_has_no_surcharge() {
     let bills = one_gj_until("09:00", "70").contract(json!({"return_temp_limit_c": null})).close("2017-02-01");
     bills.assert_nothing("return_temp_surcharge", "2017-01");
 }
+
+#[test]
+fn the_explanation_gives_each_days_hours() {
+    let bills = Story::veolia()
+        .contract(json!({"return_temp_limit_c": 60}))
+        .heat("2017-01-01..2017-01-10 22:30", 200)
+        .heat("2017-01-10 22:30..2017-01-10 23:30", 1)
+        .heat("2017-01-10 23:30..2017-01-11 00:30", 1)
+        .heat("2017-01-11 00:30..2017-02-01", 500)
+        .reading("2017-01-10 23:30", json!({"return_temp_c": 70}))
+        .reading("2017-01-11 00:30", json!({"return_temp_c": 65}))
+        .close("2017-02-01");
+    let explanation = &bills.line("return_temp_surcharge", "2017-01").explanation;
+    let hours = explanation.inputs.iter().find(|input| input.name == "warm_hours").unwrap();
+    assert_eq!(hours.value.to_string(), "2");
+    assert_eq!(
+        explanation.notes[..2],
+        [
+            "Too warm on 2017-01-10: 1.5 GJ of main in 1.5 h, at up to 70 °C, \
+             from 2017-01-10 22:30 +01:00 to 2017-01-11 00:00 +01:00.",
+            "Too warm on 2017-01-11: 0.5 GJ of main in 0.5 h, at up to 65 °C, \
+             from 2017-01-11 00:00 +01:00 to 2017-01-11 00:30 +01:00.",
+        ]
+    );
+}

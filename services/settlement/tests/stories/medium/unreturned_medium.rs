@@ -136,3 +136,52 @@ fn a_return_meter_that_is_a_day_short_holds_the_line() {
         .close("2017-02-01");
     bills.assert_held("unreturned_medium", "2017-01", "return_volume");
 }
+
+/// 10 t are lost before both registers fall silent on 22 January.
+fn silent_from_the_22nd() -> Story {
+    Story::veolia().heat("2017-01", 165).volume("2017-01-01..2017-01-22", 700).returned("2017-01-01..2017-01-22", 690)
+}
+
+#[test]
+fn silence_in_time_without_supply_holds_nothing() {
+    let bills = silent_from_the_22nd().fact("supply_fault", json!({"from": at("2017-01-22")})).close("2017-02-01");
+    // 10 × 60
+    assert_eq!(bills.amount("unreturned_medium", "2017-01"), "600.00");
+}
+
+#[test]
+fn a_stretch_that_lies_wholly_within_a_meter_fault_holds_nothing() {
+    let bills = silent_from_the_22nd()
+        .fact("meter_fault", json!({"from": at("2017-01-22")}))
+        .prices_from("2017-01-25", json!({"medium_t": 70}))
+        .close("2017-02-01");
+    // 10 × 60
+    assert_eq!(bills.amount("unreturned_medium", "2017-01"), "600.00");
+}
+
+#[test]
+fn a_month_that_is_cut_is_judged_as_a_whole() {
+    let bills = Story::veolia()
+        .next_contract(json!({"from": "2017-01-16", "payment_days": 30}))
+        .heat("2017-01", 165)
+        .volume("2017-01-01..2017-01-16", 500)
+        .returned("2017-01-01..2017-01-16", 490)
+        .volume("2017-01-16..2017-02-01", 500)
+        .returned("2017-01-16..2017-02-01", 504)
+        .close("2017-02-01");
+    // (10 − 4) × 60
+    assert_eq!(bills.amount("unreturned_medium", "2017-01"), "360.00");
+}
+
+#[test]
+fn a_line_cites_the_clause_of_its_case() {
+    let clause = |tonnes, story| {
+        of_1000_tonnes_return(tonnes, story).line("unreturned_medium", "2017-01").explanation.clause.clone()
+    };
+    let spoiled = json!({"from": "2017-01-10", "to": "2017-01-11"});
+    let no_pipe = json!({"return_pipe": false, "agreed_condensate_t": 20});
+    assert_eq!(clause(990, Story::primary()), "X.17");
+    assert_eq!(clause(990, billing_only_the_excess(Story::primary(), "water")), "II.4");
+    assert_eq!(clause(1000, Story::primary().fact("spoiled_medium", spoiled)), "II.6");
+    assert_eq!(clause(990, Story::primary().contract(no_pipe)), "X.18");
+}

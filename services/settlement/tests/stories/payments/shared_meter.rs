@@ -76,3 +76,78 @@ fn pt_and_the_primary_network_share_in_the_same_way() {
         assert_eq!(hot_water.amount_for("B", "energy", "2017-01"), "44,500.00");
     }
 }
+
+/// A's heat meter counted 30 GJ, and B's 42 until it stopped on 22 January.
+fn with_b_stopped() -> Story {
+    shared().heat_on("heat_a", "2017-01", 30).heat_on("heat_b", "2017-01-01..2017-01-22", 42)
+}
+
+fn energy_of_b(story: Story) -> String {
+    story.close("2017-02-01").amount_for("B", "energy", "2017-01")
+}
+
+#[test]
+fn a_sub_meter_that_reads_high_is_corrected() {
+    let story = shared()
+        .heat_on("heat_a", "2017-01", 30)
+        .heat_on("heat_b", "2017-01", 140)
+        .fact("meter_error", json!({"channel": "heat_b", "percent": 100, "to": "2017-02-01"}));
+    // 16,000 + 60,000 × 70 / 100
+    assert_eq!(energy_of_b(story), "58,000.00");
+}
+
+#[test]
+fn a_sub_meter_that_failed_goes_by_its_measured_days_and_one_that_is_silent_does_not() {
+    let failed = with_b_stopped().fact("meter_fault", json!({"channel": "heat_b", "from": at("2017-01-22")}));
+    // 42 + 2 × 10 GJ: 16,000 + 60,000 × 62 / 92. With no reading, 16,000 + 60,000 × 26 / 56
+    assert_eq!(energy_of_b(failed), "56,434.78");
+    assert_eq!(energy_of_b(with_b_stopped()), "43,857.14");
+}
+
+#[test]
+fn a_heat_meter_that_failed_gets_the_formula_of_the_terms() {
+    let bills = shared()
+        .weather("2017-01", 0)
+        .weather("2017-02", -10)
+        .heat("2017-02", 100)
+        .heat_on("heat_a", "2017-01-01..2017-03-01", 118)
+        .heat_on("heat_b", "2017-01", 62)
+        .fact("meter_fault", json!({"channel": "heat_b", "from": at("2017-02-01")}))
+        .close("2017-03-01");
+    // B has 2 × 30 / 20 × 28 = 84 GJ, and A 56: 16,000 + 60,000 × 84 / 140
+    assert_eq!(bills.amount_for("B", "energy", "2017-02"), "52,000.00");
+}
+
+#[test]
+fn a_sub_meter_that_failed_and_never_measured_waits_for_an_agreed_quantity() {
+    let story = shared().heat_on("heat_a", "2017-01", 30);
+    let bills = story.fact("meter_fault", json!({"channel": "heat_b", "from": at("2017-01-01")})).close("2017-02-01");
+    bills.assert_held("energy", "2017-01", "substitute_basis");
+}
+
+#[test]
+fn a_quantity_agreed_for_a_silent_sub_meter_makes_the_shares_provisional_where_the_terms_say() {
+    for (terms, is_provisional) in [("veolia-2016", false), ("pt-2008", true)] {
+        let bills = with_b_stopped()
+            .contract(json!({"terms": terms}))
+            .fact("substitute_basis", json!({"channel": "heat_b", "period": "2017-01", "quantity": 28}))
+            .close("2017-02-01");
+        // 16,000 + 60,000 × 70 / 100
+        assert_eq!(bills.amount_for("B", "energy", "2017-01"), "58,000.00");
+        assert_eq!(bills.provisional_count("energy", "2017-01"), if is_provisional { 2 } else { 0 });
+    }
+}
+
+#[test]
+fn a_sub_meter_need_not_be_read_while_its_payer_has_no_supply() {
+    let story = with_b_stopped().fact("supply_break", json!({"from": at("2017-01-22"), "payers": ["B"]}));
+    // 16,000 + 60,000 × 42 / 72
+    assert_eq!(energy_of_b(story), "51,000.00");
+}
+
+#[test]
+fn a_new_version_of_the_contract_leaves_the_shares_alone() {
+    let story = with_b_stopped().next_contract(json!({"from": "2017-01-16", "payment_days": 30}));
+    // B has no reading for the month: 48,387.10 and 51,612.90, each × (0.16 + 0.6 × 26 / 56)
+    assert_eq!(energy_of_b(story), "43,857.14");
+}

@@ -89,3 +89,44 @@ fn with_no_measured_month_the_line_is_held() {
     let bills = Story::polish().weather("2017-01", 0).heat("2017-01-01..2017-01-22", 210).close("2017-02-01");
     bills.assert_held("substitute", "2017-01", "a measured month");
 }
+
+#[test]
+fn a_fault_of_unknown_start_runs_from_the_start_of_a_month_that_begins_on_the_15th() {
+    let bills = Story::polish()
+        .contract(json!({"use": "hot_water", "month_starts_on": 15}))
+        .heat("2017-01", 310)
+        .heat_each_day("2017-02-01..2017-03-15", 8)
+        .fact("meter_fault", json!({"found": at("2017-03-04"), "to": at("2017-03-05")}))
+        .close("2017-03-15");
+    // From 15 February: 10 × 18 × 30
+    assert_eq!(bills.amount("substitute", "2017-02"), "5,400.00");
+}
+
+#[test]
+fn the_reference_month_counts_the_days_and_the_weather_of_its_supply() {
+    let story = january_and_february_at(0, -4)
+        .weather("2017-01-01..2017-01-12", -15)
+        .fact("supply_break", json!({"from": at("2017-01-01"), "to": at("2017-01-12")}))
+        .fact("supply_fault", json!({"from": at("2017-02-24"), "to": at("2017-03-01")}));
+    // 310 / 20 × (20 + 4) / (20 − 0) × 5 × 30
+    assert_eq!(february_substitute(story), "2,790.00");
+}
+
+#[test]
+fn transmission_is_provisional_with_its_substitute() {
+    let is_provisional = |story: Story| story.close("2017-03-01").line("transmission_variable", "2017-02").provisional;
+    assert!(is_provisional(january_and_february_at(0, -4)));
+    assert!(!is_provisional(january_and_february_at(0, -4).fact("meter_fault", json!({"from": at("2017-02-19")}))));
+}
+
+#[test]
+fn an_outage_of_one_payer_leaves_the_other_its_substitute() {
+    let bills = Story::polish_group()
+        .weather("2017", 0)
+        .heat_on("hot_water", "2017-02", 0)
+        .fact("supply_break", json!({"from": at("2017-02-01"), "payers": ["B"]}))
+        .close("2017-03-01");
+    // A's alone: 100 / 31 × 28 × 30
+    assert_eq!(bills.amount("substitute", "2017-02"), "2,709.68");
+    assert_eq!(bills.line("substitute", "2017-02").customer, "A");
+}
