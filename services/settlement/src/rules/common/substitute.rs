@@ -4,8 +4,8 @@ use super::meters;
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
-use crate::scope::{Gap, Over, Scope, Stretch};
-use crate::terms::{Constant, Number};
+use crate::scope::{Billing, Contributions, Definition, Gap, Over, Scope, Stretch};
+use crate::terms::{Constant, Number, Rule};
 use meterflow_model::contract::HeatUse;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::{Exact, words};
@@ -26,8 +26,28 @@ pub const INDOOR_TEMP: Constant<Number> = Constant::number("indoor_temp_c", "°C
 /// A substitute for heat is a case of its use, for which terms may have a formula and a clause of their own.
 pub const CASES: &[&str] = &[HeatUse::Heating.name(), HeatUse::HotWater.name(), HeatUse::Mixed.name()];
 
+/// A rule that bills a substitute for heat, and gives its GJ to other rules.
+pub const fn definition(rule: &'static Rule, heat_of: fn(&Scope<'_>, &str) -> Outcome<Option<Calc>>) -> Definition {
+    let contributes = Contributions {
+        substitute: Some(heat_of),
+        is_silence_provisional: Some(is_silence_provisional),
+        ..Contributions::NONE
+    };
+    Definition { rule, billing: Billing::EachStretch(bill_heat), contributes }
+}
+
+/// The GJ of a channel's unmeasured time, by a rule's formula.
+pub fn heat(
+    scope: &Scope<'_>,
+    channel: &str,
+    formula: fn(&Scope<'_>, &Gap<'_>) -> Outcome<Calc>,
+) -> Outcome<Option<Calc>> {
+    let scope = in_case_of(scope, channel);
+    scope.estimate(channel, scope.heat_register(channel), |gap| formula(&scope, gap))
+}
+
 /// One line for each meter that has unmeasured time: its substitute GJ × the energy price.
-pub fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
+fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for meter in meters::of(scope)? {
         output.add_or_hold(line_of(scope, &meter));
     }
@@ -41,7 +61,7 @@ fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option
 }
 
 /// The scope that cites the clause for a channel's use, if that is known.
-pub fn in_case_of<'a>(scope: &Scope<'a>, channel: &str) -> Scope<'a> {
+fn in_case_of<'a>(scope: &Scope<'a>, channel: &str) -> Scope<'a> {
     purpose_of(scope, channel).map_or(*scope, |purpose| scope.in_case(purpose.name()))
 }
 

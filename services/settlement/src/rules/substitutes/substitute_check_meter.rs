@@ -14,7 +14,7 @@
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{prices, substitute};
-use crate::scope::{Billing, Contributions, Definition, Gap, Over, Scope};
+use crate::scope::{Definition, Gap, Over, Scope};
 use crate::terms::Rule;
 use meterflow_model::events::LineKind;
 use meterflow_model::reading::{CHECK, MAIN};
@@ -32,20 +32,8 @@ const RULE: Rule = Rule {
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition = Definition {
-    rule: &RULE,
-    billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions {
-        substitute: Some(estimate),
-        is_silence_provisional: Some(substitute::is_silence_provisional),
-        ..Contributions::NONE
-    },
-};
-
-fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    let scope = substitute::in_case_of(scope, channel);
-    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
-}
+pub const DEFINITION: Definition =
+    substitute::definition(&RULE, |scope, channel| substitute::heat(scope, channel, heat_of_gap));
 
 fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
     let month = match (gap.pinned_month, by_check_meter(scope, gap)) {

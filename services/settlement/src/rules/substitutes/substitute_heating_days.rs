@@ -17,7 +17,7 @@ use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::design_temperature::{self, COLDEST_C, MILDEST_C};
 use crate::rules::common::{physics, prices, substitute};
-use crate::scope::{Billing, Climate, Contributions, Definition, Gap, Over, Scope};
+use crate::scope::{Climate, Definition, Gap, Over, Scope};
 use crate::terms::{Constant, Count, Number, Rule, lacking};
 use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::events::LineKind;
@@ -68,26 +68,14 @@ const RULE: Rule = Rule {
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition = Definition {
-    rule: &RULE,
-    billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions {
-        substitute: Some(estimate),
-        is_silence_provisional: Some(substitute::is_silence_provisional),
-        ..Contributions::NONE
-    },
-};
+pub const DEFINITION: Definition =
+    substitute::definition(&RULE, |scope, channel| substitute::heat(scope, channel, heat_of_gap));
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([
         ("use", contract.purpose.is_none()),
         ("weather_station", contract.weather_station.is_none() && contract.purpose != Some(HeatUse::HotWater)),
     ])
-}
-
-fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    let scope = substitute::in_case_of(scope, channel);
-    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
 }
 
 fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {

@@ -14,7 +14,7 @@
 use crate::calc::Calc;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{prices, substitute};
-use crate::scope::{Billing, Contributions, Definition, Gap, Over, Scope};
+use crate::scope::{Definition, Gap, Over, Scope};
 use crate::terms::{Rule, lacking};
 use meterflow_model::Month;
 use meterflow_model::contract::{Contract, HeatUse};
@@ -33,15 +33,8 @@ const RULE: Rule = Rule {
     ..Rule::BASE
 };
 
-pub const DEFINITION: Definition = Definition {
-    rule: &RULE,
-    billing: Billing::EachStretch(substitute::bill_heat),
-    contributes: Contributions {
-        substitute: Some(estimate),
-        is_silence_provisional: Some(substitute::is_silence_provisional),
-        ..Contributions::NONE
-    },
-};
+pub const DEFINITION: Definition =
+    substitute::definition(&RULE, |scope, channel| substitute::heat(scope, channel, heat_of_gap));
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
     let is_mixed_on_one_meter =
@@ -50,11 +43,6 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
         ("use", contract.purpose.is_none()),
         ("base_load_gj_day", is_mixed_on_one_meter && contract.base_load_gj_day.is_none()),
     ])
-}
-
-fn estimate(scope: &Scope<'_>, channel: &str) -> Outcome<Option<Calc>> {
-    let scope = substitute::in_case_of(scope, channel);
-    scope.estimate(channel, scope.heat_register(channel), |gap| heat_of_gap(&scope, gap))
 }
 
 fn heat_of_gap(scope: &Scope<'_>, gap: &Gap<'_>) -> Outcome<Calc> {
