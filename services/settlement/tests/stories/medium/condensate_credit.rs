@@ -38,14 +38,17 @@ fn with_no_temperature_the_cap_is_credited() {
     assert_eq!(bills.amount("condensate_credit", "2017-01"), "-5,100.00");
 }
 
-#[test]
-fn the_temperature_is_weighted_by_what_came_back() {
-    let bills = steam()
+fn cool_and_then_warm() -> Story {
+    steam()
         .returned("2017-01-01..2017-01-16", 75)
         .reading("2017-01-16", json!({"return_temp_c": 20}))
         .returned("2017-01-16..2017-02-01", 25)
         .reading("2017-02-01", json!({"return_temp_c": 60}))
-        .close("2017-02-01");
+}
+
+#[test]
+fn the_temperature_is_weighted_by_what_came_back() {
+    let bills = cool_and_then_warm().close("2017-02-01");
     // (75 × 20 + 25 × 60) / 100 = 30 °C: −100 × 0.126 × 300
     assert_eq!(bills.amount("condensate_credit", "2017-01"), "-3,780.00");
 }
@@ -86,13 +89,8 @@ fn only_what_was_measured_to_come_back_is_credited() {
 
 #[test]
 fn a_new_version_of_the_contract_leaves_the_enthalpy_alone() {
-    let bills = steam()
-        .next_contract(json!({"from": "2017-01-16", "payment_days": 30}))
-        .returned("2017-01-01..2017-01-16", 75)
-        .reading("2017-01-16", json!({"return_temp_c": 20}))
-        .returned("2017-01-16..2017-02-01", 25)
-        .reading("2017-02-01", json!({"return_temp_c": 60}))
-        .close("2017-02-01");
+    let bills =
+        cool_and_then_warm().next_contract(json!({"from": "2017-01-16", "payment_days": 30})).close("2017-02-01");
     // The month's 30 °C, with no cap on the second part: −100 × 0.126 × 300
     assert_eq!(bills.amount("condensate_credit", "2017-01"), "-3,780.00");
 }
