@@ -172,7 +172,12 @@ fn replaces(fact: &Fact, known: Option<&Fact>) -> bool {
 fn time_metered_otherwise(fact: &Fact, calendar: Calendar) -> Option<Interval> {
     match fact.body.as_ref()? {
         Body::Contract(contract) => Some(calendar.interval(contract.days())),
-        Body::MeterFault(fault) => Some(fault_time(fault, calendar)),
+        Body::MeterFault(fault) => {
+            let time = fault_time(fault, calendar);
+            // A fault of unknown start runs from its billing month's first day, which may be in the month before.
+            let from = if fault.from.is_some() { time.from } else { time.from - 31 * DAY };
+            Some(Interval::new(from, time.to))
+        }
         Body::RegisterScale(scale) => Some(scale.interval()),
         Body::PeakProtocol(protocol) => Some(Interval::instant(protocol.time - 1)),
         _ => None,

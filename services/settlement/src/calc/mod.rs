@@ -2,7 +2,6 @@
 
 mod explain;
 mod figures;
-mod provisional;
 mod redo;
 mod tree;
 

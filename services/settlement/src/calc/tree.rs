@@ -20,6 +20,8 @@ pub(super) struct Node {
     value: Exact,
     /// False after a division by zero. Such a line is held.
     defined: bool,
+    /// True of a provisional estimate, and of whatever is worked out from one.
+    provisional: bool,
     pub step: Step,
 }
 
@@ -95,7 +97,8 @@ impl Calc {
     /// With no `value` the result is undefined. It then counts as 0, and makes all that uses it undefined too.
     fn new(value: Option<Exact>, operands: &[&Calc], step: Step) -> Self {
         let defined = value.is_some() && operands.iter().all(|operand| operand.is_defined());
-        Self(Rc::new(Node { value: value.unwrap_or(Exact::ZERO), defined, step }))
+        let provisional = operands.iter().any(|operand| operand.is_provisional());
+        Self(Rc::new(Node { value: value.unwrap_or(Exact::ZERO), defined, provisional, step }))
     }
 
     /// An input: a value that the explanation lists with its unit and its source.
@@ -134,6 +137,12 @@ impl Calc {
         self.wrapped(Step::Remarked(self.clone(), Remark::Decision(decision)))
     }
 
+    /// Marks an estimate that the terms do not provide for. The decision says why.
+    pub fn provisional(&self, decision: &'static str) -> Self {
+        let step = Step::Remarked(self.clone(), Remark::Decision(decision));
+        Self(Rc::new(Node { value: self.value().clone(), defined: self.is_defined(), provisional: true, step }))
+    }
+
     pub fn decided_if(&self, applies: bool, decision: &'static str) -> Self {
         if applies { self.decided(decision) } else { self.clone() }
     }
@@ -163,6 +172,10 @@ impl Calc {
         self.0.defined
     }
 
+    pub fn is_provisional(&self) -> bool {
+        self.0.provisional
+    }
+
     pub fn is_positive(&self) -> bool {
         self.value().is_positive()
     }
@@ -186,11 +199,12 @@ impl Calc {
         match terms.as_slice() {
             [] => 0.into(),
             [only] => only.clone(),
-            all if all.iter().all(Self::is_defined) => {
-                let total = all.iter().map(|term| term.value().clone()).sum();
-                Self::new(Some(total), &[], Step::Sum(terms))
+            all => {
+                let defined = all.iter().all(Self::is_defined);
+                let provisional = all.iter().any(Self::is_provisional);
+                let value = if defined { all.iter().map(|term| term.value().clone()).sum() } else { Exact::ZERO };
+                Self(Rc::new(Node { value, defined, provisional, step: Step::Sum(terms) }))
             }
-            _ => Self::new(None, &[], Step::Sum(terms)),
         }
     }
 

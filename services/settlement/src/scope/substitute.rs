@@ -13,6 +13,9 @@ use meterflow_model::quantity::Measure;
 use meterflow_model::reading::{HOT_WATER, MAIN};
 use meterflow_model::{Exact, Field, Month};
 
+const MERE_SILENCE: &str =
+    "The terms allow a substitute for a meter that failed. This one was only silent, so the substitute is provisional.";
+
 /// What a formula is to estimate.
 pub(crate) struct Gap<'a> {
     pub channel: &'a str,
@@ -51,7 +54,7 @@ impl<'a> Stretch<'a> {
             }
         };
         if gap.time.has_mere_silence && !quantity.is_zero() && self.is_silence_provisional()? {
-            quantity = quantity.provisional();
+            quantity = quantity.provisional(MERE_SILENCE);
         }
         Ok(Some(quantity.named("substitute", unit, format!("the substitute quantity of {channel}"))))
     }

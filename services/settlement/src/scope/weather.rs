@@ -46,11 +46,6 @@ impl<'a> Stretch<'a> {
         Ok(Climate { mean_c: weighted_c.checked_div(&days).unwrap_or(Exact::ZERO), days })
     }
 
-    pub fn climate_of(&self, month: Month, over: Over) -> Outcome<Climate> {
-        let whole_days: Vec<DayShare> = month.days().iter().map(|date| DayShare { date, share: Exact::ONE }).collect();
-        self.climate(&whole_days, over)
-    }
-
     /// The same over the time in which a channel had supply.
     pub fn climate_in_supply(&self, channel: &str, month: Month, over: Over) -> Outcome<Climate> {
         self.climate(&self.days_of_supply(channel, month.days()), over)

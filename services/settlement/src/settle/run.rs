@@ -68,7 +68,7 @@ fn contracts_of_customer<'a>(scope: &Scope<'a>, period: Period) -> Vec<&'a Contr
 /// The one place where an amount is rounded.
 fn rounded(line: Line) -> Outcome<Line> {
     match Money::rounded(line.calc.value()) {
-        Some(amount) if line.calc.is_defined() => Ok(Line { amount, ..line }),
+        Some(amount) if line.calc.is_defined() => Ok(Line { amount, provisional: line.calc.is_provisional(), ..line }),
         _ => {
             let formula = line.explanation().formula;
             Err(Missing(format!("usable figures: {formula} divides by zero or is absurdly large")))

@@ -99,11 +99,6 @@ impl<'a> Site<'a> {
         self.reference.terms(id, date)
     }
 
-    /// The terms by which a contract is metered. Any stretch of that contract already depends on them.
-    pub(crate) fn first_terms_of(&self, contract: &Contract) -> Option<&'a Terms> {
-        self.reference.first_terms_of(contract)
-    }
-
     pub(crate) fn tariff(&self, id: &str, date: Date) -> Option<&'a Tariff> {
         self.depend_on(Subject::Tariff, id, Days::new(Date::MIN, date + 1));
         self.reference.tariff(id, date)

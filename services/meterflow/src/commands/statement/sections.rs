@@ -2,7 +2,7 @@
 
 use meterflow_model::Money;
 use meterflow_statement::{Completeness, Entry, HeldLine, Statement};
-use meterflow_text::{Table, for_the_eye, or_blank};
+use meterflow_text::{Factors, Table, or_blank};
 
 pub struct Section {
     pub heading: &'static str,
@@ -88,13 +88,14 @@ fn entries(entries: &[Entry], last_heading: &str, last_cell: fn(&Entry) -> Strin
     let mut table = Table::new(&header);
     for entry in entries {
         let provisional = if entry.provisional { " (provisional)" } else { "" };
+        let factors = Factors::of(entry.quantity, entry.unit_price);
         table.row([
             &entry.point,
             &entry.period.to_string(),
             &format!("{}{provisional}", entry.code),
-            &for_the_eye("quantity", or_blank(entry.quantity)),
+            &factors.quantity,
             &or_blank(entry.unit.as_ref()),
-            &for_the_eye("unit_price", or_blank(entry.unit_price)),
+            &factors.unit_price,
             &entry.amount.to_string(),
             &entry.currency,
             &or_blank(entry.vat_percent),

@@ -87,5 +87,5 @@ fn bill_each_meter(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option<Line>> {
     let heat = scope.measured_heat(meter.channel, scope.days)?;
     let line = scope.priced_line(&heat, || scope.energy_price())?;
-    Ok(line.map(|line| meter.assign(scope, line)))
+    Ok(line.map(|line| meter.assign(line)))
 }

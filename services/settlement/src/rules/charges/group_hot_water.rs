@@ -41,7 +41,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let heat = meters::group_hot_water(scope)?;
     if let Some(line) = scope.priced_line(&heat, || scope.energy_price())? {
-        output.add(meters::marked(scope, line.shared_by(SharedBy::HotWater)));
+        output.add(line.shared_by(SharedBy::HotWater));
     }
     Ok(())
 }

@@ -34,7 +34,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let scope = &meters::in_case_of_payers(scope);
     for delivery in meters::deliveries(scope)? {
         if let Some(line) = scope.priced_line(&delivery.heat, || scope.price(TRANSMISSION_GJ, "GJ"))? {
-            output.add(meters::marked(scope, line.billed_to_any(delivery.payer)));
+            output.add(line.billed_to_any(delivery.payer));
         }
     }
     Ok(())

@@ -2,11 +2,10 @@
 
 use super::changes;
 use crate::calc::Calc;
-use crate::facts::of_type;
 use crate::scope::Stretch;
 use meterflow_model::contract::GasPricing;
 use meterflow_model::reading::MAIN;
-use meterflow_model::{Date, Days, Exact, Field, Month};
+use meterflow_model::{Date, Days, Field, Month};
 
 /// A reservation of the historical maximum holds for so long, and only then moves to a newer period.
 const HOLDS_MONTHS: i32 = 12;
@@ -39,17 +38,8 @@ fn last_renewal(stretch: &Stretch<'_>) -> Date {
 
 /// The highest proven gas day, as corrected. The earliest on a tie.
 pub fn highest_day(stretch: &Stretch<'_>, days: Days) -> Option<Calc> {
-    let proven = days.iter().rev().filter_map(|date| Some((date, bare_volume(stretch, date)?)));
+    let proven = days.iter().rev().filter_map(|date| Some((date, stretch.proven_quantity(MAIN, Field::Volume, date)?)));
     let (date, _) = proven.max_by(|(_, one), (_, other)| one.cmp(other))?;
     let volume = stretch.proven_day(MAIN, Field::Volume, date)?.calc;
     Some(volume.named("highest_day", "m³", format!("the gas day {date}, the highest of {days}")))
-}
-
-/// A proven day's m³. Years of days are ranked, so the explanation is built only where a correction may change them.
-fn bare_volume(stretch: &Stretch<'_>, date: Date) -> Option<Exact> {
-    let as_read = stretch.proven_quantity(MAIN, Field::Volume, date)?;
-    if of_type!(stretch.site.facts, MeterError).next().is_none() {
-        return Some(as_read);
-    }
-    Some(stretch.proven_day(MAIN, Field::Volume, date)?.calc.value().clone())
 }

@@ -28,22 +28,13 @@ enum PaidBy<'a> {
 
 impl BilledMeter<'_> {
     /// Makes a line this meter's.
-    pub fn assign(&self, stretch: &Stretch<'_>, line: Line) -> Line {
+    pub fn assign(&self, line: Line) -> Line {
         let line = if self.channel == MAIN { line } else { line.with_id_part(self.channel) };
-        let line = match self.paid_by {
+        match self.paid_by {
             PaidBy::Payer(payer) => line.billed_to(payer),
             PaidBy::All(shared_by) => line.shared_by(shared_by),
-        };
-        marked(stretch, line)
+        }
     }
-}
-
-/// Marks a line as provisional if its amount, or the shares of its payers, rest on a provisional substitute.
-pub fn marked(stretch: &Stretch<'_>, line: Line) -> Line {
-    let is_shared = line.customer.is_empty();
-    let has_provisional_shares =
-        || stretch.payer_weights(line.shared_by).is_ok_and(|weights| Calc::sum(weights).is_provisional());
-    Line { provisional: line.calc.is_provisional() || (is_shared && has_provisional_shares()), ..line }
 }
 
 /// The scope that cites the clause for the way in which this point's payers are metered, if it has any.

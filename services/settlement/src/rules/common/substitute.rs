@@ -57,7 +57,7 @@ fn bill_heat(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 fn line_of(scope: &Scope<'_>, meter: &meters::BilledMeter<'_>) -> Outcome<Option<Line>> {
     let Some(heat) = scope.substitute_heat(meter.channel)? else { return Ok(None) };
     let line = in_case_of(scope, meter.channel).priced_line(&heat, || scope.energy_price())?;
-    Ok(line.map(|line| meter.assign(scope, line)))
+    Ok(line.map(|line| meter.assign(line)))
 }
 
 /// The scope that cites the clause for a channel's use, if that is known.

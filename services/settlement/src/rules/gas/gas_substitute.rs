@@ -13,7 +13,7 @@
 use crate::calc::Calc;
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
-use crate::rules::common::{gas, meters, substitute};
+use crate::rules::common::{gas, substitute};
 use crate::scope::{Billing, Contributions, Definition, Gap, Scope, UnmeasuredTime};
 use crate::terms::{Constant, Count, Rule};
 use meterflow_model::events::LineKind;
@@ -57,7 +57,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let energy = volume * mean_calorific_value(scope, &unmeasured)? / gas::KWH_PER_MWH;
     let energy = energy.named("energy", "MWh", "of the substitute");
     if let Some(line) = scope.priced_line(&energy, || rates(scope))? {
-        output.add(meters::marked(scope, line));
+        output.add(line);
     }
     Ok(())
 }

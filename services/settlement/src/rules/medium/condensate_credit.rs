@@ -14,7 +14,7 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{medium, meters, physics, prices};
+use crate::rules::common::{medium, physics, prices};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_metering::Curve;
@@ -50,7 +50,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
         && let Some(mut line) = scope.priced_line(&heat, || scope.energy_price())?
     {
         line.calc = -line.calc;
-        output.add(meters::marked(scope, line.shared_by(SharedBy::Heating)));
+        output.add(line.shared_by(SharedBy::Heating));
     }
     Ok(())
 }

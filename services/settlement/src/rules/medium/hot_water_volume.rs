@@ -12,7 +12,6 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::meters;
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{PriceSpec, Rule};
 use meterflow_model::Field;
@@ -55,5 +54,5 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 
 fn priced(scope: &Scope<'_>, volume: &Calc) -> Outcome<Option<Line>> {
     let line = scope.priced_line(volume, || scope.price(PRICE, "m³"))?;
-    Ok(line.map(|line| meters::marked(scope, line.shared_by(SharedBy::HotWater))))
+    Ok(line.map(|line| line.shared_by(SharedBy::HotWater)))
 }

@@ -12,7 +12,7 @@
 use crate::calc::Calc;
 use crate::lines::{RuleOutput, SharedBy};
 use crate::missing::Outcome;
-use crate::rules::common::{meters, prices};
+use crate::rules::common::prices;
 use crate::scope::{Billing, Contributions, Definition, ENERGY_PRICE, Scope};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_metering::WarmDay;
@@ -41,7 +41,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let heat = Calc::sum(scope.billing_channels().iter().map(|channel| heat_above(scope, channel, limit)));
     let heat = heat.named("surcharged", "GJ", "heat taken with the return too warm");
     if let Some(line) = scope.priced_line(&heat, || surcharge(scope))? {
-        output.add(meters::marked(scope, line.shared_by(SharedBy::Heating)));
+        output.add(line.shared_by(SharedBy::Heating));
     }
     Ok(())
 }
