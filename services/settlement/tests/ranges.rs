@@ -46,7 +46,7 @@ mod refused_when_new {
             (VEOLIA, json!({"factor_cap": -0.01}), "-0.01 is out of range"),
             (VEOLIA, json!({"heating_area_percent": 100.5}), "100.5 is out of range"),
             (VEOLIA, json!({"return_share_percent": 0}), "0 is out of range; it must be a number above 0"),
-            (VEOLIA, json!({"monthly_due_day": 29}), "29 is out of range; it must be a whole number from 1 to 28"),
+            (VEOLIA, json!({"monthly_due_day": 32}), "32 is out of range; it must be a whole number from 1 to 31"),
             (VEOLIA, json!({"annual_due_day": 32}), "32 is out of range"),
             (VEOLIA, json!({"design_temp_c": 12}), "12 is out of range"),
             (VEOLIA, json!({"dispute_months": 1.5}), "1.5 is not a whole number"),
@@ -69,7 +69,7 @@ mod refused_when_new {
     #[test]
     fn the_ends_of_a_range_are_allowed() {
         let overrides = json!({
-            "factor_cap": 0, "heating_area_percent": 100, "monthly_due_day": 28, "annual_due_day": 1,
+            "factor_cap": 0, "heating_area_percent": 100, "monthly_due_day": 31, "annual_due_day": 1,
             "watched_months": [], "fines": {"meter_stolen": {"steam": 0}},
         });
         assert_eq!(fault_of_override(VEOLIA, overrides), None);

@@ -67,7 +67,9 @@ fn pays_own_energy(year: &Year, bills: &Bills, customer: &str) -> Verdict {
 
 fn energy_price(year: &Year, day: Date) -> Exact {
     let list = year.price_list_on(day);
-    let is_indexed = year.indexed_on.is_some_and(|date| list.from <= date && date <= day);
+    let keeps_its_price =
+        |since: Date| Days::new(since, day).iter().all(|day| year.price_list_on(day).percent == list.percent);
+    let is_indexed = year.indexed_on.is_some_and(|date| date <= day && keeps_its_price(date));
     Exact::ratio(USUAL_ENERGY_PRICE * list.percent * if is_indexed { 110 } else { 100 }, 10_000)
 }
 

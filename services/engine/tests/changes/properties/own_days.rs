@@ -51,7 +51,8 @@ fn a_gas_fact_leaves_other_customers_alone() {
 fn any_fact_leaves_others_alone(trial: &mut Trial) -> Verdict {
     let mut year = year_with(&Change::ALL, trial.terms, &mut trial.dice);
     let event = add_event(&mut year, &mut trial.dice);
-    leaves_others_alone(trial, year, &event, |_| true)
+    // Next year's advances go by the GJ billed in this one, which spoiled condensate raises.
+    leaves_others_alone(trial, year, &event, |line| line.period.days().from.year() <= YEAR)
 }
 
 #[test]

@@ -52,7 +52,7 @@ pub struct Year {
     pub end: Option<Date>,
     /// By date.
     pub price_lists: Vec<PriceList>,
-    /// From this day a `price_index` raises the energy price by a tenth, until the next price list.
+    /// From this day a `price_index` raises the energy price by a tenth, until a price list has another.
     pub indexed_on: Option<Date>,
     /// The hundredths of a GJ in each hour of a day without a peak. Every register counts in proportion to it.
     pub load: BTreeMap<Date, i32>,
