@@ -16,7 +16,7 @@
 //! | `load` | Reads files of terms and reference facts |
 //! | `setup` | Tells metering what a point's facts mean for it |
 //! | `settle` | Runs the rules over a month or a year |
-//! | `check` | Finds faults in the facts before anything is settled |
+//! | `check` | Finds faults in the facts, and what would have no effect, before anything is settled |
 
 mod calc;
 mod check;
@@ -32,7 +32,7 @@ mod setup;
 mod site;
 mod terms;
 
-pub use check::{Checker, Finding};
+pub use check::{Checker, Finding, Remark, Severity};
 #[doc(hidden)]
 pub use compat::*;
 pub use facts::{PointFacts, Reference, Subject, contracted_kw, fault_time};

@@ -59,7 +59,7 @@ impl<'a> EventMaker<'a> {
         if previous.amount.is_zero() {
             return None;
         }
-        if let Some(waiver) = self.site.facts.waiver(previous.period, &previous.code, &previous.customer) {
+        if let Some(waiver) = self.site.facts.waiver_of(previous) {
             return Some(format!("waived: {}", waiver.reason));
         }
         let is_held = settlement.holds.iter().any(|hold| hold.covers(&previous.customer, &previous.code));

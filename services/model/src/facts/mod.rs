@@ -12,3 +12,4 @@ pub mod envelope;
 pub mod key;
 pub mod point_facts;
 pub mod reference_facts;
+mod waiver;

@@ -1,12 +1,14 @@
 //! What the back office knows of one point, beside its contracts. `schemas/` describes each field.
 
 use super::contract_choices::HeatUse;
-use crate::calendar::{Date, Days, Month, Period};
+use crate::calendar::{Date, Days, Month};
 use crate::numbers::quantity::*;
 use crate::readings::field::Field;
 use crate::text::id::Id;
 use crate::time::{Interval, Time};
 use serde::Deserialize;
+
+pub use super::waiver::Waiver;
 
 /// A meter did not measure. With no `from`, the fault runs from the start of the month in which it was `found`.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -48,20 +50,6 @@ pub struct Incident {
     pub kind: Id,
     pub amount: Option<Factor>,
     pub customer: Option<Id>,
-}
-
-/// The supplier gives up a line.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Waiver {
-    pub id: Id,
-    pub point: Id,
-    pub period: Period,
-    pub code: Id,
-    pub reason: String,
-    pub customer: Option<Id>,
-    /// The id of one line, where the period has several with this code.
-    pub line: Option<String>,
 }
 
 /// A signed protocol that less power was delivered than was due.

@@ -1,8 +1,9 @@
 //! The back-office facts of one point.
 
-use super::meaning::is_gas;
+use super::meaning::{billing_month, is_gas, month_shift_days};
 use super::reference::Reference;
 use meterflow_model::contract::Contract;
+use meterflow_model::events::BillingEvent;
 use meterflow_model::point_facts::{RegisterScale, Waiver};
 use meterflow_model::{Body, Calendar, Date, Days, Fact, Field, Interval, Period, Time};
 
@@ -73,12 +74,31 @@ impl PointFacts {
         terms.map_or_else(Calendar::default, |terms| terms.calendar)
     }
 
+    /// The waiver of all a customer's lines of a period and code.
     pub fn waiver(&self, period: Period, code: &str, customer: &str) -> Option<&Waiver> {
-        of_type!(self, Waiver).find(|waiver| {
-            waiver.period == period
-                && *waiver.code == *code
-                && waiver.customer.as_deref().is_none_or(|only| only == customer)
-        })
+        self.waivers(period, code, customer).find(|waiver| waiver.line.is_none())
+    }
+
+    /// The waiver of a line that was published.
+    pub fn waiver_of(&self, event: &BillingEvent) -> Option<&Waiver> {
+        let mut waivers = self.waivers(event.period, &event.code, &event.customer);
+        waivers.find(|waiver| waiver.extends_to(&event.line, &event.currency))
+    }
+
+    /// Those of a period, code and customer, whether or not they name one line.
+    pub(crate) fn waivers(&self, period: Period, code: &str, customer: &str) -> impl Iterator<Item = &Waiver> {
+        of_type!(self, Waiver).filter(move |waiver| waiver.concerns(period, code, customer))
+    }
+
+    /// The first billing month under a contract that ends after a close.
+    pub fn next_month_to_close(&self, closed_until: Date) -> Option<Days> {
+        let mut months = Vec::new();
+        for (contract, days) in self.contracts() {
+            let end = if contract.left_without_notice == Some(true) { Date::MAX } else { days.to };
+            let day = closed_until.max(days.from).min(end - 1);
+            months.push(billing_month(contract, (day - month_shift_days(contract)).month()));
+        }
+        months.into_iter().filter(|month| month.to > closed_until).min_by_key(|month| month.to)
     }
 
     /// Unless the fact names one, it is the register that is billed.

@@ -2,6 +2,7 @@
 
 use crate::facts::{Entry, Item, Reference, Subject};
 use crate::terms::Terms;
+use meterflow_model::reference_facts::Tariff;
 use meterflow_model::toml_text::Document;
 use meterflow_model::{Fact, Invalid};
 use std::sync::{Arc, LazyLock};
@@ -19,16 +20,22 @@ const TARIFFS: &[&str] = &[include_str!("../../tariffs/eon-2011.toml"), include_
 /// Older than any fact that is sent.
 const VERSION: i64 = 0;
 
+static BUILT_IN: LazyLock<Reference> = LazyLock::new(|| {
+    let loaded = load();
+    debug_assert!(loaded.is_ok(), "a built-in file is faulty: {:?}", loaded.as_ref().err());
+    loaded.unwrap_or_else(|_| Reference::empty())
+});
+
 impl Default for Reference {
     /// With the built-in terms and price lists.
     fn default() -> Self {
-        static BUILT_IN: LazyLock<Reference> = LazyLock::new(|| {
-            let loaded = load();
-            debug_assert!(loaded.is_ok(), "a built-in file is faulty: {:?}", loaded.as_ref().err());
-            loaded.unwrap_or_else(|_| Reference::empty())
-        });
         BUILT_IN.clone()
     }
+}
+
+/// Every reference shares the built-in versions, so a user's own is told apart even if it has the same prices.
+pub(crate) fn is_built_in(tariff: &Tariff) -> bool {
+    BUILT_IN.tariff(&tariff.id, tariff.from).is_some_and(|built_in| std::ptr::eq(built_in, tariff))
 }
 
 /// An error comes with its line.

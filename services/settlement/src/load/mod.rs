@@ -3,3 +3,5 @@
 mod built_in;
 mod reference_fact;
 mod terms_file;
+
+pub(crate) use built_in::is_built_in;

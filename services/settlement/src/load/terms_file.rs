@@ -43,6 +43,18 @@ impl Terms {
     pub fn parse(text: &str) -> Result<Self, (usize, Invalid)> {
         parse(text, Ranges::Checked)
     }
+
+    /// Why a file is refused, in the order of its lines: every value that is out of range, and the first other fault.
+    pub fn faults_in(text: &str) -> Vec<(usize, Invalid)> {
+        let mut faults = Vec::from_iter(parse(text, Ranges::CheckedOnUse).err());
+        if let Ok(document) = Document::parse(text)
+            && let Ok(file) = File::read(&document)
+        {
+            faults.extend(file.out_of_range().into_iter().map(|fault| with_line(&document, fault)));
+        }
+        faults.sort_by_key(|(line, _)| *line);
+        faults
+    }
 }
 
 /// The fact's `id` and `from` override those of its file.
@@ -55,20 +67,24 @@ pub(super) fn from_fact(fact: &TermsText, ranges: Ranges) -> Result<Terms, Inval
 
 fn parse(text: &str, ranges: Ranges) -> Result<Terms, (usize, Invalid)> {
     let document = Document::parse(text)?;
-    read(&document, text, ranges).map_err(|invalid| {
-        let path = invalid.field.as_deref().unwrap_or_default();
-        (document.line(path), invalid)
-    })
+    read(&document, text, ranges).map_err(|invalid| with_line(&document, invalid))
+}
+
+fn with_line(document: &Document, invalid: Invalid) -> (usize, Invalid) {
+    let path = invalid.field.as_deref().unwrap_or_default();
+    (document.line(path), invalid)
 }
 
 fn read(document: &Document, text: &str, ranges: Ranges) -> Result<Terms, Invalid> {
-    let file: File = Invalid::parse(&document.root.clone().into())?;
-    if let Ranges::Checked = ranges {
-        check_payment_days(file.payment_days)?;
+    let file = File::read(document)?;
+    if let Ranges::Checked = ranges
+        && let Some(fault) = file.out_of_range().into_iter().next()
+    {
+        return Err(fault);
     }
     Ok(Terms {
         calendar: file.calendar()?,
-        rules: file.rules(ranges)?,
+        rules: file.rules()?,
         id: file.id,
         from: file.from.unwrap_or(Date::MIN),
         title: file.title,
@@ -80,6 +96,24 @@ fn read(document: &Document, text: &str, ranges: Ranges) -> Result<Terms, Invali
 }
 
 impl File {
+    fn read(document: &Document) -> Result<Self, Invalid> {
+        Invalid::parse(&document.root.clone().into())
+    }
+
+    fn out_of_range(&self) -> Vec<Invalid> {
+        let mut faults = Vec::from_iter(check_payment_days(self.payment_days).err());
+        if self.plausible_multiple.0.is_zero() {
+            let cause = "0 is out of range; it must be above 0, or no draw would be plausible";
+            faults.push(Invalid::field("plausible_multiple", cause));
+        }
+        faults.extend(self.tables().flat_map(|table| table.out_of_range()));
+        faults
+    }
+
+    fn tables(&self) -> impl Iterator<Item = RuleTable<'_>> {
+        self.rule.iter().enumerate().map(|(index, entries)| RuleTable { index, entries })
+    }
+
     fn calendar(&self) -> Result<Calendar, Invalid> {
         let Ok(zone) = self.time_zone.parse() else {
             return Err(Invalid::field("time_zone", "is not a time zone such as Europe/Prague"));
@@ -91,10 +125,9 @@ impl File {
         Ok(Calendar { zone, day_starts_at })
     }
 
-    fn rules(&self, ranges: Ranges) -> Result<Vec<RuleUse>, Invalid> {
+    fn rules(&self) -> Result<Vec<RuleUse>, Invalid> {
         let mut rules: Vec<RuleUse> = Vec::new();
-        for (index, entries) in self.rule.iter().enumerate() {
-            let table = RuleTable { index, entries, ranges };
+        for table in self.tables() {
             let picked = table.read()?;
             if let Some(earlier) = rules.iter().find(|earlier| picked.rule.bills_the_same_as(earlier.rule)) {
                 let cause = format!("would bill the same thing as the earlier `{}`", earlier.rule.name);
@@ -113,7 +146,6 @@ const COMMON_KEYS: [&str; 4] = ["use", "clause", "clauses", "vat"];
 struct RuleTable<'a> {
     index: usize,
     entries: &'a BTreeMap<String, serde_json::Value>,
-    ranges: Ranges,
 }
 
 impl RuleTable<'_> {
@@ -136,6 +168,21 @@ impl RuleTable<'_> {
             vat: self.vat(rule).map_err(|cause| self.fault("vat", cause))?,
             constants,
         })
+    }
+
+    /// Those of its constants that have the right shape, and no sense.
+    fn out_of_range(&self) -> Vec<Invalid> {
+        let Ok(rule) = self.rule() else { return Vec::new() };
+        let mut faults = Vec::new();
+        for spec in rule.constants {
+            if let Some(json) = self.entries.get(spec.name)
+                && let Ok(value) = self.constant(rule, spec.name, json)
+                && let Err(cause) = spec.check(&value)
+            {
+                faults.push(self.fault(spec.name, cause));
+            }
+        }
+        faults
     }
 
     fn clauses(&self, rule: &Rule, constants: &Constants) -> Result<BTreeMap<String, String>, Invalid> {
@@ -186,10 +233,7 @@ impl RuleTable<'_> {
             return Err(unknown("constant", name, rule.constants.iter().map(|spec| spec.name)));
         };
         let value = ConstantValue::try_from(json)?;
-        match self.ranges {
-            Ranges::Checked => spec.check(&value)?,
-            Ranges::CheckedOnUse => spec.check_shape(&value)?,
-        }
+        spec.check_shape(&value)?;
         Ok(value)
     }
 
@@ -208,10 +252,19 @@ fn cases_of(rule: &Rule, constants: &Constants) -> Vec<String> {
     let mut cases: Vec<String> = rule.cases.iter().map(ToString::to_string).collect();
     for spec in rule.constants.iter().filter(|spec| spec.names_kinds()) {
         match constants.get(spec.name) {
-            Some(ConstantValue::Table(by_kind)) => cases.extend(by_kind.keys().cloned()),
+            Some(ConstantValue::Table(by_kind)) => cases.extend(by_kind.iter().flat_map(cases_of_fine)),
             Some(ConstantValue::List(kinds)) => cases.extend(kinds.iter().map(ConstantValue::to_string)),
             _ => {}
         }
+    }
+    cases
+}
+
+/// A fine that differs by medium has a case for each too, such as `meter_stolen_steam`.
+fn cases_of_fine((kind, fine): (&String, &ConstantValue)) -> Vec<String> {
+    let mut cases = vec![kind.clone()];
+    if let ConstantValue::Table(by_medium) = fine {
+        cases.extend(by_medium.keys().map(|medium| format!("{kind}_{medium}")));
     }
     cases
 }

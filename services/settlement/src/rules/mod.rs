@@ -36,7 +36,7 @@ use crate::terms::Rule;
 pub(crate) use charges::energy::CODE as ENERGY_CODE;
 pub(crate) use common::offtake::CODE as OFFTAKE_CODE;
 pub use medium::unreturned_medium::loss_tolerance_percent;
-pub(crate) use penalties::penalty::{CODE as PENALTY_CODE, incident_kinds};
+pub(crate) use penalties::penalty::{CODE as PENALTY_CODE, fault_of_incident};
 
 /// In the order in which `meterflow terms --rules` lists them, and in which contributions of one kind apply.
 pub(crate) const DEFINITIONS: Catalogue = Catalogue(&[

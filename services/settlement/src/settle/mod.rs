@@ -1,7 +1,7 @@
 //! Runs the rules of a point's terms over a month or a year.
 //!
 //! `periods` says what there is to settle, and `period` settles one. Each rule's lines pass through `run`, which
-//! shares and rounds them.
+//! shares and rounds them. `unmatched` and `suspect` add notices of facts that are not as they were meant.
 
 mod billing_months;
 mod doubt;
@@ -11,7 +11,11 @@ mod period;
 mod periods;
 mod run;
 mod shares;
+mod suspect;
+mod unmatched;
 mod waivers;
 mod watch;
 
 pub use billing_months::BillingMonths;
+pub(crate) use suspect::{in_megajoules, outdated_on};
+pub(crate) use unmatched::{Cover, When, covers, mismatch_in_facts};

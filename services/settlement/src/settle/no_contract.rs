@@ -2,6 +2,7 @@
 //! says whom to bill.
 
 use super::run::run_rule;
+use super::unmatched;
 use crate::facts::of_type;
 use crate::lines::{Hold, RuleOutput, Settlement};
 use crate::missing::Missing;
@@ -14,10 +15,10 @@ use meterflow_model::point_facts::UnauthorisedOfftake;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Date, Days, Field, Month, Period};
 
-/// The days of facts that call for a line whether or not a contract is known.
+/// The days of facts that call for a line or a notice, whether or not a contract is known.
 pub(super) fn dates_of_facts(site: &Site<'_>) -> impl Iterator<Item = Date> {
     let offtakes = of_type!(site.facts, UnauthorisedOfftake).map(|offtake| offtake.discovered);
-    dates_of_incidents(site).chain(offtakes)
+    dates_of_incidents(site).chain(offtakes).chain(unmatched::dates_to_judge(site))
 }
 
 fn dates_of_incidents(site: &Site<'_>) -> impl Iterator<Item = Date> {

@@ -3,7 +3,7 @@
 use super::doubt::peaks_in_doubt;
 use super::no_contract;
 use super::run::run_rule;
-use super::waivers;
+use super::{suspect, unmatched, waivers};
 use crate::facts::month_shift_days;
 use crate::lines::{Line, Settlement};
 use crate::rules::DEFINITIONS;
@@ -21,6 +21,8 @@ impl<'a> Site<'a> {
             Period::Year(year) => self.settle_year(year, &mut settlement),
         }
         self.assign_ids(&mut settlement.lines);
+        settlement.notices.extend(unmatched::notices(self, period, &settlement));
+        settlement.notices.extend(suspect::notice_in(self, period));
         waivers::apply(self, &mut settlement);
         settlement.holds.sort();
         settlement.holds.dedup();

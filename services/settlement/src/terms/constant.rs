@@ -60,16 +60,18 @@ impl<T> Constant<T> {
     }
 }
 
-/// Tables are merged, so that agreeing one fine otherwise leaves the others as they are.
+/// Tables are merged, so that agreeing one fine otherwise, or one medium's, leaves the others as they are.
 fn overriding(of_terms: &ConstantValue, own: ConstantValue) -> ConstantValue {
-    match (of_terms, own) {
-        (ConstantValue::Table(of_terms), ConstantValue::Table(own)) => {
-            let mut merged = of_terms.clone();
-            merged.extend(own);
-            ConstantValue::Table(merged)
-        }
-        (_, own) => own,
+    let (ConstantValue::Table(of_terms), ConstantValue::Table(own_entries)) = (of_terms, &own) else { return own };
+    let mut merged = of_terms.clone();
+    for (key, entry) in own_entries {
+        let entry = match of_terms.get(key) {
+            Some(overridden) => overriding(overridden, entry.clone()),
+            None => entry.clone(),
+        };
+        merged.insert(key.clone(), entry);
     }
+    ConstantValue::Table(merged)
 }
 
 const fn between(range: RangeInclusive<i64>) -> Bounds {

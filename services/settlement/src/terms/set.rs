@@ -64,6 +64,10 @@ impl Terms {
         self.rules.iter().find(|picked| picked.rule.name == name)
     }
 
+    pub(crate) fn has_any_rule(&self, names: &[&str]) -> bool {
+        self.rules.iter().any(|picked| names.contains(&picked.rule.name))
+    }
+
     /// The prices that its rules may read. One that several rules read comes once for each.
     pub fn prices(&self) -> impl Iterator<Item = &'static PriceSpec> {
         self.rules.iter().flat_map(|picked| picked.rule.prices)

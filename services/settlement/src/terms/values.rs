@@ -136,7 +136,8 @@ impl Fines {
         }
     }
 
-    pub fn kinds(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(String::as_str)
+    /// Whether the kind has a fine for any medium.
+    pub fn has(&self, kind: &str) -> bool {
+        self.0.contains_key(kind)
     }
 }

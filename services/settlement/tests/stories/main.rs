@@ -8,6 +8,14 @@ mod builder;
 mod safeguards;
 mod versions;
 
+mod effect {
+    mod check;
+    mod suspect;
+    mod terms_file;
+    mod unmatched;
+    mod waivers;
+}
+
 mod charges {
     mod capacity_instalment;
     mod capacity_term;

@@ -1,13 +1,15 @@
-//! Veolia 4.8, 5.2 and 5.4 to 5.6, PT B §4, Czech primary X.20, Poland §36.6: fines and costs for incidents. Only an
-//! incident, which a person files, is fined; a meter's tamper flag never is.
+//! Veolia 5.5, PT B §4(5), Czech primary X.20, Poland §36.6, and the clauses of other kinds: fines and costs for
+//! incidents. Only an incident, which a person files, is fined; a meter's tamper flag never is.
 //!
 //! Under Veolia's terms a `test_seal_broken` costs the fine of 4,000.00. A `call_out` with an `amount` of 2,500 is
 //! passed on: 2,500.00.
 //!
 //! What else moves it:
 //! - A fine is in the currency of the terms and carries no VAT. A cost that is passed on is a charge, and does.
-//! - A contract's override of one fine leaves the others. A kind that the terms do not know gives a notice.
-//! - An incident may name the payer. Otherwise payers share it by capacity, or as `shared_meter` says.
+//! - A contract's override of one fine leaves the others. A kind that the terms do not know, or fine only for
+//!   another medium, gives a notice.
+//! - An incident may name the payer. Otherwise payers share it by capacity, or as `shared_meter` says. A name that is
+//!   no customer's is billed too, with a notice.
 
 use crate::calc::Calc;
 use crate::facts::{medium, of_type};
@@ -15,12 +17,12 @@ use crate::lines::{Line, RuleOutput};
 use crate::missing::{Missing, Outcome};
 use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::{Constant, Fines, Rule, Terms, Words};
-use meterflow_model::Exact;
 use meterflow_model::contract::{ConstantValue, Contract};
 use meterflow_model::events::{LineKind, Signal};
-use meterflow_model::invalid::nearest;
+use meterflow_model::invalid::{nearest, unknown};
 use meterflow_model::point_facts::Incident;
 use meterflow_model::quantity::Measure;
+use meterflow_model::{Exact, Invalid};
 
 const FINES: Constant<Fines> = Constant::fines("fines", "the fine for each kind, or a fine for each medium");
 const FINED_AT_COST: Constant<Words> = Constant::words("fined_at_cost", "kinds whose fine is the incident's `amount`");
@@ -44,10 +46,19 @@ pub const DEFINITION: Definition =
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for incident in of_type!(scope.site.facts, Incident) {
         if scope.days.contains(scope.site.calendar.date(incident.time)) {
-            bill_incident(scope, incident, output)?;
+            bill_incident(&in_case_of(scope, incident), incident, output)?;
         }
     }
     Ok(())
+}
+
+/// The terms may have a clause for the incident's kind, or for that kind with the contract's medium.
+fn in_case_of<'a>(scope: &Scope<'a>, incident: &Incident) -> Scope<'a> {
+    let with_medium = format!("{}_{}", incident.kind, medium(scope.contract));
+    if scope.picked.clauses.contains_key(&with_medium) {
+        return scope.in_case(&with_medium);
+    }
+    scope.in_case(&incident.kind)
 }
 
 fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut RuleOutput) -> Outcome<()> {
@@ -83,7 +94,9 @@ fn line(scope: &Scope<'_>, incident: &Incident, amount: Calc) -> Line {
 
 fn no_fine(scope: &Scope<'_>, incident: &Incident, fines: &Fines) -> Signal {
     let mut message = format!("The terms have no fine for {}", describe(scope, incident));
-    if let Some(kind) = nearest(&incident.kind, fines.kinds()) {
+    if fines.has(&incident.kind) {
+        message = format!("{message}, where the medium is {}", medium(scope.contract));
+    } else if let Some(kind) = nearest(&incident.kind, kinds(scope.terms, scope.contract).iter().map(String::as_str)) {
         message = format!("{message}; did you mean `{kind}`?");
     }
     scope.notice(&format!("no_fine:{}", incident.id), scope.site.calendar.date(incident.time), &message)
@@ -93,9 +106,28 @@ fn describe(scope: &Scope<'_>, incident: &Incident) -> String {
     format!("`{}` on {}, incident {}", incident.kind, scope.site.calendar.show(incident.time), incident.id)
 }
 
+/// Why an incident would get no line under a contract, as far as its kind tells.
+pub fn fault_of_incident(incident: &Incident, terms: &Terms, contract: &Contract) -> Option<Invalid> {
+    let kind = &*incident.kind;
+    let Some(picked) = terms.rule(RULE.name) else {
+        return Some(Invalid::field("kind", format!("the terms `{}` have no rule for incidents", terms.id)));
+    };
+    let known = kinds(terms, contract);
+    if !known.iter().any(|known| known == kind) {
+        return Some(Invalid::field("kind", unknown("kind", kind, known.iter().map(String::as_str))));
+    }
+    let medium = medium(contract);
+    let has_fine = FINES.get(picked, contract).ok()?.of(kind, medium).is_some();
+    let goes_at_cost = |list: Constant<Words>| list.get(picked, contract).is_ok_and(|kinds| kinds.contains(kind));
+    if has_fine || goes_at_cost(PASSED_ON) || goes_at_cost(FINED_AT_COST) {
+        return None;
+    }
+    Some(Invalid::field("kind", format!("the contract's terms have no fine for `{kind}` where the medium is {medium}")))
+}
+
 /// The kinds of incident that the terms or the contract name. It reads their values unchecked, since `check` reports
 /// a faulty override on its own.
-pub fn incident_kinds(terms: &Terms, contract: &Contract) -> Vec<String> {
+fn kinds(terms: &Terms, contract: &Contract) -> Vec<String> {
     let mut kinds = Vec::new();
     for spec in RULE.constants {
         let of_terms = terms.rule(RULE.name).and_then(|picked| picked.constants.get(spec.name)).cloned();

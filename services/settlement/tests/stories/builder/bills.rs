@@ -84,6 +84,14 @@ impl Bills {
         self.signals.iter().any(|signal| signal.kind == kind)
     }
 
+    /// There is one `terms_notice`, raised once, with this code and these words.
+    #[track_caller]
+    pub fn assert_only_notice(&self, code: &str, words: &str) {
+        let notices: Vec<_> = self.signals.iter().filter(|signal| signal.kind == SignalKind::TermsNotice).collect();
+        let [notice] = notices[..] else { panic!("not just `{code}`: {notices:#?}") };
+        assert!(notice.code.as_deref() == Some(code) && notice.message.contains(words), "{words}: {notice:#?}");
+    }
+
     #[track_caller]
     pub fn assert_no_notice(&self) {
         assert!(!self.lines.is_empty(), "nothing was billed at all\n{}", self.summary());

@@ -11,6 +11,7 @@ mod times;
 mod usual;
 
 pub use bills::Bills;
+pub use run::assert_says;
 pub use serde_json::{Value, json};
 pub use story::{Story, merged};
 pub use times::at;

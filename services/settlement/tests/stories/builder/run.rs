@@ -4,7 +4,7 @@ use super::bills::Bills;
 use meterflow_engine::{Applied, Engine, MemoryStore, Options, Output, Round, Store};
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::{Date, Input, Time};
-use meterflow_settlement::Checker;
+use meterflow_settlement::{Checker, Remark, Severity};
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -56,12 +56,31 @@ fn distrusts_readings(signal: &Signal) -> bool {
 }
 
 pub fn check(facts: Vec<Value>) -> Vec<String> {
+    checker_of(facts).findings().into_iter().map(|(_, fault)| fault.field.unwrap().to_string()).collect()
+}
+
+pub fn remarks(facts: Vec<Value>) -> Vec<String> {
+    let describe = |remark: Remark| match remark.severity {
+        Severity::Fault => format!("fault: {}", remark.invalid),
+        Severity::Warning => format!("warning: {}", remark.invalid),
+    };
+    checker_of(facts).remarks().into_iter().map(describe).collect()
+}
+
+/// There is one message for each of `starts`, in their order.
+#[track_caller]
+pub fn assert_says(messages: Vec<String>, starts: &[&str]) {
+    let all_fit = messages.iter().zip(starts).all(|(message, start)| message.starts_with(start));
+    assert!(messages.len() == starts.len() && all_fit, "{messages:#?} are not {starts:#?}");
+}
+
+fn checker_of(facts: Vec<Value>) -> Checker {
     let mut checker = Checker::default();
     for record in &facts {
         let Input::Fact(fact) = parse(record) else { panic!("not a fact: {record}") };
         checker.add(&fact).unwrap();
     }
-    checker.findings().into_iter().map(|(_, fault)| fault.field.unwrap().to_string()).collect()
+    checker
 }
 
 fn parse(record: &Value) -> Input<'static> {

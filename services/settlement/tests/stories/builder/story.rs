@@ -202,6 +202,11 @@ impl Story {
         run::check(self.facts())
     }
 
+    /// All that `meterflow check` says, each after `fault: ` or `warning: `.
+    pub fn remarks(self) -> Vec<String> {
+        run::remarks(self.facts())
+    }
+
     fn facts(&self) -> Vec<Value> {
         self.tariffs
             .iter()

@@ -95,3 +95,26 @@ fn local_midnight_decides_the_month() {
     assert_eq!(bills.amount("penalty", "2017-01"), "5,000.00");
     assert_eq!(bills.amount("penalty", "2017-02"), "7,000.00");
 }
+
+#[test]
+fn agreeing_the_fine_for_one_medium_leaves_that_for_the_other() {
+    let agreed = json!({"medium": "steam", "overrides": {"fines": {"meter_stolen": {"water": 10_000}}}});
+    assert_eq!(fine(Story::veolia().contract(agreed), "meter_stolen"), "50,000.00");
+}
+
+#[test]
+fn each_kind_cites_its_own_clause() {
+    for (story, kind, code, clause) in [
+        (Story::veolia(), "access_denied", "penalty", "5.6"),
+        (Story::veolia(), "meter_stolen", "penalty", "5.5 e"),
+        (Story::veolia().contract(json!({"medium": "steam"})), "meter_stolen", "penalty", "5.5 f"),
+        (Story::veolia(), "final_disconnection", "passed_on_cost", "4.11"),
+        (Story::pt(), "repeated_non_payment", "penalty", "B §3"),
+        (Story::primary(), "call_out", "passed_on_cost", "X.20"),
+        (Story::primary(), "investigation", "passed_on_cost", "IX.3"),
+        (Story::polish(), "meter_test_unfounded", "passed_on_cost", "§36.6"),
+    ] {
+        let bills = after_incident(story, json!({"kind": kind, "amount": 100}));
+        assert_eq!(bills.line(code, "2017-01").explanation.clause, clause, "{kind}");
+    }
+}
