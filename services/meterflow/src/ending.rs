@@ -4,6 +4,6 @@
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     Done = 0,
-    /// Some input was rejected or found wanting, and the rest was dealt with.
+    /// Some input was rejected or found wanting, or `--strict` met a held line, and the rest was dealt with.
     Partly = 3,
 }

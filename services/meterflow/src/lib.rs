@@ -11,6 +11,7 @@ mod commands;
 mod compat;
 mod config;
 mod ending;
+mod idle_close;
 mod input;
 mod local;
 mod output;

@@ -4,8 +4,8 @@ use crate::args::FileArgs;
 use crate::ending::Ending;
 use crate::input::{Location, read_all};
 use crate::output::note;
-use meterflow_model::{Input, Invalid};
-use meterflow_settlement::Checker;
+use meterflow_model::Input;
+use meterflow_settlement::{Checker, Remark, Severity};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -19,6 +19,9 @@ pub struct Args {
     /// Facts, terms and readings; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
+    /// Count warnings as faults
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     reading: FileArgs,
 }
@@ -38,27 +41,25 @@ pub fn run(args: Args) -> anyhow::Result<Ending> {
         Ok(Ok(()))
     })?;
 
-    let mut findings: Vec<(Location<'_>, Invalid)> = Vec::new();
-    for (key, finding) in checker.findings() {
-        if let Some(location) = locations.get(&key) {
-            findings.push((*location, finding));
+    let mut remarks: Vec<(Location<'_>, Remark)> = Vec::new();
+    for remark in checker.remarks() {
+        if let Some(location) = locations.get(&remark.key) {
+            remarks.push((*location, remark));
         }
     }
-    findings.sort_by_key(|(location, _)| *location);
+    remarks.sort_by_key(|(location, _)| *location);
     let mut faults = counts.rejected;
-    for (location, finding) in findings {
-        if is_warning(&finding) {
-            note(format_args!("{location}: warning: {finding}"));
+    let mut warnings = 0;
+    for (location, Remark { severity, invalid, .. }) in remarks {
+        if severity == Severity::Warning && !args.strict {
+            note(format_args!("{location}: warning: {invalid}"));
+            warnings += 1;
         } else {
-            note(format_args!("{location}: {finding}"));
+            note(format_args!("{location}: {invalid}"));
             faults += 1;
         }
     }
-    note(format_args!("checked {} records; faults: {faults}", counts.taken + counts.rejected));
+    let of_warnings = if warnings == 0 { String::new() } else { format!("; warnings: {warnings}") };
+    note(format_args!("checked {} records; faults: {faults}{of_warnings}", counts.taken + counts.rejected));
     Ok(if faults == 0 { Ending::Done } else { Ending::Partly })
-}
-
-/// Missing advances break the terms, but hold no line.
-fn is_warning(finding: &Invalid) -> bool {
-    finding.field.as_deref() == Some("advance")
 }

@@ -3,11 +3,13 @@
 use crate::args::KafkaArgs;
 use crate::cluster::wait_until_settled;
 use crate::ending::Ending;
+use crate::idle_close;
 use crate::output::note;
 use anyhow::Result;
 use meterflow_codec::Encoding;
 use meterflow_model::{Date, Fact, Input};
-use meterflow_worker::kafka::Publisher;
+use meterflow_worker::kafka::{Cluster, Publisher};
+use meterflow_worker::topics::Topic;
 use std::time::Duration;
 
 const AFTER_HELP: &str = "\
@@ -34,7 +36,12 @@ pub fn run(args: Args) -> Result<Ending> {
     meterflow_engine::check_close(args.until, meterflow_worker::now())?;
     let cluster = args.kafka.cluster()?;
     let close = Input::Fact(Box::new(Fact::close(args.until)));
-    let offset = Publisher::new(&cluster, args.kafka.encoder(Encoding::Avro)?)?.send_and_wait(&close)?;
+    let mut publisher = Publisher::new(&cluster, args.kafka.encoder(Encoding::Avro)?)?;
+    let closed_before = closed_by_workers(&cluster);
+    let offset = publisher.send_and_wait(&close)?;
+    if let Some(why) = idle_close::by_calendar(closed_before, args.until) {
+        note(why);
+    }
     if args.wait {
         wait_until_settled(&cluster, "close", offset, Duration::from_secs(args.timeout))?;
         note(format_args!("settled until {}", args.until));
@@ -42,4 +49,10 @@ pub fn run(args: Args) -> Result<Ending> {
         note(format_args!("asked the workers to close until {}", args.until));
     }
     Ok(Ending::Done)
+}
+
+/// How far every partition is closed. A user who may close need not be allowed to ask that, so a failure is no error.
+fn closed_by_workers(cluster: &Cluster) -> Option<Date> {
+    let partitions = cluster.layout().ok()?.of(Topic::Facts).ok()?;
+    cluster.progress(partitions).ok()?.iter().map(|done| done.closed_until).min()?
 }

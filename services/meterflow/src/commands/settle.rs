@@ -2,11 +2,14 @@
 
 use crate::args::{FileArgs, one_of};
 use crate::ending::Ending;
+use crate::idle_close;
 use crate::local::{Local, Outputs};
 use crate::output::{EventKind, Format, RoundPrinter, note};
 use anyhow::Result;
 use meterflow_model::Date;
 use std::path::PathBuf;
+
+const HOLDING_POINTS_NAMED: usize = 20;
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -31,6 +34,9 @@ pub struct Args {
     /// Which events to print
     #[arg(long, default_value = "billing", value_parser = one_of!(EventKind))]
     events: EventKind,
+    /// Exit with 3 if any line is held, also one from an earlier call
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     reading: FileArgs,
 }
@@ -44,9 +50,11 @@ pub fn run(args: Args) -> Result<Ending> {
     };
     meterflow_engine::check_close(args.until, local.now)?;
     let counts = local.read(&args.files, &args.reading.options()?)?;
+    let idle_close = idle_close::on_files(&local.engine, args.until)?;
     let mut printer = RoundPrinter::new(args.events, args.format)?;
     local.settle(args.until, |output| Ok(printer.take(output)?))?;
     printer.flush()?;
+    let held = if args.strict { held_lines(&local, &printer) } else { None };
 
     if args.state.is_none() {
         // The process is about to end, and freeing every point one by one would only delay that.
@@ -57,8 +65,32 @@ pub fn run(args: Args) -> Result<Ending> {
         note("the state is left as it was, so that no billing event goes unprinted");
     }
     printer.note_other_signals();
+    if let Some(why) = idle_close {
+        note(why);
+    }
     if printer.printed() == 0 && args.format == Format::Table {
         note(format_args!("there are no new {} events until {}", args.events, args.until));
     }
-    Ok(counts.ending())
+    let ending = counts.ending();
+    match held {
+        Some(held) => {
+            note(held);
+            Ok(Ending::Partly)
+        }
+        None => Ok(ending),
+    }
+}
+
+/// What `--strict` says if lines are held. A hold is signalled only when it begins, so older ones come from the state.
+fn held_lines(local: &Local, printer: &RoundPrinter) -> Option<String> {
+    let stored = local.engine.point_statuses(local.now).filter(|status| status.held_lines > 0);
+    let mut points = printer.points_with_new_holds().clone();
+    points.extend(stored.map(|status| status.point.into_owned()));
+    let points = Vec::from_iter(points);
+    if points.is_empty() {
+        return None;
+    }
+    let (named, others) = points.split_at(points.len().min(HOLDING_POINTS_NAMED));
+    let more = if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+    Some(format!("error: lines are held at {}{more}, and --strict is set", named.join(", ")))
 }

@@ -8,9 +8,10 @@ use anyhow::{Result, ensure};
 use meterflow_model::invalid::unknown;
 use meterflow_model::{Date, Input};
 use meterflow_settlement::rules::CATALOGUE;
-use meterflow_settlement::{Reference, Rule, RuleUse, Subject, Terms};
+use meterflow_settlement::{PriceSpec, Reference, Rule, RuleUse, Subject, Terms};
 use meterflow_text::{Table, or_blank, write_paragraph};
 use serde_json::json;
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -121,7 +122,7 @@ fn write_set(out: &mut impl Write, terms: &Terms) -> std::io::Result<()> {
     Ok(())
 }
 
-/// A set that has picked the rule gives its clause and the values of its constants.
+/// A set that has picked the rule gives its clauses, its VAT and the values of its constants.
 fn write_rule(out: &mut impl Write, rule: &Rule, picked: Option<&RuleUse>) -> std::io::Result<()> {
     match picked {
         Some(picked) => write_paragraph(out, "", &format!("{} ({})", rule.name, picked.clause))?,
@@ -131,6 +132,21 @@ fn write_rule(out: &mut impl Write, rule: &Rule, picked: Option<&RuleUse>) -> st
         write_paragraph(out, "  Lines:    ", &rule.codes.join(", "))?;
     }
     write_paragraph(out, "  Formula:  ", rule.formula)?;
+    if !rule.prices.is_empty() {
+        write_paragraph(out, "  Prices:   ", &price_names(rule).join(", "))?;
+    }
+    match picked {
+        Some(picked) => {
+            for (case, clause) in &picked.clauses {
+                write_paragraph(out, "  Clause:   ", &format!("{clause}, for {case}"))?;
+            }
+            for (code, vat) in &picked.vat {
+                write_paragraph(out, "  VAT:      ", &format!("{vat}, on {code}"))?;
+            }
+        }
+        None if rule.cases.is_empty() => {}
+        None => write_paragraph(out, "  Cases:    ", &rule.cases.join(", "))?,
+    }
     for spec in rule.constants {
         let constant = match picked.and_then(|picked| picked.constants.get(spec.name)) {
             Some(value) => format!("{} = {value} {}", spec.name, spec.unit),
@@ -145,11 +161,24 @@ fn write_rule(out: &mut impl Write, rule: &Rule, picked: Option<&RuleUse>) -> st
     writeln!(out)
 }
 
+fn price_names(rule: &Rule) -> Vec<String> {
+    let name_of = |spec: &PriceSpec| {
+        let names = spec.names().collect::<Vec<_>>().join(" or ");
+        if spec.may_have_bands { format!("{names} (may have bands)") } else { names }
+    };
+    rule.prices.iter().map(name_of).collect()
+}
+
 fn to_json(terms: &Terms) -> serde_json::Value {
     let rule_to_json = |picked: &RuleUse| {
+        let vat: BTreeMap<&str, String> = picked.vat.iter().map(|(code, vat)| (*code, vat.to_string())).collect();
+        let prices: Vec<&str> = picked.rule.prices.iter().flat_map(PriceSpec::names).collect();
         json!({
             "rule": picked.rule.name,
             "clause": picked.clause,
+            "clauses": picked.clauses,
+            "vat": vat,
+            "prices": prices,
             "codes": picked.rule.codes,
             "formula": picked.rule.formula,
             "constants": picked.constants,

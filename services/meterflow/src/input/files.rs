@@ -76,12 +76,12 @@ fn read_one<'a>(
     let reporter = Reporter::new(path);
     let mut failure = None;
     let read = files::read(source, options, &reporter, &mut |line, row| {
-        let rejection = match row {
-            Err(cause) => Some(Rejection { line, cause }),
-            Ok(input) => match rejection_of_terms(input, line) {
-                Some(rejection) => Some(rejection),
+        let rejections = match row {
+            Err(cause) => Some(vec![Rejection { line, cause }]),
+            Ok(input) => match rejections_of_terms(input, line) {
+                Some(rejections) => Some(rejections),
                 None => match take(input, Location { path, line }) {
-                    Ok(taken) => taken.err().map(|cause| Rejection { line, cause }),
+                    Ok(taken) => taken.err().map(|cause| vec![Rejection { line, cause }]),
                     Err(error) => {
                         failure = Some(error);
                         return ControlFlow::Break(());
@@ -89,9 +89,11 @@ fn read_one<'a>(
                 },
             },
         };
-        if let Some(rejection) = rejection {
+        if let Some(rejections) = rejections {
             counts.rejected += 1;
-            reporter.report(&rejection);
+            for rejection in &rejections {
+                reporter.report(rejection);
+            }
         } else {
             counts.taken += 1;
         }
@@ -110,16 +112,19 @@ struct Rejection {
 
 /// Faulty terms are refused here, where the line is known, and not only by the workers.
 #[inline(always)]
-fn rejection_of_terms(input: &Input<'_>, line: usize) -> Option<Rejection> {
+fn rejections_of_terms(input: &Input<'_>, line: usize) -> Option<Vec<Rejection>> {
     let Input::Fact(fact) = input else { return None };
     let Some(Body::Terms(text)) = &fact.body else { return None };
-    let (line_in_terms, cause) = Terms::parse(&text.toml).err()?;
     let is_whole_file = line == 1;
-    if is_whole_file {
-        Some(Rejection { line: line_in_terms, cause })
-    } else {
-        Some(Rejection { line, cause: Invalid::field("toml", format!("line {line_in_terms}: {cause}")) })
+    let mut rejections = Vec::new();
+    for (line_in_terms, cause) in Terms::faults_in(&text.toml) {
+        rejections.push(if is_whole_file {
+            Rejection { line: line_in_terms, cause }
+        } else {
+            Rejection { line, cause: Invalid::field("toml", format!("line {line_in_terms}: {cause}")) }
+        });
     }
+    if rejections.is_empty() { None } else { Some(rejections) }
 }
 
 /// Tells the user how a file is being read.

@@ -6,7 +6,7 @@ use super::terminal::note;
 use meterflow_engine::Output;
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::words;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{ErrorKind, Result};
 
 words! { EventKind { Billing = "billing", Signals = "signals", Measurements = "measurements" } }
@@ -19,6 +19,7 @@ pub struct RoundPrinter {
     kind: EventKind,
     printer: Printer,
     other_signals: BTreeMap<SignalKind, SignalsOfAKind>,
+    points_with_new_holds: BTreeSet<String>,
 }
 
 #[derive(Default)]
@@ -34,10 +35,20 @@ impl RoundPrinter {
             EventKind::Signals => columns::SIGNALS,
             EventKind::Measurements => columns::MEASUREMENTS,
         };
-        Ok(Self { kind, printer: Printer::new(format, &columns)?, other_signals: BTreeMap::new() })
+        Ok(Self {
+            kind,
+            printer: Printer::new(format, &columns)?,
+            other_signals: BTreeMap::new(),
+            points_with_new_holds: BTreeSet::new(),
+        })
     }
 
     pub fn take(&mut self, output: Output) -> Result<()> {
+        if let Output::Signal(signal) = &output
+            && signal.kind == SignalKind::LineHeld
+        {
+            self.points_with_new_holds.insert(signal.point.clone());
+        }
         let printed = match (output, self.kind) {
             (Output::Billing(event), EventKind::Billing) => self.printer.print(&event),
             (Output::Measurement(event), EventKind::Measurements) => self.printer.print(&event),
@@ -57,6 +68,10 @@ impl RoundPrinter {
 
     pub fn printed(&self) -> usize {
         self.printer.count()
+    }
+
+    pub fn points_with_new_holds(&self) -> &BTreeSet<String> {
+        &self.points_with_new_holds
     }
 
     fn set_aside(&mut self, signal: Signal) {

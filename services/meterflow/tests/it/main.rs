@@ -10,6 +10,7 @@ mod cases;
 mod changelog;
 mod cluster;
 mod commands;
+mod effect;
 mod formats;
 mod hanging;
 mod outage;
