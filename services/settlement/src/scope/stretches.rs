@@ -52,7 +52,7 @@ impl Catalogue {
 
     /// The days for which the point's contract at `index` is billed. Under some terms, a customer who left without
     /// notice answers for the point until the next one comes.
-    fn billed_days(self, site: &Site<'_>, index: usize) -> Days {
+    pub fn billed_days(self, site: &Site<'_>, index: usize) -> Days {
         let (contract, days) = site.contracts[index];
         if contract.left_without_notice == Some(true)
             && let Some(terms) = site.terms(&contract.terms, days.last())

@@ -1,6 +1,6 @@
 //! A customer's months at a point, as far as statements need them. They need not start on the 1st.
 
-use crate::facts::{PointFacts, billing_month, month_shift_days};
+use crate::facts::{PointFacts, billing_month, billing_month_of};
 use meterflow_model::contract::Contract;
 use meterflow_model::{Date, Days, Month, Period};
 
@@ -19,14 +19,14 @@ impl<'a> BillingMonths<'a> {
     pub fn first_open(&self, customer: &str, closed_until: Date) -> Month {
         let begun = self.contracts_of(customer).rfind(|(_, days)| days.from < closed_until);
         match begun.or_else(|| self.contracts_of(customer).next()) {
-            Some((contract, _)) => month_of(contract, closed_until),
+            Some((contract, _)) => billing_month_of(contract, closed_until),
             None => closed_until.month(),
         }
     }
 
     /// The first month that a close leaves open for anybody.
     pub fn first_open_for_any(&self, closed_until: Date) -> Month {
-        let months = self.contracts.iter().map(|(contract, _)| month_of(contract, closed_until));
+        let months = self.contracts.iter().map(|(contract, _)| billing_month_of(contract, closed_until));
         months.min().unwrap_or(closed_until.month())
     }
 
@@ -61,9 +61,4 @@ impl<'a> BillingMonths<'a> {
 
 fn months_within(period: Period, contract: &Contract, days: Days) -> impl Iterator<Item = Month> {
     period.days().months().filter(move |month| billing_month(contract, *month).within(days).is_some())
-}
-
-/// The contract's month that has this day.
-fn month_of(contract: &Contract, date: Date) -> Month {
-    (date - month_shift_days(contract)).month()
 }

@@ -65,5 +65,6 @@ impl Hold {
 }
 
 fn has_monthly_advances(contract: &Contract) -> bool {
-    contract.advance == Some(AdvanceSchedule::Monthly) || (contract.advance.is_none() && contract.advances.is_some())
+    let lists_a_month = contract.agreed_advances().iter().any(|agreed| matches!(agreed.period, Period::Month(_)));
+    contract.advance == Some(AdvanceSchedule::Monthly) || lists_a_month
 }

@@ -93,7 +93,8 @@ fn an_agreed_quantity_that_is_the_true_one_gives_the_true_total() {
         }
         // Equal days, as stretches share the quantity by days. A low load, as a substitute proves no highest day.
         year.load.extend(days.iter().map(|day| (day, 20)));
-        year.peaks.retain(|day, _| !days.contains(*day));
+        // A fault can also put a peak of the weeks around it in doubt.
+        year.peaks.retain(|day, _| !Days::new(days.from - 31, days.to + 31).contains(*day));
 
         let Channel { name, registers } = trial.dice.pick(&channels(&year));
         trial.note("a sub-meter", !["main", "hot_water"].contains(&name.as_str()));

@@ -39,7 +39,9 @@ fn a_breach_leaves_other_customers_alone() {
 fn a_fact_leaves_others_alone(kind: EventKind, trial: &mut Trial) -> Verdict {
     let mut year = year_with(&Change::ALL, trial.terms, &mut trial.dice);
     let event = add_event_of(kind, &mut year, &mut trial.dice);
-    leaves_others_alone(trial, year, &event, |_| true)
+    // The meter is also read at the event's ends, and further readings can put a peak of another month in doubt.
+    let its_month = Period::Month(year.month_of(event.days.from));
+    leaves_others_alone(trial, year, &event, |line| line.kind != LineKind::Overrun || line.period == its_month)
 }
 
 #[test]
@@ -51,8 +53,14 @@ fn a_gas_fact_leaves_other_customers_alone() {
 fn any_fact_leaves_others_alone(trial: &mut Trial) -> Verdict {
     let mut year = year_with(&Change::ALL, trial.terms, &mut trial.dice);
     let event = add_event(&mut year, &mut trial.dice);
-    // Next year's advances go by the GJ billed in this one, which spoiled condensate raises.
-    leaves_others_alone(trial, year, &event, |line| line.period.days().from.year() <= YEAR)
+    let is_shared = year.site.is_shared;
+    leaves_others_alone(trial, year, &event, |line| goes_by_own_days(line, is_shared))
+}
+
+/// Next year's advances go by what the point took in this one, and payers share the overruns and the diagram.
+fn goes_by_own_days(line: &BillingEvent, is_shared: bool) -> bool {
+    let is_common = line.kind == LineKind::Overrun || matches!(line.period, Period::Year(_));
+    line.period.days().from.year() <= YEAR && !(is_shared && is_common)
 }
 
 #[test]
@@ -65,12 +73,8 @@ fn a_meter_error_leaves_other_customers_alone() {
         }
         let error = Misreading { channel: "main".into(), register: None, percent: 10, days: year.supplied_days() };
         let event = add_event_of(EventKind::MeterError(error), &mut year, &mut trial.dice);
-        // Next year's advances go by what the point took in this one, and payers share the overruns and the diagram.
         let is_shared = year.site.is_shared;
-        leaves_others_alone(trial, year, &event, |line| {
-            let is_common = line.kind == LineKind::Overrun || matches!(line.period, Period::Year(_));
-            line.period.days().from.year() <= YEAR && !(is_shared && is_common)
-        })
+        leaves_others_alone(trial, year, &event, |line| goes_by_own_days(line, is_shared))
     });
 }
 

@@ -6,11 +6,11 @@ mod sections;
 
 use crate::args::{SourceArgs, one_of};
 use crate::ending::Ending;
-use crate::output::stdout;
+use crate::output::{note, stdout};
 use anyhow::{Result, ensure};
 use meterflow_model::invalid::unknown;
 use meterflow_model::{Period, words};
-use meterflow_statement::Statement;
+use meterflow_statement::{Completeness, Statement};
 use meterflow_text::write_paragraph;
 use sections::{caveat, sections, title};
 use std::collections::BTreeSet;
@@ -35,12 +35,15 @@ pub struct Args {
     /// How to print it
     #[arg(long, default_value = "table", value_parser = one_of!(Style))]
     format: Style,
+    /// Exit with 3 if the statement lacks a held line, or if that cannot be told
+    #[arg(long)]
+    strict: bool,
     #[command(flatten)]
     source: SourceArgs,
 }
 
 pub fn run(args: Args) -> Result<Ending> {
-    let Args { customer, period, format, source } = args;
+    let Args { customer, period, format, strict, source } = args;
     let mut customers = BTreeSet::new();
     let found = source.find_for_statement(period, |event| {
         customers.insert(event.customer.clone());
@@ -66,6 +69,10 @@ pub fn run(args: Args) -> Result<Ending> {
         Style::Html => html::write(out, &statement)?,
     }
     out.flush()?;
+    if strict && statement.completeness != Completeness::Complete {
+        note("error: the statement is not known to be complete, and --strict is set");
+        return Ok(Ending::Partly);
+    }
     Ok(found.ending)
 }
 

@@ -67,24 +67,13 @@ impl Cover<'_> {
 /// Oldest first.
 pub(crate) fn covers<'a>(site: &Site<'a>, when: When) -> Vec<Cover<'a>> {
     let mut covers = Vec::new();
-    for &(contract, days) in &site.contracts {
-        let Some(days) = when.days_under(contract).within(answered_for(site, contract, days)) else { continue };
+    for (index, &(contract, _)) in site.contracts.iter().enumerate() {
+        let Some(days) = when.days_under(contract).within(DEFINITIONS.billed_days(site, index)) else { continue };
         for days in days.cut_at(site.dates_of(Subject::Terms, &contract.terms, days)) {
             covers.push(Cover { contract, terms: site.terms(&contract.terms, days.from), days });
         }
     }
     covers
-}
-
-/// Under some terms, a customer who left without notice answers for the point until the next one comes.
-fn answered_for(site: &Site<'_>, contract: &Contract, days: Days) -> Days {
-    let is_billed_on = |terms: &Terms| DEFINITIONS.any_rule(terms, |contributions| contributions.bills_after_leaving);
-    if contract.left_without_notice != Some(true) || !site.terms(&contract.terms, days.last()).is_some_and(is_billed_on)
-    {
-        return days;
-    }
-    let next_start = site.contracts.iter().map(|(_, other)| other.from).find(|start| *start > days.from);
-    Days::new(days.from, next_start.unwrap_or(Date::MAX))
 }
 
 /// Whether the period is closed for each of its contracts, whatever day their months start on.

@@ -1,7 +1,7 @@
 //! The table of what each type of point fact needs in order to have an effect.
 
 use super::cover::When;
-use crate::facts::{channel_or_main, fault_time, month_shift_days};
+use crate::facts::{billing_month_of, channel_or_main, fault_time};
 use crate::site::Site;
 use meterflow_model::names::Id;
 use meterflow_model::point_facts::{MeterError, ReservationKind, SpoiledMedium, SubstituteBasis};
@@ -56,7 +56,7 @@ impl<'a> Needs<'a> {
             Body::MeterError(error) => {
                 // With no `from` it runs from the last monthly reading, which is at most a month back.
                 let days = Days::new(error.from.unwrap_or(error.to.plus_months(-1)), error.to);
-                Self { rules: &["meter_error"], ..Self::history(When::Days(days)) }.and(Also::MeasuredRegister(error))
+                Self::history(When::Days(days)).and(Also::MeasuredRegister(error))
             }
             Body::SupplyFault(outage) | Body::SupplyBreak(outage) => {
                 Self::history(during(outage.interval())).naming(outage.payers.as_deref().unwrap_or_default())
@@ -136,7 +136,7 @@ impl<'a> Needs<'a> {
             (When::Days(days), _) => days.from,
         };
         let in_force = site.contracts.iter().find(|(_, days)| days.contains(day));
-        (day - in_force.map_or(0, |(contract, _)| month_shift_days(contract))).month()
+        in_force.map_or(day.month(), |(contract, _)| billing_month_of(contract, day))
     }
 }
 

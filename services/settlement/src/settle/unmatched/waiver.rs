@@ -136,5 +136,5 @@ fn rules_with_code(covers: &[Cover<'_>], code: &str) -> Vec<&'static Definition>
 }
 
 fn is_run_yearly(definition: &Definition) -> bool {
-    matches!(definition.billing, Billing::EachYear(_))
+    matches!(definition.billing, Billing::EachYear(..))
 }
