@@ -32,6 +32,17 @@ fn strict_makes_a_held_line_an_error_until_it_is_released() {
 }
 
 #[test]
+fn strict_makes_an_incomplete_statement_an_error() {
+    let statement = |input: &str, flags: &[&str]| {
+        feed(meterflow().args(["statement", "-", "--customer", "C", "--period", "2017-01"]).args(flags), input)
+    };
+    let unpriced = january("P").replace(r#""energy_gj":300,"#, "");
+    assert!(succeeded(statement(&unpriced, &[])).contains("incomplete"));
+    assert_says(&statement(&unpriced, &["--strict"]), 3, "not known to be complete");
+    assert!(succeeded(statement(&january("P"), &["--strict"])).contains("energy"));
+}
+
+#[test]
 fn strict_makes_a_warning_of_check_a_fault() {
     let facts = january("P").replace("medium_t", "medum_t");
     assert_says(&feed(meterflow().args(["check", "-"]), &facts), 0, "-:1: warning: field `prices`");
