@@ -25,7 +25,13 @@ pub fn on_files(engine: &Engine, until: Date) -> Result<Option<String>> {
     let Some((month, point)) = next else {
         return Ok(Some(closes_nothing(until, "no contract or reading has a month that is still open")));
     };
-    let cause = if until <= month.from {
+    if until == month.from {
+        return Ok(Some(format!(
+            "--until {until} closes no month, and only issues advances. The next period closes with --until {}",
+            month.to
+        )));
+    }
+    let cause = if until < month.from {
         "no contract or reading of an open month is before it".to_owned()
     } else if month.from != month.from.month().first_day() {
         let day = Days::new(month.from.month().first_day(), month.from + 1).count();

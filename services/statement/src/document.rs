@@ -49,12 +49,18 @@ impl Statement {
         let advances = CarriedLine::all_of(&sections.advances);
         let next_advances = CarriedLine::all_of(&sections.next_advances);
         let disputes = CarriedLine::all_of(&sections.disputes);
+        let other_disputes = CarriedLine::all_of(&sections.other_disputes);
 
         let billed: Vec<_> = lines.iter().chain(&corrections).collect();
         let set_off: Vec<_> = advances.iter().collect();
         let totals = totals(&billed, &set_off);
-        let payable =
-            Payable { billed: &billed, advances: &set_off, next_advances: &next_advances, disputes: &disputes };
+        let payable = Payable {
+            billed: &billed,
+            advances: &set_off,
+            next_advances: &next_advances,
+            disputes: &disputes,
+            other_disputes: &other_disputes,
+        };
         Self {
             customer: customer.to_owned(),
             period,

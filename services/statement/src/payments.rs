@@ -25,6 +25,7 @@ pub struct Payable<'a> {
     pub advances: &'a [&'a CarriedLine<'a>],
     pub next_advances: &'a [CarriedLine<'a>],
     pub disputes: &'a [CarriedLine<'a>],
+    pub other_disputes: &'a [CarriedLine<'a>],
 }
 
 impl Payable<'_> {
@@ -39,6 +40,13 @@ impl Payable<'_> {
             let total = self.total_disputed_by(dispute);
             payments.extend(during_dispute(dispute, provisional, &total));
             disputed.push(total);
+        }
+        for parts in self.other_disputes.chunk_by(|one, next| is_of_same_bill(one.newest, next.newest)) {
+            let total = self.total_disputed_by(parts[0].newest);
+            if !total.balance.is_zero() {
+                payments.push(deferred_correction(parts[0].newest, total.balance));
+                disputed.push(total);
+            }
         }
         payments.extend(totals.iter().filter_map(|total| self.balance(total, &disputed)));
         payments.sort_by_key(|payment| payment.due.unwrap_or(Date::MAX));
@@ -60,8 +68,9 @@ impl Payable<'_> {
         if net.is_zero() && amount.is_zero() {
             return None;
         }
-        let is_undisputed =
-            |event: &BillingEvent| !self.disputes.iter().any(|line| is_of_same_bill(event, line.newest));
+        let is_undisputed = |event: &BillingEvent| {
+            !self.disputes.iter().chain(self.other_disputes).any(|line| is_of_same_bill(event, line.newest))
+        };
         let its_lines = self.billed.iter().map(|line| line.newest).filter(|event| event.currency == total.currency);
         let due = its_lines.filter(|event| is_undisputed(event)).filter_map(|event| event.due).max();
         let what = if disputed().next().is_some() { "undisputed balance" } else { "balance" };
@@ -102,6 +111,12 @@ fn during_dispute(dispute: &BillingEvent, provisional: Money, disputed: &Total) 
     let what = with_refund(&format!("rest of {bill}"), amount);
     let rest = Payment { due: None, what, amount, currency: dispute.currency.clone(), deferred: true };
     [at_once, rest]
+}
+
+/// The provisional amount stands for all of the disputed month, so its late lines and corrections wait too.
+fn deferred_correction(dispute: &BillingEvent, amount: Money) -> Payment {
+    let what = with_refund(&format!("correction to the disputed {}, {}", dispute.period, dispute.point), amount);
+    Payment { due: None, what, amount, currency: dispute.currency.clone(), deferred: true }
 }
 
 fn with_refund(what: &str, amount: Money) -> String {

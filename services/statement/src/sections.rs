@@ -19,6 +19,8 @@ pub struct Sections<'a> {
     pub next_advances: Vec<&'a Revision<'a>>,
     /// Of what is to be paid while a month of this period is disputed, whenever they came.
     pub disputes: Vec<&'a Revision<'a>>,
+    /// The same for other months, whose corrections this statement may carry.
+    pub other_disputes: Vec<&'a Revision<'a>>,
 }
 
 impl<'a> Sections<'a> {
@@ -32,6 +34,8 @@ impl<'a> Sections<'a> {
             if event.is_dispute_provisional() {
                 if is_own {
                     sections.disputes.push(revision);
+                } else {
+                    sections.other_disputes.push(revision);
                 }
             } else if event.kind == LineKind::Advance {
                 if is_carried {

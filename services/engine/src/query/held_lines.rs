@@ -3,7 +3,6 @@
 use crate::storage::billing::SettledPeriods;
 use crate::storage::{Key, Meta, StoreError, facts, point_of_key};
 use meterflow_model::Date;
-use meterflow_model::contract::Contract;
 use meterflow_settlement::{Hold, PointFacts};
 use meterflow_statement::HeldLine;
 use std::collections::BTreeMap;
@@ -64,8 +63,7 @@ impl<'a> HeldLineFinder<'a> {
     fn read_facts(&mut self, point: &str, value: &[u8]) -> Result<(), StoreError> {
         self.facts.remove(point);
         let facts = facts::decode_point_facts(value).ok_or_else(|| Key::Facts { point }.unreadable())?;
-        let is_customers = |contract: &Contract| contract.customers().any(|known| **known == *self.customer);
-        if facts.contracts().iter().any(|(contract, _)| is_customers(contract)) {
+        if facts.contracts().iter().any(|(contract, _)| contract.has_customer(&self.customer)) {
             self.facts.insert(point.to_owned(), facts);
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! The billing events that take a period from what was published to a new settlement.
 //!
 //! A line gets its next revision when its amount, its VAT rate or `provisional` differs, and an advance also when
-//! another month is to set it off. A line that has gone is revised to 0, and a held line is left as it is.
+//! it is due on another day or another month is to set it off. A line that has gone is revised to 0, and a held line is left as it is.
 
 use super::placement::Placer;
 use meterflow_model::events::{BillingEvent, DISPUTE_PROVISIONAL, Explanation, LineKind, id_segment};
@@ -29,10 +29,14 @@ impl<'a> EventMaker<'a> {
     /// `earlier` are all events of the period so far, in order.
     pub fn differences(&self, earlier: &[BillingEvent], settlement: &Settlement) -> Vec<BillingEvent> {
         let mut published = newest_revisions(earlier);
+        let held = held_lines(&published, settlement);
         let mut events = Vec::new();
         for line in &settlement.lines {
             let line_id = id_in_its_currency(line, &published);
             let previous = published.remove(line_id.as_str());
+            if previous.is_none() && held.iter().any(|whole| is_cut_from(line, whole)) {
+                continue;
+            }
             let placement = self.placer.place(line, previous);
             let reason = if is_booked_otherwise(line, previous) {
                 self.reason.to_owned()
@@ -62,8 +66,7 @@ impl<'a> EventMaker<'a> {
         if let Some(waiver) = self.site.facts.waiver_of(previous) {
             return Some(format!("waived: {}", waiver.reason));
         }
-        let is_held = settlement.holds.iter().any(|hold| hold.covers(&previous.customer, &previous.code));
-        if is_held { None } else { Some(self.reason.to_owned()) }
+        if is_held(previous, settlement) { None } else { Some(self.reason.to_owned()) }
     }
 
     /// What is paid during a dispute is due when the disputed month first was.
@@ -130,11 +133,31 @@ impl<'a> EventMaker<'a> {
     }
 }
 
+fn is_held(event: &BillingEvent, settlement: &Settlement) -> bool {
+    settlement.holds.iter().any(|hold| hold.covers(&event.customer, &event.code))
+}
+
+/// The published lines that keep their amounts, though the settlement lacks them.
+fn held_lines<'e>(published: &Published<'e>, settlement: &Settlement) -> Vec<&'e BillingEvent> {
+    let is_lacking = |event: &BillingEvent| settlement.lines.iter().all(|line| line.id != event.line);
+    let standing = published.values().copied().filter(|event| !event.amount.is_zero());
+    standing.filter(|event| is_held(event, settlement) && is_lacking(event)).collect()
+}
+
+/// Where a month is cut anew and its first part is held, the old line still bills all the days. A line for the later
+/// part would bill them twice.
+fn is_cut_from(line: &Line, whole: &BillingEvent) -> bool {
+    let is_same_charge = line.customer == whole.customer && line.code == whole.code && line.period == whole.period;
+    is_same_charge && whole.from < line.days.from && line.days.from < whole.to
+}
+
 /// A line of 0.00 books nothing, whatever its rate and its mark.
 fn is_booked_otherwise(line: &Line, previous: Option<&BillingEvent>) -> bool {
     let Some(previous) = previous else { return !line.amount.is_zero() };
     let is_marked_otherwise = line.vat_percent != previous.vat_percent || line.provisional != previous.provisional;
-    line.amount != previous.amount || (is_marked_otherwise && !line.amount.is_zero())
+    // Any other line's due date follows from the day on which it goes out.
+    let is_due_otherwise = line.due.is_some() && line.due != previous.due;
+    line.amount != previous.amount || ((is_marked_otherwise || is_due_otherwise) && !line.amount.is_zero())
 }
 
 fn newest_revisions(events: &[BillingEvent]) -> Published<'_> {

@@ -59,3 +59,24 @@ fn an_end_that_is_withdrawn_too_late_does_not_set_it_off_again() {
     driver.send([ending(None)]).close("2017-12-31");
     assert_eq!(set_offs(&driver), ["2017-03: 77004.00"]);
 }
+
+#[test]
+fn one_who_left_without_notice_has_it_set_off_when_the_next_customer_comes() {
+    let left = contract(json!({
+        "terms": "cz-primary", "to": "2017-04-01", "left_without_notice": true,
+        "advances": [{"period": "2017", "amount": 50_000}],
+    }));
+    let next = contract(json!({"terms": "cz-primary", "from": "2017-06-01", "customer": "D"}));
+    let mut driver = Driver::new([tariff(json!({})), left, next, energy("2017-01-01", 0), energy("2018-01-01", 1200)]);
+    driver.close("2017-05-01").close("2017-06-01").close("2018-01-01");
+    assert_eq!(set_offs(&driver), ["2017-05: 50000.00"]);
+}
+
+#[test]
+fn another_due_day_is_a_revision_of_nothing() {
+    let due_on = |day: &str| contract(json!({"advances": [{"period": "2017", "amount": 50_000, "due": day}]}));
+    let mut driver = Driver::new([tariff(json!({})), due_on("2017-01-20")]);
+    driver.close("2017-01-01").send([due_on("2017-02-20")]).close("2017-01-01");
+    let revised = driver.last("advance");
+    assert!(revised.delta.is_zero() && revised.due == "2017-02-20".parse().ok(), "{revised:?}");
+}

@@ -239,3 +239,27 @@ fn a_dispute_counts_the_months_advance_and_leaves_corrections_due() {
     ];
     assert_eq!(payments(&driver, "2017-02"), expected);
 }
+
+#[test]
+fn a_later_correction_to_a_disputed_month_is_deferred_too() {
+    let mut driver = supplied(json!({}));
+    driver.send([dispute(json!({}))]).close("2017-03-01");
+    driver.send([corrected("2017-03-01", 1250)]).close("2017-04-01");
+    // 50 GJ move from March to February.
+    let expected =
+        ["2020-01-25: 17250.00 undisputed balance", "no day: 17250.00 correction to the disputed 2017-02, P"];
+    assert_eq!(payments(&driver, "2017-03"), expected);
+}
+
+#[test]
+fn a_month_that_is_cut_anew_is_not_billed_twice_while_its_first_part_is_held() {
+    let mut driver = supplied(json!({}));
+    driver.close("2017-02-01");
+    let first_part = contract(json!({"standing": "none", "tariff": "unknown"}));
+    driver.send([first_part, contract(json!({"standing": "none", "from": "2017-01-10"}))]).close("2017-02-01");
+    assert_eq!(balances(&driver, ["2017"]), ["34500.00"]);
+
+    driver.send([with(tariff(json!({"energy_gj": 610})), json!({"id": "unknown"}))]).close("2017-02-01");
+    // Nine of the 31 days cost 310 more for each GJ: (30,000 + 100 × 9 × 10) × 1.15
+    assert_eq!(balances(&driver, ["2017"]), ["44850.00"]);
+}

@@ -155,6 +155,10 @@ impl Contract {
         self.customer.iter().chain(self.payers().iter().map(|payer| &payer.customer))
     }
 
+    pub fn has_customer(&self, name: &str) -> bool {
+        self.customers().any(|customer| **customer == *name)
+    }
+
     pub fn is_steam(&self) -> bool {
         self.medium == Some(Medium::Steam)
     }

@@ -5,6 +5,7 @@ use super::redo::Listing;
 use super::tree::{Calc, Operator, Remark, Rounding, Step};
 use meterflow_model::Exact;
 use meterflow_model::events::{ExplainedInput, Explanation};
+use std::collections::HashMap;
 
 /// How tightly a piece of a formula holds together.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,6 +19,7 @@ enum Binding {
 struct Writer {
     explanation: Explanation,
     listing: Listing,
+    rows_by_name: HashMap<String, usize>,
 }
 
 pub(crate) fn explain(amount: &Calc) -> Explanation {
@@ -107,13 +109,14 @@ impl Writer {
         let inputs = &mut self.explanation.inputs;
         let stem = input.name.clone();
         let mut number = 1;
-        while let Some(row) = inputs.iter().position(|known| known.name == input.name) {
+        while let Some(row) = self.rows_by_name.get(&input.name).copied() {
             if inputs[row] == input {
                 return row;
             }
             number += 1;
             input.name = format!("{stem}_{number}");
         }
+        self.rows_by_name.insert(input.name.clone(), inputs.len());
         inputs.push(input);
         inputs.len() - 1
     }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 /// Each customer's contracts whose terms can require advances.
 #[derive(Default)]
-pub(super) struct Plans<'a>(BTreeMap<&'a Id, Vec<PlannedContract<'a>>>);
+pub(super) struct PlannedPayments<'a>(BTreeMap<&'a Id, Vec<PlannedContract<'a>>>);
 
 struct PlannedContract<'a> {
     key: &'a FactKey,
@@ -20,7 +20,7 @@ struct PlannedContract<'a> {
     plan: MonthlyPlan,
 }
 
-impl<'a> Plans<'a> {
+impl<'a> PlannedPayments<'a> {
     pub fn add(&mut self, site: &Site<'_>, key: &'a FactKey, contract: &'a Contract) {
         if let Some(customer) = &contract.customer
             && let Some(plan) = monthly_plan(site, contract)

@@ -73,7 +73,7 @@ impl Checker {
         let known = &self.known;
         let points = self.facts_by_point();
         let mut remarks = Vec::new();
-        let mut plans = advances::Plans::default();
+        let mut plans = advances::PlannedPayments::default();
         let mut tariff_uses = tariffs::Uses::default();
         for (point, facts) in &points {
             let meters = NoReadings(facts.setup(&known.reference));

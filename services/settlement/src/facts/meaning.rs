@@ -29,7 +29,7 @@ pub(crate) fn billing_month_of(contract: &Contract, date: Date) -> Month {
 }
 
 pub(crate) fn have_a_customer_in_common(one: &Contract, other: &Contract) -> bool {
-    one.customers().any(|customer| other.customers().any(|its| its == customer))
+    one.customers().any(|customer| other.has_customer(customer))
 }
 
 /// How many days after the calendar's month a contract's month starts.

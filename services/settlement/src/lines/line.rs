@@ -32,6 +32,8 @@ pub struct Line {
     pub(crate) id_parts: Vec<String>,
     pub(crate) shared_by: SharedBy,
     pub(crate) owed_by: OwedBy,
+    /// The code of the lines that it adjusts, whose VAT it bears unless the terms give it its own.
+    pub(crate) adjusts: Option<&'static str>,
     /// It is set off in December, or in the last month of a customer or payer who leaves.
     pub(crate) waits_for_last_month: bool,
     /// The amount before it is rounded.

@@ -1,29 +1,36 @@
 //! Which of a point's contracts are one customer's.
 //!
 //! A new version of a contract is no new customer, and the order of its payers means nothing. Payers who come and go
-//! behind one meter count as one customer: A and B, then B and C, then C and D.
+//! behind one meter count as one customer: A and B, then B and C, then C and D. A contract only ever continues an
+//! earlier one, so it cannot join two customers who were apart before it.
 
 use super::interface::{Scope, Stretch};
 use crate::facts::{billing_month, billing_month_of, have_a_customer_in_common};
 use meterflow_model::contract::Contract;
-use meterflow_model::{Days, Month};
+use meterflow_model::{Date, Days, Month};
 
 impl<'a> Stretch<'a> {
     /// Whether two stretches are one customer's. Only the contracts of `during` can link their payers.
     pub fn has_same_customer_as(&self, other: &Self, during: Days) -> bool {
-        if have_a_customer_in_common(self.contract, other.contract) {
-            return true;
+        if self.site.contracts.iter().all(|(contract, _)| contract.payers().is_empty()) {
+            return self.contract.customer == other.contract.customer;
         }
-        let in_force = self.site.contracts.iter().filter(|(_, days)| days.within(during).is_some());
-        let mut unlinked: Vec<&Contract> = in_force.map(|(contract, _)| *contract).collect();
-        let mut linked = vec![self.contract];
-        while let Some(contract) = linked.pop() {
-            if have_a_customer_in_common(contract, other.contract) {
-                return true;
+        self.start_of_customer(during) == other.start_of_customer(during)
+    }
+
+    /// The first day of the contract that this one continues, at whatever remove. Each continues the latest one before
+    /// it that has one of its customers.
+    fn start_of_customer(&self, during: Days) -> Date {
+        let mut earliest = self.contract;
+        for (index, (contract, _)) in self.site.contracts.iter().enumerate().rev() {
+            if contract.from < earliest.from
+                && have_a_customer_in_common(contract, earliest)
+                && self.catalogue.billed_days(self.site, index).within(during).is_some()
+            {
+                earliest = contract;
             }
-            linked.extend(unlinked.extract_if(.., |next| have_a_customer_in_common(contract, next)));
         }
-        false
+        earliest.from
     }
 
     /// Whether supply ends with this stretch for all its customers.
@@ -41,14 +48,15 @@ impl<'a> Stretch<'a> {
     /// to be an earlier one, since a contract that is to end may still be renewed.
     pub fn last_month_of(&self, customer: &str) -> Month {
         let december = Month::new(self.month.year(), 12);
-        let mut newest_first = self.site.contracts.iter().rev();
-        let latest = newest_first.find(|(contract, days)| {
-            billing_month_of(contract, days.from) <= december && contract.customers().any(|its| **its == *customer)
-        });
-        let Some((contract, days)) = latest else { return december };
-        let last = billing_month_of(contract, days.last());
-        let is_billed_on = self.on_day(days.to).is_some_and(|next| next.contract.from == contract.from);
-        if last < december && !is_billed_on && self.site.is_closed(billing_month(contract, last).to) {
+        let has_customer = |(contract, days): &(&Contract, Days)| {
+            billing_month_of(contract, days.from) <= december && contract.has_customer(customer)
+        };
+        let Some(index) = self.site.contracts.iter().rposition(has_customer) else { return december };
+        let (contract, _) = self.site.contracts[index];
+        let last_day =
+            self.catalogue.billed_days(self.site, index).last().min(billing_month(contract, december).last());
+        let last = billing_month_of(contract, last_day);
+        if last < december && self.site.is_closed(billing_month(contract, last).to) {
             return last;
         }
         december

@@ -5,7 +5,7 @@
 
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput, SharedBy};
-use crate::missing::Outcome;
+use crate::missing::{Missing, Outcome};
 use crate::site::Site;
 use crate::terms::{Rule, RuleUse, Terms};
 use meterflow_model::contract::Contract;
@@ -27,8 +27,17 @@ pub(crate) struct Stretch<'a> {
     /// The whole billing month.
     pub month_days: Days,
     pub days: Days,
+    /// The day whose prices apply, where that is not the first of `days`.
+    pub priced_on: Option<Date>,
     /// Only in a plan, which knows nothing of what takes effect later.
     pub plan: Option<Plan>,
+}
+
+/// A contract that cannot be settled on some days: its terms are unknown, or its overrides are faulty.
+pub(crate) struct HeldContract<'a> {
+    pub contract: &'a Contract,
+    pub days: Days,
+    pub missing: Missing,
 }
 
 /// The rest of a year as it looks on one day: that day's contract, terms and prices, as if they held to its end.
@@ -92,6 +101,8 @@ pub(crate) struct CustomerYear<'a> {
     pub own: Vec<usize>,
     /// The customer's last stretch, whether or not its terms have the rule.
     pub last: Stretch<'a>,
+    /// Anybody's. Their days are in no tenancy, so a rule that they could bear on must wait for them.
+    pub held: Vec<HeldContract<'a>>,
 }
 
 /// A rule with its code.

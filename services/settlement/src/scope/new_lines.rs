@@ -5,7 +5,7 @@ use crate::calc::Calc;
 use crate::lines::{Line, OwedBy, SharedBy};
 use crate::missing::Outcome;
 use crate::terms::Vat;
-use meterflow_model::events::{LineKind, Signal, SignalKind};
+use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::{Date, Money, Period};
 
 impl Scope<'_> {
@@ -33,6 +33,7 @@ impl Scope<'_> {
             id_parts: Vec::new(),
             shared_by: SharedBy::Capacity,
             owed_by: OwedBy { day: self.days.from, portions: Vec::new(), only: None },
+            adjusts: None,
             waits_for_last_month: false,
             calc: amount,
             terms: self.terms.id.to_string(),
@@ -54,9 +55,11 @@ impl Scope<'_> {
         Ok(Some(self.itemised_line(quantity * &price, quantity, &price)))
     }
 
-    /// The VAT on this rule's lines of one code and kind.
-    pub fn vat(&self, code: &str, kind: LineKind) -> Vat {
-        self.picked.vat.get(code).copied().unwrap_or(Vat::usual_for(kind))
+    /// The VAT on one of this rule's lines.
+    pub fn vat(&self, line: &Line) -> Vat {
+        let own = self.picked.vat.get(line.code).copied();
+        let of_adjusted = || self.terms.vat_of(line.adjusts?);
+        own.or_else(of_adjusted).unwrap_or(Vat::usual_for(line.kind))
     }
 
     /// Something that people should know of, about a day.

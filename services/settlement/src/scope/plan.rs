@@ -6,14 +6,13 @@ use crate::facts::{Subject, billing_month};
 use meterflow_model::{Date, Days, Month};
 
 impl<'a> Stretch<'a> {
-    /// The day whose prices apply.
-    pub fn priced_on(&self) -> Date {
-        self.plan.map_or(self.days.from, |plan| plan.made_on)
+    pub fn day_of_prices(&self) -> Date {
+        self.priced_on.unwrap_or(self.days.from)
     }
 
     /// The last day on which the contract, the terms or the prices changed. Plans that agree in it are the same.
     pub fn figures_since(&self) -> Date {
-        let so_far = Days::new(Date::MIN, self.priced_on() + 1);
+        let so_far = Days::new(Date::MIN, self.day_of_prices() + 1);
         let indexed_on = self.site.dates_of(Subject::PriceIndex, &self.contract.tariff, so_far).last();
         let changes = [Some(self.terms.from), self.tariff.map(|tariff| tariff.from), indexed_on];
         changes.into_iter().flatten().fold(self.contract.from, Date::max)
@@ -32,14 +31,13 @@ impl Scope<'_> {
     pub fn as_planned(&self, supplied_from: Date) -> Self {
         let plan = Some(Plan { made_on: self.days.from, supplied_from });
         let days = Days::new(self.days.from, self.month_days.to);
-        Self { stretch: Stretch { plan, days, ..self.stretch }, ..*self }
+        Self { stretch: Stretch { plan, priced_on: Some(self.days.from), days, ..self.stretch }, ..*self }
     }
 
     /// This stretch at the prices that its tariff has on another day.
     pub fn as_priced_on(&self, date: Date) -> Self {
-        let plan = Some(Plan { made_on: date, supplied_from: self.days.from });
         let tariff = self.site.tariff(&self.contract.tariff, date);
-        Self { stretch: Stretch { plan, tariff, ..self.stretch }, ..*self }
+        Self { stretch: Stretch { priced_on: Some(date), tariff, ..self.stretch }, ..*self }
     }
 
     /// The months of this plan, from a month to the year's end.

@@ -1,17 +1,11 @@
 //! Cuts a month into stretches.
 
-use super::interface::{Catalogue, Stretch};
+use super::interface::{Catalogue, HeldContract, Stretch};
 use crate::facts::{Subject, billing_month, is_same_tariff, is_same_terms};
 use crate::missing::Missing;
 use crate::site::Site;
 use meterflow_model::contract::Contract;
 use meterflow_model::{Date, Days, Month};
-
-/// A contract that cannot be settled on some days: its terms are unknown, or its overrides are faulty.
-pub(crate) struct HeldContract<'a> {
-    pub contract: &'a Contract,
-    pub missing: Missing,
-}
 
 impl Catalogue {
     /// A month of a point, cut wherever the contract, its prices or its terms change.
@@ -21,7 +15,7 @@ impl Catalogue {
             let Some(days) = billing_month(contract, month).within(self.billed_days(site, index)) else { continue };
             for days in days.cut_at(changes(site, contract, days)) {
                 let stretch = self.stretch(site, contract, month, days);
-                stretches.push(stretch.map_err(|missing| HeldContract { contract, missing }));
+                stretches.push(stretch.map_err(|missing| HeldContract { contract, days, missing }));
             }
         }
         stretches
@@ -47,7 +41,18 @@ impl Catalogue {
         }
         let tariff = site.tariff(&contract.tariff, days.from);
         let month_days = billing_month(contract, month);
-        Ok(Stretch { site, catalogue: self, contract, terms, tariff, month, month_days, days, plan: None })
+        Ok(Stretch {
+            site,
+            catalogue: self,
+            contract,
+            terms,
+            tariff,
+            month,
+            month_days,
+            days,
+            priced_on: None,
+            plan: None,
+        })
     }
 
     /// The days for which the point's contract at `index` is billed. Under some terms, a customer who left without
@@ -86,11 +91,14 @@ fn changes(site: &Site<'_>, contract: &Contract, days: Days) -> Vec<Date> {
 impl<'a> Stretch<'a> {
     /// The point's stretches in a month, whoever the customer is. In a plan, they are the planned ones.
     pub fn all_in_month(&self, month: Month) -> impl Iterator<Item = Stretch<'a>> + use<'a> {
-        let stretches: Vec<Stretch<'a>> = match self.plan {
-            Some(_) => self.planned_in(month).into_iter().collect(),
-            None => self.catalogue.usable_stretches(self.site, month).collect(),
-        };
-        stretches.into_iter()
+        self.stretches_and_held_in(month).into_iter().flatten()
+    }
+
+    pub(super) fn stretches_and_held_in(&self, month: Month) -> Vec<Result<Stretch<'a>, HeldContract<'a>>> {
+        match self.plan {
+            Some(_) => self.planned_in(month).into_iter().map(Ok).collect(),
+            None => self.catalogue.stretches(self.site, month),
+        }
     }
 
     /// The point's stretch that has a day, whoever the customer is.

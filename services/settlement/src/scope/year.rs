@@ -1,7 +1,7 @@
 //! A customer's year: who was supplied when, and under which figures. Every yearly rule goes by it, so none has to
 //! take one stretch for the whole year.
 
-use super::interface::{CustomerYear, Scope, Stretch, Tenancy, YearOf};
+use super::interface::{CustomerYear, HeldContract, Scope, Stretch, Tenancy, YearOf};
 use crate::facts::{billing_month, have_a_customer_in_common};
 use crate::missing::{Missing, Outcome};
 use meterflow_model::contract::Contract;
@@ -34,10 +34,17 @@ impl YearOf {
 impl<'a> Scope<'a> {
     /// A year of this stretch's customer, in which the stretch has days.
     pub fn customer_year(&self, number: i32, year_of: YearOf) -> CustomerYear<'a> {
-        let months = year_of.months(number).filter(|month| self.site.looks_at(*month));
-        let stretches = months.flat_map(|month| self.all_in_month(month));
-        let mut stretches: Vec<Stretch<'a>> =
-            stretches.filter_map(|stretch| year_of.part_of(stretch, number)).collect();
+        let mut stretches = Vec::new();
+        let mut held = Vec::new();
+        for month in year_of.months(number).filter(|month| self.site.looks_at(*month)) {
+            for found in self.stretches_and_held_in(month) {
+                match found {
+                    Ok(stretch) => stretches.extend(year_of.part_of(stretch, number)),
+                    Err(other) if other.days.within(year_of.days(other.contract, number)).is_some() => held.push(other),
+                    Err(_) => {}
+                }
+            }
+        }
         // Where the day on which months start changes, a month's stretches can lie on both sides of another's.
         stretches.sort_by_key(|stretch| stretch.days.from);
 
@@ -48,7 +55,7 @@ impl<'a> Scope<'a> {
             .filter_map(|stretch| Some(Scope::new(stretch, stretch.terms.rule(self.picked.rule.name)?)));
         let tenancies = tenancies(with_rule.collect());
         let own = (0..tenancies.len()).filter(|at| is_own(tenancies[*at].first())).collect();
-        CustomerYear { number, year_of, tenancies, own, last }
+        CustomerYear { number, year_of, tenancies, own, last, held }
     }
 }
 
@@ -83,6 +90,23 @@ impl<'a> CustomerYear<'a> {
         self.stretches().take_while(|stretch| self.is_closed(stretch))
     }
 
+    /// A year that lacks some of the customer's days would pass for a shorter one.
+    pub fn require_whole(&self) -> Outcome<()> {
+        self.require_own_days_before(Date::MAX)
+    }
+
+    pub fn require_own_days_before(&self, day: Date) -> Outcome<()> {
+        let is_own = |held: &HeldContract<'_>| {
+            self.stretches().any(|stretch| have_a_customer_in_common(stretch.contract, held.contract))
+        };
+        require_none(self.held.iter().filter(|held| held.days.from < day && is_own(held)))
+    }
+
+    /// For a line that depends on who was supplied before a tenancy.
+    pub fn require_all_before(&self, tenancy: &Tenancy<'_>) -> Outcome<()> {
+        require_none(self.held.iter().filter(|held| held.days.from < tenancy.first().days.from))
+    }
+
     /// Whether a stretch's month is closed, or the year that ends within that month.
     pub fn is_closed(&self, stretch: &Stretch<'_>) -> bool {
         stretch.site.is_closed(stretch.month_days.to.min(self.end_for(stretch)))
@@ -114,6 +138,13 @@ impl<'a> CustomerYear<'a> {
             first -= 1;
         }
         &self.tenancies[first..=at]
+    }
+}
+
+fn require_none<'h>(mut held: impl Iterator<Item = &'h HeldContract<'h>>) -> Outcome<()> {
+    match held.next() {
+        Some(held) => Err(held.missing.clone()),
+        None => Ok(()),
     }
 }
 

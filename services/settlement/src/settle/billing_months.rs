@@ -55,7 +55,7 @@ impl<'a> BillingMonths<'a> {
 
     fn contracts_of(&self, customer: &str) -> impl DoubleEndedIterator<Item = (&'a Contract, Days)> {
         let contracts = self.contracts.iter().copied();
-        contracts.filter(move |(contract, _)| contract.customers().any(|known| **known == *customer))
+        contracts.filter(move |(contract, _)| contract.has_customer(customer))
     }
 }
 

@@ -3,11 +3,10 @@
 use super::billing_months::BillingMonths;
 use crate::facts::PointFacts;
 use crate::lines::Hold;
+use crate::rules::ADVANCE_CODE;
 use meterflow_model::contract::{AdvanceSchedule, Contract};
 use meterflow_model::{Date, Month, Period};
 use meterflow_statement::HeldLine;
-
-const ADVANCE_CODE: &str = "advance";
 
 impl Hold {
     /// A hold that names nobody is of a contract with payers, or else of all lines.

@@ -2,6 +2,7 @@
 //!
 //! `periods` says what there is to settle, and `period` settles one. Each rule's lines pass through `run`, which
 //! shares and rounds them. `unmatched` and `suspect` add notices of facts that are not as they were meant.
+//! `billing_months` and `held_lines` tell statements which months the results belong to.
 
 mod billing_months;
 mod doubt;

@@ -104,6 +104,7 @@ fn bill_offtake(site: &Site<'_>, offtake: &UnauthorisedOfftake, settlement: &mut
             month,
             month_days: month.days(),
             days: Days::one(date),
+            priced_on: None,
             plan: None,
         };
         for (picked, definition) in DEFINITIONS.picked_by(terms) {

@@ -1,4 +1,4 @@
-//! Settles one month or one year: runs each rule that is due, takes out what is waived, and gives each line its id.
+//! Settles one month or one year: runs each rule that is due, gives each line its id, and takes out what is waived.
 
 use super::doubt::peaks_in_doubt;
 use super::no_contract;

@@ -40,7 +40,7 @@ pub(super) fn run_rule(
 }
 
 fn finish(scope: &Scope<'_>, mut line: Line) -> Outcome<Vec<Line>> {
-    match scope.vat(line.code, line.kind) {
+    match scope.vat(&line) {
         Vat::OfTariff => {}
         Vat::Percent(percent) => line.vat_percent = Some(percent),
         Vat::None => {

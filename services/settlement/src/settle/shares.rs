@@ -34,12 +34,12 @@ fn stretch_on<'a>(any: &Stretch<'a>, day: Date) -> Outcome<Stretch<'a>> {
     any.on_day(day).ok_or_else(|| Missing(format!("a contract for {day}")))
 }
 
-struct Payer<'a> {
+struct WeighedPayer<'a> {
     customer: &'a str,
     weight: Calc,
 }
 
-fn among(line: &Line, payers: Vec<Payer<'_>>) -> Outcome<Vec<Line>> {
+fn among(line: &Line, payers: Vec<WeighedPayer<'_>>) -> Outcome<Vec<Line>> {
     if let [only] = payers.as_slice() {
         return Ok(vec![line.clone().billed_to(only.customer)]);
     }
@@ -48,26 +48,26 @@ fn among(line: &Line, payers: Vec<Payer<'_>>) -> Outcome<Vec<Line>> {
     Ok(shares.into_iter().zip(payers).map(|(share, payer)| share.billed_to(payer.customer)).collect())
 }
 
-fn payers_of<'a>(stretch: &Stretch<'a>, line: &Line) -> Outcome<Vec<Payer<'a>>> {
+fn payers_of<'a>(stretch: &Stretch<'a>, line: &Line) -> Outcome<Vec<WeighedPayer<'a>>> {
     if let Some(customer) = &stretch.contract.customer {
-        return Ok(vec![Payer { customer, weight: 1.into() }]);
+        return Ok(vec![WeighedPayer { customer, weight: 1.into() }]);
     }
     let weighed = stretch.contract.payers().iter().zip(stretch.payer_weights(line.shared_by)?);
-    Ok(weighed.map(|(payer, weight)| Payer { customer: &payer.customer, weight }).collect())
+    Ok(weighed.map(|(payer, weight)| WeighedPayer { customer: &payer.customer, weight }).collect())
 }
 
 /// Each payer weighs as much as its shares of the portions together.
-fn payers_of_portions<'a>(any: &Stretch<'a>, line: &Line) -> Outcome<Vec<Payer<'a>>> {
-    let mut all: Vec<Payer<'a>> = Vec::new();
+fn payers_of_portions<'a>(any: &Stretch<'a>, line: &Line) -> Outcome<Vec<WeighedPayer<'a>>> {
+    let mut all: Vec<WeighedPayer<'a>> = Vec::new();
     for portion in &line.owed_by.portions {
         let payers = payers_of(&stretch_on(any, portion.day)?, line)?;
         let together = Calc::sum(payers.iter().map(|payer| payer.weight.clone()));
         let together = together.named("all_payers", "", format!("under the contract of {}", portion.day));
-        for Payer { customer, weight } in payers {
+        for WeighedPayer { customer, weight } in payers {
             let weight = &portion.weight * weight / &together;
             match all.iter_mut().find(|known| known.customer == customer) {
                 Some(known) => known.weight = &known.weight + weight,
-                None => all.push(Payer { customer, weight }),
+                None => all.push(WeighedPayer { customer, weight }),
             }
         }
     }

@@ -68,6 +68,11 @@ impl Terms {
         self.rules.iter().any(|picked| names.contains(&picked.rule.name))
     }
 
+    /// The VAT that these terms put on the lines of a code, if they say.
+    pub(crate) fn vat_of(&self, code: &str) -> Option<Vat> {
+        self.rules.iter().find_map(|picked| picked.vat.get(code)).copied()
+    }
+
     /// The prices that its rules may read. One that several rules read comes once for each.
     pub fn prices(&self) -> impl Iterator<Item = &'static PriceSpec> {
         self.rules.iter().flat_map(|picked| picked.rule.prices)

@@ -37,7 +37,7 @@ fn indexed(scope: &Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> 
         return list_price;
     }
     let unit = list_price.unit().to_owned();
-    let since_listed = Days::new(listed_since(scope, tariff), scope.priced_on() + 1);
+    let since_listed = Days::new(listed_since(scope, tariff), scope.day_of_prices() + 1);
     let mut price = list_price;
     for (step, index) in (1..).zip(scope.site.price_indexes(&tariff.id, since_listed)) {
         let date = index.date;

@@ -66,6 +66,7 @@ fn as_taken(scope: &Scope<'_>) -> Outcome<Option<Line>> {
         return Ok(None);
     }
     let year = year_of(scope);
+    year.require_whole()?;
     let supply = Supply::of_customer(&year);
     let paying_months =
         if year.is_over() { supply.count_months_with_heat()? } else { count_planned(&supply.planned_months(scope)?) };
@@ -188,7 +189,11 @@ fn difference_of_hand_over(scope: &Scope<'_>) -> Outcome<Option<Line>> {
     let all = year.handed_down_to(at, standing::are_alike);
     let [leavers @ .., own] = all else { return Ok(None) };
     let mut stretches = all.iter().flat_map(|tenancy| &tenancy.stretches);
-    if leavers.is_empty() || !stretches.any(|stretch| standing::is_on_capacity(stretch.contract)) {
+    if !stretches.any(|stretch| standing::is_on_capacity(stretch.contract)) {
+        return Ok(None);
+    }
+    year.require_all_before(own)?;
+    if leavers.is_empty() {
         return Ok(None);
     }
     scope.require_currency_of(leavers[0].first())?;

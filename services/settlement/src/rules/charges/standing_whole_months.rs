@@ -50,7 +50,9 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 }
 
 fn whole_month(scope: &Scope<'_>) -> Outcome<Option<Line>> {
-    let is_paid_already = scope.all_in_month(scope.month).any(|other| other.days.from < scope.days.from);
+    let mut earlier = scope.all_in_month(scope.month).filter(|other| other.days.from < scope.days.from);
+    // Under other terms, the earlier days have paid only for themselves.
+    let is_paid_already = earlier.any(|other| other.terms.rule(RULE.name).is_some());
     let is_on_capacity = standing::is_on_capacity(scope.contract);
     if is_paid_already || (is_on_capacity && is_freed_by_supply_fault(scope)) {
         return Ok(None);

@@ -5,6 +5,7 @@
 //! month. Nothing that takes effect after that day changes it, and an end takes away only the monthly ones after it.
 
 use crate::calc::Calc;
+use crate::facts::have_a_customer_in_common;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::scope::{CustomerYear, Scope, Tenancy};
@@ -44,13 +45,22 @@ pub fn bill<'a>(
 ) {
     let requests = requests(year);
     for request in requests.iter().filter(|request| request.scope.site.is_closed(request.announced_on)) {
-        let line = match listed(request.scope.contract, request.period) {
-            Some(agreed) => agreed_line(request, agreed).map(Some),
-            None => formula(request).and_then(|amount| amount.map(|amount| line(request, amount)).transpose()),
-        };
-        output.add_or_hold(line);
+        output.add_or_hold(line_of(year, request, &mut formula));
     }
     notify_of_ineffective(year, &requests, output);
+}
+
+fn line_of<'a>(
+    year: &CustomerYear<'a>,
+    request: &Request<'a>,
+    formula: impl FnOnce(&Request<'a>) -> Outcome<Option<Calc>>,
+) -> Outcome<Option<Line>> {
+    // Otherwise a later day would pass for the customer's first.
+    year.require_own_days_before(request.scope.days.from)?;
+    if let Some(agreed) = listed(request.scope.contract, request.period) {
+        return agreed_line(request, agreed).map(Some);
+    }
+    formula(request)?.map(|amount| line(request, amount)).transpose()
 }
 
 fn requests<'a>(year: &CustomerYear<'a>) -> Vec<Request<'a>> {
@@ -58,11 +68,14 @@ fn requests<'a>(year: &CustomerYear<'a>) -> Vec<Request<'a>> {
     for tenancy in year.own_tenancies() {
         let supplied_from = tenancy.first().days.from;
         let mut monthly_since = None;
+        let asked_before = asked_under_other_terms(tenancy.first(), year.number);
         for stretch in starts_of_months(tenancy) {
             let scope = stretch.as_planned(supplied_from);
             let month = Period::Month(scope.month);
             let whole_year = Period::Year(year.number);
-            let is_new = |period: Period| requests.iter().all(|earlier| earlier.period != period);
+            let is_new = |period: Period| {
+                !asked_before.contains(&period) && requests.iter().all(|earlier| earlier.period != period)
+            };
             let asks_monthly = asks_for(scope.contract, month) && is_new(month);
             // A December that starts late may reach into the next calendar year, which has its own annual advance.
             let asks_annual =
@@ -81,6 +94,21 @@ fn requests<'a>(year: &CustomerYear<'a>) -> Vec<Request<'a>> {
         }
     }
     requests
+}
+
+/// A customer whose terms change to ones with another rule for advances is not asked twice for one period.
+fn asked_under_other_terms(first: &Scope<'_>, year: i32) -> Vec<Period> {
+    let Some(before) = first.on_day(first.days.from - 1) else { return Vec::new() };
+    let has_advances = before.terms.rules.iter().any(|picked| picked.rule.codes.contains(&CODE));
+    if !has_advances || before.month.year() != year || !have_a_customer_in_common(before.contract, first.contract) {
+        return Vec::new();
+    }
+    // The month has begun under the old terms, whether or not they asked for an advance.
+    let mut periods = vec![Period::Month(before.month)];
+    if asks_for(before.contract, Period::Year(year)) {
+        periods.push(Period::Year(year));
+    }
+    periods
 }
 
 fn starts_of_months<'t, 'a>(tenancy: &'t Tenancy<'a>) -> impl Iterator<Item = &'t Scope<'a>> {
@@ -113,21 +141,27 @@ fn agreed_line(request: &Request<'_>, agreed: &AgreedAdvance) -> Outcome<Line> {
 }
 
 fn line(request: &Request<'_>, amount: Calc) -> Outcome<Line> {
-    let scope = &request.scope;
-    let line = scope.line(amount);
+    let line = request.scope.line(amount);
+    // A day that had passed when the advance was announced is no due date.
+    let due = Some(usual_due_date(request)?).filter(|due| *due >= request.announced_on);
     Ok(match request.period {
-        Period::Month(month) => Line { due: due_date(request, month, scope.get(MONTHLY_DUE_DAY)?), ..line },
-        Period::Year(year) => {
-            let due = due_date(request, Month::new(year, 1), scope.get(ANNUAL_DUE_DAY)?);
-            Line { due, waits_for_last_month: true, ..line.for_whole_year(year) }
-        }
+        Period::Month(_) => Line { due, ..line },
+        Period::Year(year) => Line { due, waits_for_last_month: true, ..line.for_whole_year(year) },
     })
 }
 
-/// A day that had passed when the advance was announced is no due date.
-fn due_date(request: &Request<'_>, month: Month, day: Count) -> Option<Date> {
-    let due = (month.first_day() + (day - 1)).min(month.days().last());
-    if due >= request.announced_on { Some(due) } else { None }
+fn usual_due_date(request: &Request<'_>) -> Outcome<Date> {
+    let scope = &request.scope;
+    let day_of = |month: Month, day: Count| (month.first_day() + (day - 1)).min(month.days().last());
+    match request.period {
+        Period::Year(year) => Ok(day_of(Month::new(year, 1), scope.get(ANNUAL_DUE_DAY)?)),
+        Period::Month(month) => {
+            let day = scope.get(MONTHLY_DUE_DAY)?;
+            // A billing month that starts after that day has it in the next calendar month.
+            let has_it = day_of(month, day) >= scope.month_days.from;
+            Ok(day_of(if has_it { month } else { month + 1 }, day))
+        }
+    }
 }
 
 /// A version of a contract comes too late for an advance whose day has passed. One that repeats what was asked is fine.

@@ -5,7 +5,7 @@ use crate::lines::Portion;
 use crate::scope::Scope;
 use meterflow_model::Exact;
 
-/// Takes stretches in order, each with its weight in `unit`. With only one customer in them all, it gives none.
+/// Takes stretches in order, each with its weight in `unit`. Where no contract has payers, it gives none.
 pub fn by_contract<'a>(weighed: impl IntoIterator<Item = (&'a Scope<'a>, Exact)>, unit: &'static str) -> Vec<Portion> {
     let weighed: Vec<(&Scope<'_>, Exact)> = weighed.into_iter().collect();
     if weighed.iter().all(|(stretch, _)| stretch.contract.payers().is_empty()) {

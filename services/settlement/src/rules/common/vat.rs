@@ -5,14 +5,30 @@ use crate::missing::{Missing, Outcome};
 use crate::scope::Scope;
 use crate::terms::Vat;
 
-pub fn added_to(scope: &Scope<'_>, net: Calc) -> Outcome<Calc> {
-    let rule = scope.picked.rule;
-    let percent = match scope.vat(rule.codes.first().unwrap_or(&rule.name), rule.kind) {
+pub const ENERGY: &str = "energy";
+pub const STANDING: &str = "standing";
+
+/// Takes what is expected of lines with the code `charge`. It bears their VAT, unless this rule has its own.
+pub fn added_to(scope: &Scope<'_>, charge: &str, net: Calc) -> Outcome<Calc> {
+    let percent = match of(scope, charge) {
         Vat::None => return Ok(net),
-        Vat::Percent(percent) => Calc::given("vat_percent", percent, "%", format!("of the terms ({})", scope.clause)),
+        Vat::Percent(percent) => Calc::given("vat_percent", percent, "%", "of the terms"),
         Vat::OfTariff => of_tariff(scope)?,
     };
     Ok(net * (Calc::from(1) + percent / 100))
+}
+
+/// The same for a standing charge and for energy together.
+pub fn added_to_both(scope: &Scope<'_>, standing: Calc, energy: Calc) -> Outcome<Calc> {
+    if of(scope, STANDING) == of(scope, ENERGY) {
+        return added_to(scope, ENERGY, standing + energy);
+    }
+    Ok(added_to(scope, STANDING, standing)? + added_to(scope, ENERGY, energy)?)
+}
+
+fn of(scope: &Scope<'_>, charge: &str) -> Vat {
+    let own = scope.picked.vat.values().next().copied();
+    own.or(scope.terms.vat_of(charge)).unwrap_or(Vat::OfTariff)
 }
 
 fn of_tariff(scope: &Scope<'_>) -> Outcome<Calc> {

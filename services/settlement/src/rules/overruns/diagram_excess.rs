@@ -53,8 +53,11 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     true_up::bill(year, output);
     let evaluated: Vec<Scope<'_>> = year.stretches().filter(|stretch| is_evaluated(stretch)).copied().collect();
     let Some(last) = evaluated.last() else { return Ok(()) };
-    if year.is_over()
-        && was_lowered(&evaluated)?
+    if !year.is_over() {
+        return Ok(());
+    }
+    year.require_whole()?;
+    if was_lowered(&evaluated)?
         && let Some(line) = excess(year, &evaluated, last)?
     {
         output.add(line.for_whole_year(year.number).on_statement_of(year.last.month));

@@ -49,6 +49,7 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if !year.last.site.is_pricing_a_doubt() && !year.is_over() {
         return Ok(());
     }
+    year.require_whole()?;
     let mut greatest = excess::Greatest::default();
     let mut its_heating_peak = None;
     for &stretch in year.closed_stretches() {

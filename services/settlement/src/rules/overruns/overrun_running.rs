@@ -45,7 +45,7 @@ pub const DEFINITION: Definition = Definition {
 };
 
 /// Months in a row that have one capacity.
-struct Months {
+struct MonthsAtCapacity {
     first: Month,
     count: i64,
     capacity: Calc,
@@ -53,6 +53,7 @@ struct Months {
 
 fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     let Some(peak) = highest_peak(year)? else { return Ok(()) };
+    year.require_whole()?;
     let peak_kw = &peak.over.calc;
     let mut overrun = paid_months(year)?;
     overrun.retain(|months| peak_kw.value() > months.capacity.value());
@@ -87,14 +88,14 @@ fn highest_peak<'a>(year: &CustomerYear<'a>) -> Outcome<Option<excess::Excess<'a
 }
 
 /// The customer's months of this year that bear a capacity charge, closed or not.
-fn paid_months(year: &CustomerYear<'_>) -> Outcome<Vec<Months>> {
+fn paid_months(year: &CustomerYear<'_>) -> Outcome<Vec<MonthsAtCapacity>> {
     let mut firsts: Vec<&Scope<'_>> = year.stretches().collect();
     firsts.dedup_by_key(|stretch| stretch.month);
     // Where months start late, the year opens with the last days of the December before, which is that year's month.
     if firsts.len() > 1 {
         firsts.retain(|stretch| stretch.month.year() == year.number);
     }
-    let mut runs: Vec<Months> = Vec::new();
+    let mut runs: Vec<MonthsAtCapacity> = Vec::new();
     for stretch in firsts {
         let is_freed = stretch.contribution(|rule| rule.frees_capacity).is_some_and(|(scope, frees)| frees(&scope));
         if !standing::is_on_capacity(stretch.contract) || is_freed {
@@ -103,13 +104,13 @@ fn paid_months(year: &CustomerYear<'_>) -> Outcome<Vec<Months>> {
         let capacity = stretch.capacity()?;
         match runs.last_mut() {
             Some(run) if run.capacity.value() == capacity.value() => run.count += 1,
-            _ => runs.push(Months { first: stretch.month, count: 1, capacity }),
+            _ => runs.push(MonthsAtCapacity { first: stretch.month, count: 1, capacity }),
         }
     }
     Ok(runs)
 }
 
-fn line(peak: &excess::Excess<'_>, overrun: &[Months]) -> Outcome<Line> {
+fn line(peak: &excess::Excess<'_>, overrun: &[MonthsAtCapacity]) -> Outcome<Line> {
     let scope = &peak.scope;
     let price = scope.with_price_factor(standing::capacity_price(scope)?, "capacity_price");
     let mut amounts = Vec::new();

@@ -1,4 +1,4 @@
-//! Veolia 15.2, 15.3 and 15.5, PT C III.3 and 4: requests to pay ahead, monthly or for the year. They include VAT, and
+//! Veolia 15.3, 15.5 and 15.7, PT C III.3 and 4: requests to pay ahead, monthly or for the year. They include VAT, and
 //! are not revenue. All of a year's go out when it begins.
 //!
 //! January has a standing charge of 48,000, and 500 GJ are expected at 300. With VAT at 15 %:
@@ -163,13 +163,13 @@ fn expected_from(scope: &Scope<'_>, first: Month) -> Outcome<Expected> {
 
 fn expected_of_month(scope: &Scope<'_>) -> Outcome<Expected> {
     let heat = scope.by_days(expected_heat(scope)?);
-    let net = standing::planned(scope)? + &heat * scope.energy_price()?;
+    let revenue = vat::added_to_both(scope, standing::planned(scope)?, &heat * scope.energy_price()?)?;
     let name = format!("revenue_{}", scope.month.number());
     let about = format!("expected in {}, with VAT", scope.month);
-    let revenue = vat::added_to(scope, net)?.named(name, scope.currency().to_owned(), about);
-    Ok(Expected { heat, revenue })
+    Ok(Expected { heat, revenue: revenue.named(name, scope.currency().to_owned(), about) })
 }
 
+/// Payers count as this customer if any of them still is one.
 fn was_supplied_in(scope: &Scope<'_>, month: Month) -> bool {
     let stretches = scope.catalogue.usable_stretches(scope.site, month);
     let own = stretches.filter(|stretch| have_a_customer_in_common(stretch.contract, scope.contract));

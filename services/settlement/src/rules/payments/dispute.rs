@@ -20,7 +20,7 @@ use crate::rules::common::{billed, portions, prices, vat};
 use crate::scope::{BY_DAYS, Billing, Contributions, Definition, Scope, Stretch};
 use crate::terms::{Constant, Count, Rule};
 use meterflow_model::Date;
-use meterflow_model::events::LineKind;
+use meterflow_model::events::{DISPUTE_PROVISIONAL, LineKind};
 use meterflow_model::point_facts::Dispute;
 
 const TIME_LIMIT: &str = "time_limit";
@@ -32,7 +32,7 @@ const TODAY: &str = "Today's price is that of the day on which the dispute was f
 
 const RULE: Rule = Rule {
     name: "dispute",
-    codes: &["dispute_provisional"],
+    codes: &[DISPUTE_PROVISIONAL],
     kind: LineKind::Advance,
     formula: "the GJ of the same month a year before, else of the previous month, × today's energy price, with VAT; \
               for a dispute that is filed within `dispute_months` of the due date",
@@ -88,10 +88,18 @@ fn provisional_line(
         output.notify(scope.notice("dispute_without_comparison", dispute.filed, &message));
         return Ok(None);
     };
+    if heat.is_zero() {
+        let message = format!(
+            "Dispute {} goes by a month with no heat, so its provisional amount is 0.00. No line is published for that, \
+             and the statement shows the month as due",
+            dispute.id
+        );
+        output.notify(scope.notice("dispute_without_amount", dispute.filed, &message));
+    }
     let heat = for_own_days(scope, stretches, heat);
     let on_filing = on_day_of_filing(stretches.last().unwrap_or(scope), dispute.filed);
     let price = on_filing.energy_price()?.decided(TODAY);
-    let amount = vat::added_to(&on_filing, &heat * &price)?;
+    let amount = vat::added_to(&on_filing, vat::ENERGY, &heat * &price)?;
     let days = stretches.iter().fold(scope.days, |days, stretch| days.hull(stretch.days));
     let priced = on_filing.line(amount.clone());
     let line = scope.itemised_line(amount, &heat, &price).spread_over(portions::by_days(stretches));

@@ -71,6 +71,17 @@ impl Bills {
         assert!(is_held, "`{code}` in {period} is not held for {lacking}\n{}", self.summary());
     }
 
+    /// The same for a hold that names this customer and this code.
+    #[track_caller]
+    pub fn assert_held_for(&self, customer: &str, code: &str, period: &str, lacking: &str) {
+        let is_theirs = |hold: &&Hold| hold.customer.as_deref() == Some(customer) && hold.missing.contains(lacking);
+        assert!(
+            self.holds_on(code, period).iter().any(is_theirs),
+            "nothing is held for {customer}\n{}",
+            self.summary()
+        );
+    }
+
     /// The codes of all the `terms_notice` signals, each once.
     pub fn notices(&self) -> Vec<&str> {
         let notices = self.signals.iter().filter(|signal| signal.kind == SignalKind::TermsNotice);

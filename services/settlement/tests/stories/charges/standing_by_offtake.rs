@@ -106,3 +106,9 @@ fn a_newcomer_with_another_capacity_pays_only_for_their_own_months() {
     let story = heat_until_june().handed_over("2017-04-16", "D").contract(json!({"capacity_kw": 500}));
     story.close("2018-01-01").assert_nothing("standing", "2017-12");
 }
+
+#[test]
+fn a_later_version_that_cannot_be_settled_holds_the_instalments() {
+    let story = heat_until_june().next_contract(json!({"from": "2017-07-01", "terms": "mistyped"}));
+    story.close("2017-02-01").assert_held("standing", "2017-01", "mistyped");
+}

@@ -77,3 +77,10 @@ fn a_contract_with_no_standing_charge_pays_none() {
     let bills = Story::primary().contract(json!({"standing": "none"})).heat("2017-01", 100).close("2017-02-01");
     bills.assert_nothing("standing", "2017-01");
 }
+
+#[test]
+fn days_under_other_terms_do_not_pay_for_the_month() {
+    let story = Story::veolia().next_contract(json!({"from": "2017-02-15", "terms": "cz-primary"}));
+    // 48,000 × 14 / 28, and the whole 32,000
+    assert_eq!(story.heat("2017", 3000).close("2017-03-01").amount("standing", "2017-02"), "56,000.00");
+}

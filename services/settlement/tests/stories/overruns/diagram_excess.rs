@@ -242,3 +242,18 @@ fn the_true_up_cites_its_own_clause() {
     assert_eq!(bills.line("standing_true_up", "2017").explanation.clause, "1.1 v");
     assert_eq!(bills.line("standing", "2017-01").explanation.clause, "13.3 b");
 }
+
+#[test]
+fn a_leaver_settles_their_days_on_the_quantity_rate_whatever_rate_they_leave_on() {
+    let story = on_the_heating_diagram()
+        .next_contract(json!({"from": "2017-04-01", "to": "2017-04-02", "standing": "capacity"}));
+    // 600 × 140 − 3 × 21,000
+    assert_eq!(true_up_of("C", story), "21,000.00");
+}
+
+#[test]
+fn a_newcomers_true_up_waits_for_the_leavers_terms() {
+    let story = on_the_heating_diagram().contract(json!({"terms": "mistyped"})).handed_over("2017-04-01", "D");
+    let bills = year_of(1000, story.contract(json!({"terms": "veolia-2016"})));
+    bills.assert_held_for("D", "standing_true_up", "2017", "mistyped");
+}

@@ -177,3 +177,17 @@ fn payers_who_come_and_go_share_one_overrun_by_who_was_there_on_its_day() {
     assert_eq!(bills.amount("capacity_overrun", "2017"), "120,000.00");
     assert_eq!(bills.amount_for("D", "capacity_overrun", "2017"), "60,000.00");
 }
+
+#[test]
+fn later_joint_payers_do_not_join_the_years_of_two_earlier_customers() {
+    let payers = json!([{"customer": "C", "floor_area_m2": 500}, {"customer": "D", "floor_area_m2": 500}]);
+    let bills = year()
+        .handed_over("2017-02-01", "D")
+        .next_contract(json!({"from": "2017-10-01", "customer": null, "payers": payers}))
+        .peak("2017-01-10 08:15", 500)
+        .peak("2017-02-10 08:15", 480)
+        .close("2018-01-01");
+    // 100 × 960 × 1.25, and 80 × 960 × 1.2
+    assert_eq!(bills.amount_for("C", "capacity_overrun", "2017"), "120,000.00");
+    assert_eq!(bills.amount_for("D", "capacity_overrun", "2017"), "92,160.00");
+}

@@ -135,3 +135,9 @@ fn a_year_has_twelve_months_whatever_day_they_start_on() {
     // 100 × 12 × 80
     assert_eq!(story.close("2018-01-01").amount("capacity_overrun", "2017"), "96,000.00");
 }
+
+#[test]
+fn a_version_that_cannot_be_settled_does_not_shorten_the_year() {
+    let story = year().next_contract(json!({"from": "2017-07-01", "terms": "mistyped"})).peak("2017-01-10 08:15", 500);
+    assert!(story.close("2017-02-01").periods_with("capacity_overrun").is_empty());
+}

@@ -234,3 +234,44 @@ fn a_due_day_that_february_lacks_is_its_last() {
     let bills = story.close("2017-01-01");
     assert_eq!([due_date(&bills, "2017-01"), due_date(&bills, "2017-02")], ["2017-01-30", "2017-02-28"]);
 }
+
+#[test]
+fn a_month_that_starts_after_the_15th_is_due_on_the_next() {
+    let bills = heating(Story::veolia(), "monthly").contract(json!({"month_starts_on": 20})).close("2017-01-20");
+    assert_eq!(due_date(&bills, "2017-02"), "2017-03-15");
+}
+
+#[test]
+fn a_change_of_terms_asks_for_no_period_twice() {
+    let moved = |listed: &str, kind: &str| {
+        let story =
+            heating(Story::primary(), kind).contract(json!({"advances": [{"period": listed, "amount": 50_000}]}));
+        story
+            .next_contract(json!({"from": "2017-02-10", "terms": "veolia-2016", "advances": null}))
+            .heat("2017", 1200)
+            .close("2017-03-01")
+    };
+    assert_eq!(moved("2017", "annual").amount("advance", "2017"), "50,000.00");
+    assert_eq!(moved("2017-02", "monthly").amount("advance", "2017-02"), "50,000.00");
+}
+
+#[test]
+fn each_part_of_the_revenue_bears_the_vat_of_its_own_rule() {
+    let veolia = include_str!("../../../terms/veolia-2016.toml");
+    let rules = veolia[veolia.find("[[rule]]").unwrap()..]
+        .replace("use = \"energy\"", "use = \"energy\"\nvat = \"none\"")
+        .replace("use = \"standing_seasonal\"", "use = \"standing_seasonal\"\nvat = 21");
+    let story =
+        heating(Story::veolia().on_quantity_rate(), "monthly").own_terms(&rules).contract(json!({"to": "2017-02-01"}));
+    let bills = story.heat("2017-01", 300).close("2017-02-01");
+    // (21,000 × 1.21 + 300 × 300) × 75 %
+    assert_eq!(bills.amount("advance", "2017-01"), "86,557.50");
+    assert_eq!(bills.line("standing_true_up", "2017").vat_percent.unwrap().to_string(), "21");
+}
+
+#[test]
+fn a_first_version_that_cannot_be_settled_does_not_make_the_next_one_the_first() {
+    let story = heating(Story::veolia(), "annual").contract(json!({"terms": "mistyped"}));
+    let bills = story.next_contract(json!({"from": "2017-04-01", "terms": "veolia-2016"})).close("2017-04-01");
+    assert!(bills.periods_with("advance").is_empty());
+}

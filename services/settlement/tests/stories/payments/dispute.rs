@@ -113,3 +113,13 @@ fn the_contract_of_the_day_of_filing_gives_the_price() {
     let bills = february_disputed(story, json!({"filed": "2017-03-10"}));
     assert_eq!(bills.amount("dispute_provisional", "2017-02"), "86,250.00");
 }
+
+#[test]
+fn a_month_with_no_heat_to_go_by_gives_a_notice() {
+    let bills = Story::veolia()
+        .heat("2017-01", 0)
+        .heat("2017-02", 900)
+        .fact("dispute", json!({"period": "2017-02", "filed": "2017-03-10"}))
+        .close("2017-03-01");
+    assert_eq!(bills.notices(), ["dispute_without_amount"]);
+}

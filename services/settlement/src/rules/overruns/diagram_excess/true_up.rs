@@ -9,7 +9,7 @@
 use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::{diagram, portions, standing};
+use crate::rules::common::{diagram, portions, standing, vat};
 use crate::scope::{CustomerYear, Scope, Tenancy};
 use meterflow_model::Exact;
 use meterflow_model::events::LineKind;
@@ -39,18 +39,29 @@ fn line(year: &CustomerYear<'_>, at: usize) -> Outcome<Option<Line>> {
     let leaves = !year.reaches_the_end(&last) && last.is_last_before_leaving();
     let follows_other_figures = at > leavers.len();
 
-    let goes_by_the_diagram = standing::is_on_quantity(last.contract) && (leaves || follows_other_figures);
-    let leavers_did = leavers.last().is_some_and(|leaver| standing::is_on_quantity(leaver.last().contract));
-    if !(goes_by_the_diagram || leavers_did) || !year.is_closed(&last) {
+    let is_on_quantity = |tenancies: &[Tenancy<'_>]| {
+        tenancies
+            .iter()
+            .flat_map(|tenancy| &tenancy.stretches)
+            .any(|stretch| standing::is_on_quantity(stretch.contract))
+    };
+    if !is_on_quantity(handed_down) {
         return Ok(None);
     }
-    let amount = match (goes_by_the_diagram, leavers_did) {
-        (true, true) => difference(&last, std::slice::from_ref(own))?,
-        (true, false) => difference(&last, handed_down)?,
-        (false, _) => (-difference(&last, leavers)?.named("of_leavers", last.currency().to_owned(), "their true-up"))
-            .decided(HAND_OVER),
+    let is_first_and_stays = at == 0 && !leaves && year.held.is_empty();
+    if is_first_and_stays || !year.is_closed(&last) {
+        return Ok(None);
+    }
+    year.require_all_before(own)?;
+    year.require_whole()?;
+    let amount = if leaves || follows_other_figures {
+        difference(&last, std::slice::from_ref(own))?
+    } else {
+        let of_leavers = difference(&last, leavers)?.named("of_leavers", last.currency().to_owned(), "their true-up");
+        (-of_leavers).decided(HAND_OVER)
     };
     let line = last.line(amount).with_code(CODE, LineKind::Charge).for_whole_year(year.number);
+    let line = Line { adjusts: Some(vat::STANDING), ..line };
     Ok(Some(line.spread_over(portions::by_days(&own.stretches))))
 }
 
