@@ -155,7 +155,7 @@ pub(crate) struct Contributions {
     pub steam_from_condensate: Option<Convert>,
     /// A daily capacity of gas that follows from past consumption, in place of an agreed one.
     pub assigned_gas_capacity: Option<Provide<Option<Calc>>>,
-    /// A day's peak in kW, less what a flow or a temperature beyond the agreed one caused.
+    /// A day's peak in kW, less what a flow or a temperature beyond the agreed one caused or has paid for.
     pub power_as_agreed: Option<CorrectPower>,
     /// Make-up water is billed on a line of its own, and so is no lost medium.
     pub bills_makeup: bool,
@@ -189,7 +189,7 @@ pub(crate) struct Contributions {
 type Provide<T> = fn(&Scope<'_>) -> Outcome<T>;
 type Convert = fn(&Scope<'_>, &Calc) -> Outcome<Calc>;
 type AdjustPrice = fn(&Scope<'_>, tariff: &Tariff, name: &str, list_price: Calc) -> Calc;
-type CorrectPower = fn(&Scope<'_>, Date, peak_kw: &Calc) -> Outcome<Calc>;
+type CorrectPower = fn(&Scope<'_>, Date, peak_kw: &Calc, due_kw: &Calc) -> Outcome<Calc>;
 type EstimateHeat = fn(&Scope<'_>, channel: &str) -> Outcome<Option<Calc>>;
 type WeighPayers = fn(&Scope<'_>, SharedBy) -> Outcome<Vec<Calc>>;
 type ExcusedHours = fn(&RuleUse, &Contract) -> Outcome<Calc>;

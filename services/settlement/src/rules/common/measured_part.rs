@@ -44,6 +44,12 @@ impl<'a> MeasuredPart<'a> {
     }
 }
 
+/// Whether a register lacks any of a stretch's time of supply for which no reading will come.
+pub fn lost_any_to_a_fault(stretch: &Stretch<'_>, channel: &str, field: Field) -> bool {
+    let times = unmeasured(stretch, channel, field, stretch.days);
+    times.into_iter().any(|time| is_lost_to_a_fault(stretch, channel, field, time))
+}
+
 /// Whether a `meter_fault` accounts for some unmeasured time, in a month of which the register measured a part. The
 /// whole month is looked at, so that the answer is the same wherever it is cut.
 fn is_lost_to_a_fault(stretch: &Stretch<'_>, channel: &str, field: Field, time: Interval) -> bool {

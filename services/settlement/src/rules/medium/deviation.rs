@@ -6,35 +6,40 @@
 //! at monthly rates of 7,000: 700.00.
 //!
 //! What else moves it:
-//! - The heat is corrected day by day, from the means of `main` (`common::deviating_day`). Any gap holds the line.
+//! - The heat is corrected day by day, from the means of `main` (`common::deviating_day`). Time without supply and the
+//!   days of a `meter_fault` are left out. Any other gap holds the line.
 //! - The fact's `agreed_flow_m3_h` overrides the design flow.
-//! - The capacity changes for the whole month, for those who were supplied on the fact's days. Only the largest change
-//!   in each direction counts. A part month goes by days.
+//! - The capacity changes for the whole month, by the most deviating day in each direction, for those who were supplied
+//!   on that day (`capacity`). A part month goes by days.
 //! - Payers share it by capacity.
 //!
 //! It also takes a raised flow, and the supplier's raised temperature, out of the power that an overrun is judged on.
+//! Power that the month's raised capacity pays for is no overrun on any day.
+
+mod capacity;
 
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::deviating_day::{self, DeviatingDay, Finding};
-use crate::rules::common::{fact_days, ordered_capacity, physics, prices};
-use crate::scope::{Billing, Contributions, Definition, Scope, Stretch};
+use crate::rules::common::deviating_day::{DeviatingDay, Finding};
+use crate::rules::common::{ordered_capacity, physics, prices};
+use crate::scope::{Billing, Contributions, Definition, Scope};
 use crate::terms::Rule;
-use meterflow_model::events::LineKind;
+use meterflow_model::events::{LineKind, Signal};
 use meterflow_model::point_facts::DeviationKind::{
     CustomerRaisedFlow, CustomerReturnedWarm, SupplierLoweredFlow, SupplierRaisedFlow, SupplierRaisedTemp,
 };
 use meterflow_model::point_facts::{Deviation, DeviationKind};
 use meterflow_model::reading::MAIN;
-use meterflow_model::{Date, Days, Exact, Field};
-use std::cmp::Reverse;
+use meterflow_model::{Date, Days, Exact};
 
 const PROTOCOL: &str = "A `deviation` fact stands for the finding that the tolerance was passed on its days. The difference is billed on a line of its own, \
-                        and transmission follows it. The heat goes by each day's means. The capacity goes by the mean flow of those days, for the whole month.";
+                        and transmission follows it. The heat goes by each day's means. The capacity goes by the mean flow of the most deviating day, for the whole month.";
 const AT_DESIGN_FLOW: &str = "On the days of a `deviation`, an overrun is judged at the design flow and at no more than the agreed supply temperature. \
                               An hour of steam is taken to hold as much heat in a tonne as its day.";
+
+const PAID_AS_CAPACITY: &str = "Power for which the month pays as a raised flow is no overrun too.";
 
 const CAPACITY_CODE: &str = "deviation_capacity";
 
@@ -42,7 +47,7 @@ const RULE: Rule = Rule {
     name: "deviation",
     codes: &["deviation_energy", CAPACITY_CODE],
     formula: "supplier raised the flow: each day's GJ × (design flow / mean flow − 1). Supplier raised the supply temperature, or customer returned too warm: \
-              each day's m³ × `water_gj_t_k` × the difference from the agreed temperature. Supplier lowered, or customer raised, the flow: capacity × (mean flow / design flow − 1). \
+              each day's m³ × `water_gj_t_k` × the difference from the agreed temperature. Supplier lowered, or customer raised, the flow: capacity × (the most deviating day's mean flow / design flow − 1). \
               Otherwise as measured. Design flow in m³/h = `capacity_kw` × 0.0036 / (`design_delta_k` × `water_gj_t_k`)",
     constants: &[physics::WATER_HEAT.spec],
     prices: &[prices::CAPACITY_MW, prices::TRANSMISSION_MW, prices::ENERGY, prices::TRANSMISSION_GJ],
@@ -53,7 +58,7 @@ const RULE: Rule = Rule {
         "customer_raised_flow",
         "customer_returned_warm",
     ],
-    decisions: &[PROTOCOL, AT_DESIGN_FLOW],
+    decisions: &[PROTOCOL, AT_DESIGN_FLOW, PAID_AS_CAPACITY],
     ..Rule::BASE
 };
 
@@ -67,7 +72,11 @@ pub const DEFINITION: Definition = Definition {
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     for fact in of_type!(scope.site.facts, Deviation) {
         if let Some(days) = fact.days().within(scope.days) {
-            output.add_or_hold(energy_line(&scope.in_case(fact.kind.name()), fact, days));
+            let scope = &scope.in_case(fact.kind.name());
+            output.add_or_hold(energy_line(scope, fact, days));
+            if capacity::days_with_means(scope, fact).is_empty() {
+                output.notify(notice_of_no_means(scope, fact));
+            }
         }
     }
     for kind in [SupplierLoweredFlow, CustomerRaisedFlow] {
@@ -76,6 +85,14 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
         }
     }
     Ok(())
+}
+
+fn notice_of_no_means(scope: &Scope<'_>, fact: &Deviation) -> Signal {
+    let message = format!(
+        "Deviation {} corrects nothing in {}: none of its days had supply and was measured",
+        fact.id, scope.month
+    );
+    scope.notice(&format!("deviation_unmeasured:{}", fact.id), fact.from.max(scope.month_days.from), &message)
 }
 
 fn energy_line(scope: &Scope<'_>, fact: &Deviation, days: Days) -> Outcome<Option<Line>> {
@@ -87,7 +104,10 @@ fn energy_line(scope: &Scope<'_>, fact: &Deviation, days: Days) -> Outcome<Optio
             corrections.push(found.value);
         }
     }
-    let heat = Calc::sum(corrections).decided(PROTOCOL).named("difference", "GJ", fact.kind.name());
+    let mut heat = Calc::sum(corrections).decided(PROTOCOL).named("difference", "GJ", fact.kind.name());
+    if days.iter().any(|date| !DeviatingDay::new(scope, date).has_means()) {
+        heat = heat.noted("Days without supply, and those of a meter fault, are left out.");
+    }
     let line = scope.priced_line(&heat, || ordered_capacity::heat_rates(scope))?;
     Ok(line.map(|line| line.with_id_part(&fact.id)))
 }
@@ -117,71 +137,47 @@ fn share_of_raised_flow<'a>(day: &DeviatingDay<'a>) -> Outcome<Option<Finding<'a
     Ok(day.design_share(SupplierRaisedFlow)?.filter(|share| *share.value.value() < Exact::from(1)))
 }
 
-/// How far one fact moves the capacity.
-struct CapacityChange<'a> {
-    fact: &'a Deviation,
-    /// The fact's days in the month.
-    days: Days,
-    /// Of the ordered capacity.
-    share: Calc,
-}
-
 fn bill_capacity(scope: &Scope<'_>, kind: DeviationKind, output: &mut RuleOutput) -> Outcome<()> {
-    let mut changes = changes_of_capacity(scope, kind)?;
-    if changes.is_empty() {
-        return Ok(());
-    }
-    changes.sort_by_cached_key(|change| Reverse(change.share.value().abs()));
-    let bears_on = |change: &CapacityChange<'_>, customer: &str| fact_days::was_supplied(scope, customer, change.days);
-    if let Some(largest) = changes.first()
-        && scope.contract.customers().all(|customer| bears_on(largest, customer))
-    {
-        output.add(capacity_line(scope, largest, ordered_capacity::in_megawatts(scope.capacity()?))?);
-        return Ok(());
-    }
-    for party in ordered_capacity::parties(scope)? {
-        if let Some(largest) = changes.iter().find(|change| bears_on(change, party.customer)) {
-            output.add(capacity_line(scope, largest, party.megawatts)?.billed_to(party.customer));
-        }
+    for change in capacity::changes(scope, kind)? {
+        let megawatts = change.megawatts.decided(PROTOCOL).named("difference", "MW", kind.name());
+        let amount = scope.by_days(&megawatts * ordered_capacity::fixed_rates(scope)?);
+        let line = scope.line(amount).with_quantity(&megawatts).with_id_part(&change.fact.id);
+        output.add(line.with_code(CAPACITY_CODE, LineKind::Charge).billed_to_any(change.customer));
     }
     Ok(())
 }
 
-/// Each fact's mean flow against the design flow, over all its days in the customer's month.
-fn changes_of_capacity<'a>(scope: &Scope<'a>, kind: DeviationKind) -> Outcome<Vec<CapacityChange<'a>>> {
-    let mut changes = Vec::new();
-    for fact in of_type!(scope.site.facts, Deviation).filter(|fact| fact.kind == kind) {
-        let Some(days) = fact.days().within(scope.month_days) else { continue };
-        let mut volumes = Vec::new();
-        let mut design_volumes = Vec::new();
-        for stretch in scope.customer_month(scope.month) {
-            let Some(days) = days.within(stretch.days) else { continue };
-            let during = Scope { stretch: Stretch { days, ..stretch.stretch }, ..stretch.in_case(kind.name()) };
-            volumes.push(during.wholly_measured(MAIN, Field::Volume)?);
-            design_volumes.push(deviating_day::design_volume(&during, fact)?);
-        }
-        if volumes.is_empty() {
-            continue;
-        }
-        let off = Calc::sum(volumes) / Calc::sum(design_volumes) - 1;
-        let share = if kind == SupplierLoweredFlow { off.at_most(0) } else { off.at_least(0) };
-        changes.push(CapacityChange { fact, days, share });
-    }
-    Ok(changes)
-}
-
-fn capacity_line(scope: &Scope<'_>, change: &CapacityChange<'_>, ordered_mw: Calc) -> Outcome<Line> {
-    let megawatts = (ordered_mw * &change.share).decided(PROTOCOL).named("difference", "MW", change.fact.kind.name());
-    let amount = scope.by_days(&megawatts * ordered_capacity::fixed_rates(scope)?);
-    let line = scope.line(amount).with_quantity(&megawatts).with_id_part(&change.fact.id);
-    Ok(line.with_code(CAPACITY_CODE, LineKind::Charge))
-}
-
-/// §41.2 judges power at the design flow, whoever raised it. The customer's raised flow is paid for as capacity.
-fn power_as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc) -> Outcome<Calc> {
+/// §41.2 judges power at the design flow, whoever raised it. The customer's raised flow is paid for as capacity, and
+/// that for the whole month. Both allow for the same flow, so only the one that leaves less counts.
+fn power_as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc, due_kw: &Calc) -> Outcome<Calc> {
     let day = DeviatingDay::new(scope, date);
+    let bears_on_power = [SupplierRaisedFlow, CustomerRaisedFlow, SupplierRaisedTemp];
+    // Nothing shows how much of the peak the deviation caused, so the day proves no overrun.
+    if bears_on_power.into_iter().any(|kind| day.has_fact(kind)) && !day.has_means() {
+        return Ok(due_kw.clone());
+    }
+    let at_design_flow = without_deviations(scope, &day, peak_kw, &[SupplierRaisedFlow, CustomerRaisedFlow])?;
+    if at_design_flow.value() <= due_kw.value() {
+        return Ok(at_design_flow);
+    }
+    let raised_mw = Calc::sum(capacity::changes(scope, CustomerRaisedFlow)?.into_iter().map(|change| change.megawatts));
+    if !raised_mw.is_positive() {
+        return Ok(at_design_flow);
+    }
+    let paid_kw = due_kw * raised_mw / ordered_capacity::in_megawatts(scope.capacity()?);
+    let paid_kw = paid_kw.decided(PAID_AS_CAPACITY).named("paid", "kW", "as the month's raised flow");
+    Ok(at_design_flow.at_most(without_deviations(scope, &day, peak_kw, &[SupplierRaisedFlow])? - paid_kw))
+}
+
+/// A peak less what some kinds of raised flow caused, and what the supplier's raised temperature did.
+fn without_deviations(
+    scope: &Scope<'_>,
+    day: &DeviatingDay<'_>,
+    peak_kw: &Calc,
+    raised_flows: &[DeviationKind],
+) -> Outcome<Calc> {
     let mut shares = Vec::new();
-    for kind in [SupplierRaisedFlow, CustomerRaisedFlow] {
+    for &kind in raised_flows {
         shares.extend(day.design_share(kind)?.map(|share| share.value));
     }
     let design_share = shares.into_iter().min_by(|one, other| one.value().cmp(other.value()));
@@ -190,6 +186,7 @@ fn power_as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc) -> Outcome<Cal
         return Ok(peak_kw.clone());
     }
 
+    let date = day.date();
     let heat = day.heat()?;
     if !heat.is_positive() {
         return Ok(peak_kw.clone());

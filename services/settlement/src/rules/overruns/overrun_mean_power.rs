@@ -8,7 +8,9 @@
 //! - The contract's `regulation_table` lowers the power due by the day's weather.
 //! - Only a proven day or hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
 //!   doubt is signalled with its cost. No time is excused. `meter_error` corrects the peaks.
-//! - On the days of a `deviation`, what a raised flow or the supplier's raised temperature caused does not count.
+//! - On the days of a `deviation`, what a raised flow or the supplier's raised temperature caused does not count. Nor
+//!   does, on any day, the power for which the month pays as a raised flow.
+//! - Each customer of a month has their own overrun.
 //! - A group substation is judged on `main`. Payers share it by capacity.
 
 use crate::calc::Calc;
@@ -64,7 +66,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
             if peak.calc.value() <= due.value() {
                 continue;
             }
-            let over_mw = (as_agreed(&stretch, date, &peak.calc)? - due) / physics::KW_PER_MW;
+            let over_mw = (as_agreed(&stretch, date, &peak.calc, &due)? - due) / physics::KW_PER_MW;
             greatest.consider(stretch, peak.with(over_mw));
         }
     }
@@ -77,9 +79,9 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
 }
 
 /// In kW.
-fn as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc) -> Outcome<Calc> {
+fn as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc, due_kw: &Calc) -> Outcome<Calc> {
     match scope.contribution(|rule| rule.power_as_agreed) {
-        Some((its_scope, correct)) => correct(&its_scope, date, peak_kw),
+        Some((its_scope, correct)) => correct(&its_scope, date, peak_kw, due_kw),
         None => Ok(peak_kw.clone()),
     }
 }

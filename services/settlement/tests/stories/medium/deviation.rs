@@ -182,3 +182,96 @@ fn a_line_cites_the_clause_of_its_kind() {
     assert_eq!(clause("supplier_lowered_flow", 192, "deviation_capacity"), "§37.1.1 b");
     assert_eq!(clause("customer_raised_flow", 300, "deviation_capacity"), "§37.1.2 a");
 }
+
+/// The agreed flow is 240 m³ a day, and the fact runs from 10 to 12 January.
+fn three_days_of(kind: &str, m3: u32) -> Story {
+    deviation(kind, json!({"agreed_flow_m3_h": 10, "to": "2017-01-13"})).volume_each_day("2017-01", m3)
+}
+
+fn during(story: Story, kind: &str, from: &str, to: &str) -> Story {
+    story.fact(kind, json!({"from": at(from), "to": at(to)}))
+}
+
+fn capacity(story: Story) -> String {
+    story.close("2017-02-01").amount("deviation_capacity", "2017-01")
+}
+
+#[test]
+fn the_most_deviating_day_moves_the_capacity() {
+    // 0.5 MW × (300 / 240 − 1) × 7,000, and the same with 192
+    assert_eq!(capacity(three_days_of("customer_raised_flow", 200).volume("2017-01-11", 300)), "875.00");
+    assert_eq!(capacity(three_days_of("supplier_lowered_flow", 250).volume("2017-01-11", 192)), "-700.00");
+}
+
+#[test]
+fn a_day_without_supply_is_no_lowered_flow() {
+    let story = three_days_of("supplier_lowered_flow", 192).volume("2017-01-11", 0).heat("2017-01-11", 0);
+    // 0.5 MW × (192 / 240 − 1) × 7,000
+    assert_eq!(capacity(during(story, "supply_break", "2017-01-11", "2017-01-12")), "-700.00");
+}
+
+#[test]
+fn a_days_mean_is_that_of_its_hours_of_supply() {
+    let for_six_hours = |kind, m3| {
+        let story = deviation(kind, json!({"agreed_flow_m3_h": 10})).volume("2017-01-10", m3);
+        during(story, "supply_fault", "2017-01-10 06:00", "2017-01-11")
+    };
+    // 0.5 MW × (48 / 60 − 1) × 7,000
+    assert_eq!(capacity(for_six_hours("supplier_lowered_flow", 48)), "-700.00");
+    // 20 GJ × (60 / 75 − 1) × 40
+    let bills = for_six_hours("supplier_raised_flow", 75).close("2017-02-01");
+    assert_eq!(bills.amount("deviation_energy", "2017-01"), "-160.00");
+}
+
+#[test]
+fn a_few_hours_of_supply_give_way_to_the_facts_other_days() {
+    let story = three_days_of("customer_raised_flow", 300).volume("2017-01-11", 25);
+    // 0.5 MW × (300 / 240 − 1) × 7,000, and not 25 m³ against the 10 of one hour
+    assert_eq!(capacity(during(story, "supply_fault", "2017-01-11 01:00", "2017-01-12")), "875.00");
+}
+
+#[test]
+fn an_outage_does_not_raise_the_flow_of_a_meter_that_is_read_monthly() {
+    let fact =
+        json!({"kind": "customer_raised_flow", "from": "2017-01-10", "to": "2017-01-11", "agreed_flow_m3_h": 10});
+    let story = Story::polish().heat("2017-01", 620).volume("2017-01", 9300).fact("deviation", fact);
+    // 0.5 MW × (9,300 / 31 / 240 − 1) × 7,000
+    assert_eq!(capacity(during(story, "supply_fault", "2017-01-10 12:00", "2017-01-11")), "875.00");
+}
+
+#[test]
+fn the_days_of_a_meter_fault_are_left_out() {
+    let faulty =
+        |kind| during(three_days_of(kind, 300).volume("2017-01-11", 400), "meter_fault", "2017-01-11", "2017-01-12");
+    // 0.5 MW × (300 / 240 − 1) × 7,000
+    assert_eq!(capacity(faulty("customer_raised_flow")), "875.00");
+    // 2 × 20 GJ × (240 / 300 − 1) × 40
+    assert_eq!(faulty("supplier_raised_flow").close("2017-02-01").amount("deviation_energy", "2017-01"), "-320.00");
+}
+
+#[test]
+fn mere_silence_holds_the_line() {
+    let story = deviation("customer_raised_flow", json!({"agreed_flow_m3_h": 10, "to": "2017-01-13"}));
+    story.volume("2017-01-10", 300).close("2017-02-01").assert_held("deviation_capacity", "2017-01", "volume");
+}
+
+#[test]
+fn a_fact_with_no_day_to_judge_is_signalled() {
+    let story = during(three_days_of("supplier_lowered_flow", 192), "supply_break", "2017-01-10", "2017-01-13");
+    let bills = story.close("2017-02-01");
+    bills.assert_nothing("deviation_capacity", "2017-01");
+    bills.assert_only_notice("deviation_unmeasured:fact-0", "none of its days");
+}
+
+#[test]
+fn a_payer_who_comes_after_the_most_deviating_day_goes_by_their_own_days() {
+    let with = |other: &str| json!([{"customer": "A", "capacity_kw": 300}, {"customer": other, "capacity_kw": 200}]);
+    let bills = three_days_of("customer_raised_flow", 264)
+        .volume("2017-01-10", 300)
+        .contract(json!({"customer": null, "capacity_kw": null, "billed_whole": true, "payers": with("B")}))
+        .next_contract(json!({"from": "2017-01-12", "payers": with("D")}))
+        .close("2017-02-01");
+    // 0.3 MW × 0.25 × 7,000, and 0.2 MW × 0.1 × 7,000 × 20 / 31
+    assert_eq!(bills.amount_for("A", "deviation_capacity", "2017-01"), "525.00");
+    assert_eq!(bills.amount_for("D", "deviation_capacity", "2017-01"), "90.32");
+}
