@@ -29,6 +29,7 @@ impl PointFacts {
             protocols: self.protocols(),
             scales: self.scales(),
             corrections: self.corrections(calendar),
+            outages: of_type!(self, SupplyFault | SupplyBreak).map(|outage| outage.interval()).collect(),
         }
     }
 

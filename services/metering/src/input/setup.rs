@@ -23,6 +23,9 @@ pub struct Setup {
     /// Where several overlap, the last counts.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub corrections: Vec<Correction>,
+    /// Time without supply. It only says where the check meter's days are to be cut.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outages: Vec<Interval>,
 }
 
 /// A `peak_protocol`: the parties' word on the window that `time` ends or falls in.
@@ -111,6 +114,8 @@ impl Setup {
             scales: self.scales.iter().filter_map(past_scale).collect(),
             // A test's result must be accepted however late it comes, and a summary can be corrected as it is.
             corrections: Vec::new(),
+            // So must an outage. A summary's day that was not cut for it is divided by time.
+            outages: Vec::new(),
         }
     }
 

@@ -21,6 +21,9 @@ pub struct MonthUsage {
     pub hours: Vec<Option<Vec<Peak>>>,
     /// Each day's GJ on channel `check` in the time that `main` left unmeasured, if it covers all of that time.
     pub checked: Vec<Option<Exact>>,
+    /// The same for the parts of each day in which an outage starts or ends. Those that `check` does not cover are absent.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub checked_parts: Vec<(Interval, Exact)>,
     /// For each day of `joint_quarters`, the highest window above that one which is in doubt.
     #[serde(default)]
     pub joint_quarters_in_doubt: Vec<Option<Vec<Peak>>>,

@@ -8,7 +8,8 @@
 //! - A `substitute_basis` gives the quantity, or pins the month, which then overrides the check meter too.
 //! - A `meter_error` of channel `check` corrects the check meter.
 //! - The month is one of the last 24, wholly measured, and corrected by `meter_error`.
-//! - Time within a `supply_fault` or a `supply_break` is left out, of the gap and of that month.
+//! - Time within a `supply_fault` or a `supply_break` is left out: of the gap, of what the check meter counted, and
+//!   of that month.
 //! - The price and the payers are those of `energy`. `silence` may mark the line provisional.
 
 use crate::calc::Calc;
@@ -16,6 +17,7 @@ use crate::missing::{Missing, Outcome};
 use crate::rules::common::{prices, substitute};
 use crate::scope::{Definition, Gap, Over, Scope};
 use crate::terms::Rule;
+use meterflow_metering::Unmeasured;
 use meterflow_model::events::LineKind;
 use meterflow_model::reading::{CHECK, MAIN};
 use meterflow_model::{Date, Days, Exact, Field, Interval, Month};
@@ -58,30 +60,45 @@ fn by_check_meter(scope: &Scope<'_>, gap: &Gap<'_>) -> Option<Calc> {
     }
     let heat = scope.corrected(CHECK, scope.days, |days| {
         let heat: Exact = days.iter().map(|date| checked_on(scope, gap, date)).sum();
-        Calc::given("checked", heat, "GJ", format!("measured by the check meter in the unmeasured time, {days}"))
+        Calc::given(
+            "checked",
+            heat,
+            "GJ",
+            format!("measured by the check meter in the unmeasured time of supply, {days}"),
+        )
     });
     Some(heat.along_with(&scope.measured(CHECK, Field::Energy, scope.days)))
 }
 
-/// The GJ that the check meter read on a day, in the time that `main` left unmeasured.
+/// The GJ that the check meter read on a day, in the time of supply that `main` left unmeasured.
 fn checked_on(scope: &Scope<'_>, gap: &Gap<'_>, date: Date) -> Exact {
     let day = Days::one(date);
-    let usage = scope.site.usage(date.month());
-    if let Some(Some(heat)) = usage.checked.get(usage.positions(day).start) {
-        return heat.clone();
-    }
-    // Both meters were silent in some time without supply. The check meter's day is divided by time.
-    let unmeasured = |channel, field| -> Vec<Interval> {
-        scope.site.unmeasured(channel, field, day).into_iter().map(|time| time.interval).collect()
-    };
-    let lacking = unmeasured(CHECK, Field::Energy);
-    let checked_millis = |time: Interval| time.without(&lacking).into_iter().map(Interval::length).sum::<i64>();
-    let in_gap: i64 = unmeasured(MAIN, gap.field).into_iter().map(checked_millis).sum();
-    if in_gap == 0 {
+    let wanted = intervals(scope.unmeasured_in_supply(MAIN, gap.field, day));
+    if wanted.is_empty() {
         return Exact::ZERO;
     }
-    let in_day = checked_millis(scope.site.calendar.interval(day));
-    scope.site.quantity(CHECK, Field::Energy, day) * Exact::ratio(in_gap, in_day)
+    let usage = scope.site.usage(date.month());
+    let parts = usage.checked_parts.iter().filter(|(part, _)| part.without(&wanted).is_empty());
+    if parts.clone().map(|(part, _)| part.length()).sum::<i64>() == millis(&wanted) {
+        return parts.map(|(_, heat)| heat.clone()).sum();
+    }
+    // No outage cuts the day, or its readings were dropped before one was known. Then it is divided by time.
+    if let Some(Some(heat)) = usage.checked.get(usage.positions(day).start) {
+        let unmeasured = intervals(scope.site.unmeasured(MAIN, gap.field, day));
+        return heat * &Exact::ratio(millis(&wanted), millis(&unmeasured));
+    }
+    // The check meter covers all that is wanted, so the divisor is not zero.
+    let lacking = intervals(scope.site.unmeasured(CHECK, Field::Energy, day));
+    let covered = scope.site.calendar.interval(day).without(&lacking);
+    scope.site.quantity(CHECK, Field::Energy, day) * Exact::ratio(millis(&wanted), millis(&covered))
+}
+
+fn intervals(times: Vec<Unmeasured>) -> Vec<Interval> {
+    times.into_iter().map(|time| time.interval).collect()
+}
+
+fn millis(times: &[Interval]) -> i64 {
+    times.iter().map(|time| time.length()).sum()
 }
 
 /// Months that lack weather are passed over. The later one on a tie.

@@ -168,3 +168,23 @@ fn with_no_other_a_month_serves_that_lacks_only_time_without_supply() {
     // 210 / 21 × 28 × 300
     assert_eq!(bills.amount("substitute", "2017-02"), "84,000.00");
 }
+
+#[test]
+fn what_the_check_meter_counted_without_supply_is_left_out() {
+    let story =
+        || march_at(4).heat_on("check", "2017-03-22..2017-03-25", 72).heat_on("check", "2017-03-25..2017-04-01", 70);
+    // Three days: 72 × 300
+    assert_eq!(march_substitute(without_supply("2017-03-25", "2017-04-01", story())), "21,600.00");
+    // One hour of those 72: 1 × 300
+    assert_eq!(march_substitute(without_supply("2017-03-22 01:00", "2017-04-01", story())), "300.00");
+}
+
+#[test]
+fn a_check_meter_that_stood_still_in_an_outage_loses_nothing_by_it() {
+    let story = march_at(4)
+        .heat_on("check", "2017-03-22..2017-03-22 12:00", 5)
+        .heat_on("check", "2017-03-22 12:00..2017-03-23", 0)
+        .heat_on("check", "2017-03-23..2017-04-01", 80);
+    // (5 + 80) × 300
+    assert_eq!(march_substitute(without_supply("2017-03-22 12:00", "2017-03-23", story)), "25,500.00");
+}
