@@ -7,6 +7,13 @@ use meterflow_model::quantity::Kilowatts;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Calendar, Date, Days, Interval, Month, Time};
 
+/// Where a point with no return pipe meters the condensate that it hands back otherwise.
+pub(crate) const CONDENSATE: &str = "condensate";
+
+pub(crate) fn has_return_pipe(contract: &Contract) -> bool {
+    contract.return_pipe != Some(false)
+}
+
 /// The contract's capacity, or that of its payers together.
 pub fn contracted_kw(contract: &Contract) -> Option<Kilowatts> {
     if contract.capacity_kw.is_some() {

@@ -7,7 +7,8 @@ mod reference;
 mod versions;
 
 pub(crate) use meaning::{
-    billing_month, billing_month_of, channel_or_main, have_a_customer_in_common, is_gas, medium, month_shift_days,
+    CONDENSATE, billing_month, billing_month_of, channel_or_main, has_return_pipe, have_a_customer_in_common, is_gas,
+    medium, month_shift_days,
 };
 pub use meaning::{contracted_kw, fault_time};
 pub use point::PointFacts;

@@ -6,7 +6,7 @@
 use super::interface::Stretch;
 use super::unmeasured::UnmeasuredTime;
 use crate::calc::Calc;
-use crate::facts::{channel_or_main, is_gas, of_type};
+use crate::facts::{CONDENSATE, channel_or_main, has_return_pipe, is_gas, of_type};
 use crate::missing::{Missing, Outcome};
 use meterflow_model::point_facts::SubstituteBasis;
 use meterflow_model::quantity::Measure;
@@ -61,7 +61,7 @@ impl<'a> Stretch<'a> {
 
     /// A pinned month holds for all of a channel's registers. An agreed quantity is for one: its heat, in a month in
     /// which that needs a substitute, and otherwise its volume.
-    pub(super) fn substitute_basis(&self, channel: &str, field: Field) -> Option<&'a SubstituteBasis> {
+    pub fn substitute_basis(&self, channel: &str, field: Field) -> Option<&'a SubstituteBasis> {
         let is_for_register = |basis: &SubstituteBasis| {
             basis.quantity.is_none()
                 || field != Field::Volume
@@ -83,7 +83,8 @@ impl<'a> Stretch<'a> {
         let payers = self.contract.payers();
         if field == Field::Volume {
             let is_sub_meter = payers.iter().any(|payer| payer.water_channel.as_deref() == Some(channel));
-            return is_sub_meter || channel == MAIN || channel == HOT_WATER;
+            let is_condensate = channel == CONDENSATE && !has_return_pipe(self.contract);
+            return is_sub_meter || is_condensate || channel == MAIN || channel == HOT_WATER;
         }
         let is_sub_meter = payers.iter().any(|payer| payer.heat_channel.as_deref() == Some(channel));
         let is_hot_water_of_group =

@@ -8,7 +8,8 @@
 //!   explains is held (`common::shrinking`).
 //! - What came back during a `spoiled_medium` counts as lost. Make-up water is taken off if `makeup_water` bills it.
 //! - For steam that is measured on its condensate, `steam_from_condensate` gives the supply.
-//! - There is no substitute: a gap in time of supply holds the line, and the time of a `meter_fault` is left out.
+//! - There is no substitute: a gap in time of supply holds the line, and the time of a `meter_fault` is left out. Only
+//!   channel `condensate` gets one, and only where a `substitute_basis` calls for it.
 //! - `meter_error` corrects each register.
 //! - A customer's month is judged as a whole: more coming back in one stretch offsets a loss in another.
 //! - Payers share it by capacity, or as `shared_meter` says.
@@ -16,6 +17,7 @@
 //! A loss above the tolerance is also signalled during the month, whether or not it is billed.
 
 use crate::calc::Calc;
+use crate::facts::{CONDENSATE, has_return_pipe};
 use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{measured_part, medium, prices, running_loss, shrinking};
@@ -37,9 +39,6 @@ const LOSSES_BILLED: Constant<LossesBilled> = Constant::choice(
 
 const BILL_ALL: &str = "All that is not returned is billed, as the billing clause says, though another clause tolerates some loss. \
                         `bill_medium_losses: \"excess\"` bills only what is beyond the tolerance.";
-
-/// Where a point with no return pipe meters the condensate that it hands back otherwise.
-const CONDENSATE_CHANNEL: &str = "condensate";
 
 // Its cases.
 const NO_RETURN_PIPE: &str = "no_return_pipe";
@@ -77,7 +76,7 @@ fn tolerance_for(contract: &Contract) -> Constant<Number> {
 }
 
 fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
-    let tonnes = if has_return_pipe(scope) { lost(scope)? } else { without_return_pipe(scope)? };
+    let tonnes = if has_return_pipe(scope.contract) { lost(scope)? } else { without_return_pipe(scope)? };
     let tonnes = tonnes.named("unreturned", "t", "medium that did not come back");
     if let Some(line) = in_its_case(scope, &tonnes)?.priced_line(&tonnes, || medium::price(scope))? {
         output.add(line);
@@ -85,12 +84,8 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
     Ok(())
 }
 
-fn has_return_pipe(scope: &Scope<'_>) -> bool {
-    scope.contract.return_pipe != Some(false)
-}
-
 fn in_its_case<'a>(scope: &Scope<'a>, unreturned: &Calc) -> Outcome<Scope<'a>> {
-    if !has_return_pipe(scope) {
+    if !has_return_pipe(scope.contract) {
         return Ok(scope.in_case(NO_RETURN_PIPE));
     }
     let mut spoiled = Vec::new();
@@ -107,13 +102,21 @@ fn in_its_case<'a>(scope: &Scope<'a>, unreturned: &Calc) -> Outcome<Scope<'a>> {
 }
 
 fn without_return_pipe(scope: &Scope<'_>) -> Outcome<Calc> {
-    if scope.site.has_register(CONDENSATE_CHANNEL, Field::Volume, scope.days) {
-        return all_of_register(scope, CONDENSATE_CHANNEL, Field::Volume);
+    if scope.site.has_register(CONDENSATE, Field::Volume, scope.days) {
+        return metered_condensate(scope);
     }
     Ok(match scope.agreed_if_any("agreed_condensate_t", scope.contract.agreed_condensate_t) {
         Some(monthly) => scope.by_days(monthly),
         None => 0.into(),
     })
+}
+
+fn metered_condensate(scope: &Scope<'_>) -> Outcome<Calc> {
+    if scope.substitute_basis(CONDENSATE, Field::Volume).is_none() {
+        return all_of_register(scope, CONDENSATE, Field::Volume);
+    }
+    let substitute = scope.estimate(CONDENSATE, Field::Volume, |gap| scope.like_latest_month(gap))?;
+    Ok(Calc::sum([scope.tonnes(CONDENSATE, Field::Volume, scope.days)?].into_iter().chain(substitute)))
 }
 
 fn lost(scope: &Scope<'_>) -> Outcome<Calc> {
@@ -137,7 +140,7 @@ fn all_of_register(scope: &Scope<'_>, channel: &str, field: Field) -> Outcome<Ca
 /// Whether it is known both what was supplied and what came back.
 fn has_both_ends(scope: &Scope<'_>, channel: &str) -> bool {
     let has = |field| scope.site.has_register(channel, field, scope.days);
-    has_return_pipe(scope)
+    has_return_pipe(scope.contract)
         && has(Field::ReturnVolume)
         && (has(Field::Volume) || is_measured_on_condensate(scope, channel))
 }

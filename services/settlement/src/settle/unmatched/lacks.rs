@@ -2,7 +2,7 @@
 
 use super::cover::{self, Cover, covers, did_you_mean};
 use super::needs::{Also, Needs, WithoutContract};
-use crate::facts::{channel_or_main, is_gas, of_type};
+use crate::facts::{CONDENSATE, channel_or_main, has_return_pipe, is_gas, of_type};
 use crate::rules::CATALOGUE;
 use crate::site::Site;
 use meterflow_model::contract::{Contract, MeasuredOn};
@@ -146,6 +146,11 @@ impl Judge<'_> {
         if let Some(unknown_channel) = self.channel(channel) {
             return Some(unknown_channel);
         }
+        let reads_it =
+            |cover: &Cover<'_>| !has_return_pipe(cover.contract) || channels_of(cover.contract).contains(&channel);
+        if channel == CONDENSATE && !self.covers.iter().any(reads_it) {
+            return Some(Invalid::field("channel", "condensate is read only where `return_pipe` is false"));
+        }
         let month = basis.period;
         let is_rival = |other: &&SubstituteBasis| {
             let is_alike = other.quantity.is_some() == basis.quantity.is_some();
@@ -175,7 +180,7 @@ impl Judge<'_> {
         if bills_network && spoiled.network_t.is_some() {
             return None;
         }
-        if self.covers.iter().all(|cover| cover.contract.return_pipe == Some(false)) {
+        if self.covers.iter().all(|cover| !has_return_pipe(cover.contract)) {
             return Some(Invalid::field("point", "the point has no return pipe, so nothing came back"));
         }
         let has_return = |channel| self.registers(channel).contains(&Field::ReturnVolume);

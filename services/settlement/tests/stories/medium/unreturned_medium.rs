@@ -185,3 +185,28 @@ fn a_line_cites_the_clause_of_its_case() {
     assert_eq!(clause(1000, Story::primary().fact("spoiled_medium", spoiled)), "II.6");
     assert_eq!(clause(990, Story::primary().contract(no_pipe)), "X.18");
 }
+
+/// The condensate meter counts 80 t and fails on 21 January. 44 t are agreed for the rest.
+fn condensate_agreed_for_a_fault(story: Story) -> Story {
+    story
+        .contract(json!({"medium": "steam"}))
+        .heat("2017-01", 270)
+        .volume_on("condensate", "2017-01-01..2017-01-21", 80)
+        .fact("meter_fault", json!({"channel": "condensate", "from": at("2017-01-21")}))
+        .fact("substitute_basis", json!({"id": "b", "period": "2017-01", "channel": "condensate", "quantity": 44}))
+}
+
+#[test]
+fn a_quantity_agreed_for_the_condensate_meter_is_billed_once() {
+    let story = condensate_agreed_for_a_fault(Story::veolia().contract(json!({"return_pipe": false})));
+    let bills = story.handed_over("2017-01-25", "D").close("2017-02-01");
+    // (80 + 44 × 4 / 11) × 60 and 44 × 7 / 11 × 60
+    assert_eq!(bills.amount_for("C", "unreturned_medium", "2017-01"), "5,760.00");
+    assert_eq!(bills.amount_for("D", "unreturned_medium", "2017-01"), "1,680.00");
+}
+
+#[test]
+fn with_a_return_pipe_that_quantity_matches_nothing() {
+    let bills = condensate_agreed_for_a_fault(Story::veolia()).close("2017-02-01");
+    bills.assert_only_notice("unmatched_substitute_basis:b", "`return_pipe` is false");
+}
