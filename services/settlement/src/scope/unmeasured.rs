@@ -113,15 +113,18 @@ impl Stretch<'_> {
     }
 
     /// Whether a month is closed, and the register measured all of it.
-    pub fn is_measured_month(&self, channel: &str, field: Field, month: Month) -> bool {
+    fn is_measured_month(&self, channel: &str, field: Field, month: Month) -> bool {
         self.site.is_closed(month.days().to) && self.site.unmeasured(channel, field, month.days()).is_empty()
     }
 
-    /// Whether a month is closed, had supply, and the register measured all the time in which it had.
+    /// Whether a month is closed, and the register measured all of its time of supply, if it had any.
+    pub fn is_measured_in_supply(&self, channel: &str, field: Field, month: Month) -> bool {
+        self.site.is_closed(month.days().to) && self.unmeasured_in_supply(channel, field, month.days()).is_empty()
+    }
+
+    /// The same for a month that had supply.
     pub fn can_compare_with(&self, channel: &str, field: Field, month: Month) -> bool {
-        self.site.is_closed(month.days().to)
-            && self.unmeasured_in_supply(channel, field, month.days()).is_empty()
-            && self.had_supply(channel, month)
+        self.is_measured_in_supply(channel, field, month) && self.had_supply(channel, month)
     }
 
     /// A month with no supply at all has no daily mean.

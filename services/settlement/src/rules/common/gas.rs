@@ -18,10 +18,14 @@ pub fn is_producer(contract: &Contract) -> bool {
     contract.role == Some(GasRole::Producer)
 }
 
+/// Whether a contract's price goes by its annual consumption, and not by the capacity that it states.
+pub fn goes_by_band(contract: &Contract) -> bool {
+    matches!(contract.pricing, Some(GasPricing::Band | GasPricing::Cng))
+}
+
 /// Whether a contract pays the commodity price and the CK of its network, apart or as one price.
 pub fn pays_two_part_price(contract: &Contract) -> bool {
-    !is_producer(contract)
-        && contract.pricing.is_some_and(|pricing| !matches!(pricing, GasPricing::Band | GasPricing::Cng))
+    !is_producer(contract) && contract.pricing.is_some() && !goes_by_band(contract)
 }
 
 pub fn pays_local_prices(contract: &Contract) -> bool {

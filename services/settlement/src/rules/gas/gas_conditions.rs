@@ -1,4 +1,5 @@
-//! E.ON 2.1.6 to 2.1.8, 2.2 and 2.4.1: the conditions on which a pricing or a reservation may be had.
+//! E.ON 2.1.6 to 2.1.8, 2.2, 2.3.1 and 2.4.1: the conditions on which a pricing, a reservation or interruptible
+//! capacity may be had.
 //!
 //! A customer changes from `capacity` to `single` on 1 March, and back on 1 September. That is six months of the
 //! twelve, so the notice `pricing_changed_early` goes out. The first change was free, and so is one to or from
@@ -21,13 +22,14 @@ const SINGLE: &str = "single";
 const MONTHLY_RESERVATION: &str = "monthly_reservation";
 const SLIDING_RESERVATION: &str = "sliding_reservation";
 const BAND: &str = "band";
+const INTERRUPTIBLE: &str = "interruptible";
 
 const RULE: Rule = Rule {
     name: "gas_conditions",
-    formula: "signals a change of pricing within `pricing_holds_months` of the last, `single` with reservations, reservations with metering C, \
-              and `band` on the high-pressure network",
+    formula: "signals a change of pricing within `pricing_holds_months` of the last, `single` with reservations, reservations with metering C, `band` or `cng`, \
+              interruptible capacity with any of those four, a sliding reservation that is marked interruptible, and `band` on the high-pressure network",
     constants: &[PRICING_HOLDS_MONTHS.spec],
-    cases: &[SINGLE, MONTHLY_RESERVATION, SLIDING_RESERVATION, BAND],
+    cases: &[SINGLE, MONTHLY_RESERVATION, SLIDING_RESERVATION, BAND, INTERRUPTIBLE],
     ..Rule::BASE
 };
 
@@ -46,18 +48,44 @@ fn signal_breaches(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
             let message = "The single price cannot be combined with reservations";
             notify(scope.in_case(SINGLE), "single_with_reservations", message);
         }
+        let case = match reservation.kind {
+            ReservationKind::Monthly => MONTHLY_RESERVATION,
+            ReservationKind::Sliding => SLIDING_RESERVATION,
+        };
         if gas::is_read_monthly(contract) {
-            let case = match reservation.kind {
-                ReservationKind::Monthly => MONTHLY_RESERVATION,
-                ReservationKind::Sliding => SLIDING_RESERVATION,
-            };
             notify(scope.in_case(case), "reservations_with_metering_c", "Reservations need metering A or B");
         }
+        if gas::goes_by_band(contract) {
+            notify(scope.in_case(case), "reservations_with_band", "Band and CNG prices allow no reservations");
+        }
     }
-    if starts_band_on_high_pressure(scope) {
+    if starts_breach(scope, has_band_on_high_pressure) {
         notify(scope.in_case(BAND), "band_on_high_pressure", "Band prices are for the local network");
     }
+    if starts_breach(scope, |it| is_interruptible(it) && it.pricing == Some(GasPricing::Single)) {
+        let message = "The single price cannot be combined with interruptible capacity";
+        notify(scope.in_case(SINGLE), "interruptible_with_single", message);
+    }
+    if starts_breach(scope, |it| is_interruptible(it) && gas::goes_by_band(it)) {
+        let message = "Band and CNG prices have no interruptible capacity, so it costs nothing and earns no credit";
+        notify(scope.in_case(INTERRUPTIBLE), "interruptible_with_band", message);
+    }
+    if starts_breach(scope, |it| is_interruptible(it) && gas::is_read_monthly(it)) {
+        let message = "Interruptible capacity needs metering A or B";
+        notify(scope.in_case(INTERRUPTIBLE), "interruptible_with_metering_c", message);
+    }
+    signal_interruptible_sliding(&scope.in_case(SLIDING_RESERVATION), output);
     Ok(())
+}
+
+fn signal_interruptible_sliding(scope: &Scope<'_>, output: &mut RuleOutput) {
+    for reservation in gas_capacity::reservations(scope, scope.days) {
+        if reservation.kind == ReservationKind::Sliding && reservation.interruptible == Some(true) {
+            let id = &reservation.id;
+            let message = format!("Reservation {id} is sliding, so it is firm and earns no credit for interruptions");
+            output.notify(scope.notice(&format!("interruptible_sliding:{id}"), reservation.from, &message));
+        }
+    }
 }
 
 fn changes_pricing_early(scope: &Scope<'_>) -> Outcome<bool> {
@@ -74,12 +102,18 @@ fn is_limited(pricing: GasPricing) -> bool {
     matches!(pricing, GasPricing::Capacity | GasPricing::Band | GasPricing::Single)
 }
 
-fn starts_band_on_high_pressure(scope: &Scope<'_>) -> bool {
-    let breaks_it = |contract: &Contract| {
-        let is_band = contract.pricing == Some(GasPricing::Band);
-        is_band && contract.network == Some(GasNetwork::HighPressure) && is_theirs(scope, contract)
-    };
-    breaks_it(scope.contract) && changes::since(scope, breaks_it) == scope.days.from
+/// Whether this stretch starts a customer's run of contracts that break a condition.
+fn starts_breach(scope: &Scope<'_>, breaks_it: impl Fn(&Contract) -> bool) -> bool {
+    let goes_on = |contract: &Contract| breaks_it(contract) && is_theirs(scope, contract);
+    breaks_it(scope.contract) && changes::since(scope, goes_on) == scope.days.from
+}
+
+fn has_band_on_high_pressure(contract: &Contract) -> bool {
+    contract.pricing == Some(GasPricing::Band) && contract.network == Some(GasNetwork::HighPressure)
+}
+
+fn is_interruptible(contract: &Contract) -> bool {
+    contract.interruptible_m3.is_some_and(|m3| !m3.0.is_zero())
 }
 
 fn is_theirs(scope: &Scope<'_>, contract: &Contract) -> bool {

@@ -5,14 +5,15 @@
 //! 245,279.80: 6 × 10 / 365 × 245,279.80 × 1,000 / 1000 gives −40,319.97.
 //!
 //! What else moves it: each day has the capacity and the price of that day. The credit is at most a year's price of the
-//! capacity, so days after the 61st earn nothing. Each interruptible monthly reservation has a line of its own, for
+//! capacity, so the point's days after the 61st earn nothing, whoever had the earlier ones. `band` and `cng` pay nothing
+//! for open-ended capacity, and earn nothing on it. Each interruptible monthly reservation has a line of its own, for
 //! the interruptions on its days. A sliding one is always firm (2.4).
 
 use crate::calc::Calc;
 use crate::facts::of_type;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
-use crate::rules::common::gas_capacity;
+use crate::rules::common::{gas, gas_capacity};
 use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, Stretch, YearOf};
 use crate::terms::{Constant, Number, Rule};
 use meterflow_model::events::LineKind;
@@ -38,19 +39,23 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions::NONE,
 };
 
-/// A day of interruption, and its stretch.
+/// A day of interruption at the point, and its stretch.
 struct Interruption<'a> {
     scope: Scope<'a>,
     date: Date,
+    /// Whether it is a day of the customer who is being credited.
+    is_theirs: bool,
 }
 
-/// Days of interruption in a row that have one capacity and one price.
+/// One customer's days of interruption in a row that have one capacity and one price.
 struct Run<'a> {
     scope: Scope<'a>,
     first_day: Date,
     days: i64,
     capacity: Calc,
     price: Calc,
+    /// The share of the year's price that the point's earlier days leave.
+    left: Exact,
 }
 
 fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
@@ -60,9 +65,12 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
         return Ok(());
     }
     let mut interruptions = Vec::new();
-    for &scope in year.stretches() {
-        for &date in dates.iter().filter(|date| scope.days.contains(**date)) {
-            interruptions.push(Interruption { scope, date });
+    for (at, tenancy) in year.tenancies.iter().enumerate() {
+        let is_theirs = year.own.contains(&at);
+        for &scope in tenancy.stretches.iter().filter(|scope| scope.days.from < year.last.days.to) {
+            for &date in dates.iter().filter(|date| scope.days.contains(**date)) {
+                interruptions.push(Interruption { scope, date, is_theirs });
+            }
         }
     }
     output.add_or_hold(credit(year, &of_open_ended_capacity(&interruptions)?));
@@ -78,47 +86,69 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
 }
 
 fn of_open_ended_capacity<'a>(interruptions: &[Interruption<'a>]) -> Outcome<Vec<Run<'a>>> {
-    let mut runs = Vec::new();
-    for day in interruptions {
-        if let Some(capacity) = gas_capacity::interruptible(&day.scope).filter(Calc::is_positive) {
-            let price = gas_capacity::price(&day.scope, &gas_capacity::base(&day.scope)?)?;
-            add_day(&mut runs, day, capacity, price);
+    let capacity_on = |day: &Interruption<'_>| {
+        if gas::goes_by_band(day.scope.contract) {
+            return None;
         }
-    }
-    Ok(runs)
+        gas_capacity::interruptible(&day.scope).filter(Calc::is_positive)
+    };
+    runs(interruptions, capacity_on, gas_capacity::base)
 }
 
 fn of_reservation<'a>(interruptions: &[Interruption<'a>], reservation: &GasReservation) -> Outcome<Vec<Run<'a>>> {
-    let mut runs = Vec::new();
-    for day in interruptions.iter().filter(|day| reservation.days().contains(day.date)) {
-        let on_the_day = Stretch { days: Days::one(day.date), ..day.scope.stretch };
-        let price = gas_capacity::price(&on_the_day, &gas_capacity::with_monthly_reservations(&on_the_day)?)?;
-        add_day(&mut runs, day, gas_capacity::of_reservation(reservation), price);
-    }
-    Ok(runs)
+    let capacity_on = |day: &Interruption<'_>| {
+        reservation.days().contains(day.date).then(|| gas_capacity::of_reservation(reservation))
+    };
+    runs(interruptions, capacity_on, gas_capacity::with_monthly_reservations)
 }
 
-fn add_day<'a>(runs: &mut Vec<Run<'a>>, day: &Interruption<'a>, capacity: Calc, price: Calc) {
-    match runs.last_mut() {
-        Some(run) if run.capacity.value() == capacity.value() && run.price.value() == price.value() => run.days += 1,
-        _ => runs.push(Run { scope: day.scope, first_day: day.date, days: 1, capacity, price }),
+/// `capacity_on` gives what was interrupted on a day, if anything, and `priced_on` the capacity that sets its CK.
+fn runs<'a>(
+    interruptions: &[Interruption<'a>],
+    capacity_on: impl Fn(&Interruption<'a>) -> Option<Calc>,
+    priced_on: fn(&Stretch<'_>) -> Outcome<Calc>,
+) -> Outcome<Vec<Run<'a>>> {
+    let mut runs: Vec<Run<'a>> = Vec::new();
+    let mut left = Exact::ONE;
+    let mut follows_own_day = false;
+    for day in interruptions {
+        let Some(capacity) = capacity_on(day) else { continue };
+        if day.is_theirs {
+            let on_the_day = Stretch { days: Days::one(day.date), ..day.scope.stretch };
+            let price = gas_capacity::price(&on_the_day, &priced_on(&on_the_day)?)?;
+            let is_alike =
+                |run: &Run<'_>| run.capacity.value() == capacity.value() && run.price.value() == price.value();
+            match runs.last_mut() {
+                Some(run) if follows_own_day && is_alike(run) => run.days += 1,
+                _ => runs.push(Run {
+                    scope: day.scope,
+                    first_day: day.date,
+                    days: 1,
+                    capacity,
+                    price,
+                    left: left.clone(),
+                }),
+            }
+        }
+        follows_own_day = day.is_theirs;
+        let of_day = day.scope.get(CREDIT_MULTIPLE)? / 365;
+        left = (&left - of_day.value()).max(Exact::ZERO);
     }
+    Ok(runs)
 }
 
 fn credit(year: &CustomerYear<'_>, runs: &[Run<'_>]) -> Outcome<Option<Line>> {
     let Some(last) = runs.last() else { return Ok(None) };
     let mut credits = Vec::new();
-    let mut left_of_year = Exact::ONE;
     for run in runs {
         run.scope.require_currency_of(&last.scope)?;
         let days = Calc::given("days", run.days, "d", format!("gas days with an interruption, from {}", run.first_day));
-        let most = if credits.is_empty() {
+        let most = if run.left == Exact::ONE {
             1.into()
         } else {
-            Calc::given("left", left_of_year.clone(), "", "of the year's price, after the earlier days")
+            Calc::given("left", run.left.clone(), "", "of the year's price, after the point's earlier days")
         };
         let share_of_year = (run.scope.get(CREDIT_MULTIPLE)? * days / 365).at_most(most);
-        left_of_year = &left_of_year - share_of_year.value();
         credits.push(share_of_year * &run.price * &run.capacity / gas_capacity::M3_PER_PRICE);
     }
     let amount = -Calc::sum(credits);

@@ -62,13 +62,12 @@ pub const DEFINITION: Definition = Definition {
 };
 
 fn lacks(contract: &Contract) -> Vec<&'static str> {
-    let goes_by_band = matches!(contract.pricing, Some(GasPricing::Band | GasPricing::Cng));
     let goes_by_capacity = matches!(contract.pricing, Some(GasPricing::Capacity | GasPricing::Single));
     lacking([
         ("pricing", contract.pricing.is_none()),
         ("network", contract.network.is_none()),
         ("metering", contract.metering.is_none()),
-        ("annual_mwh", goes_by_band && contract.annual_mwh.is_none()),
+        ("annual_mwh", gas::goes_by_band(contract) && contract.annual_mwh.is_none()),
         ("capacity_m3", goes_by_capacity && contract.capacity_m3.is_none() && contract.interruptible_m3.is_none()),
     ])
 }
@@ -170,12 +169,12 @@ fn assigned_capacity(scope: &Scope<'_>) -> Outcome<Option<Calc>> {
     }
 }
 
-/// It is `None` unless the twelve months up to that year's January are all measured.
+/// It is `None` unless the twelve months up to that year's January are all measured, but for time without supply.
 fn assigned_for(scope: &Scope<'_>, year: i32) -> Outcome<Option<Calc>> {
     let january = Month::new(year, 1);
     let mut daily_capacities = Vec::new();
     for month in (0..12).map(|back| january - back) {
-        if !scope.is_measured_month(MAIN, Field::Volume, month) {
+        if !scope.is_measured_in_supply(MAIN, Field::Volume, month) {
             return Ok(None);
         }
         let volume = scope.measured(MAIN, Field::Volume, month.days());

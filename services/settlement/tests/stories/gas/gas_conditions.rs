@@ -1,4 +1,4 @@
-//! E.ON 2.1.6 to 2.1.8, 2.2 and 2.4.1: a contract that breaks the price list's conditions is signalled.
+//! E.ON 2.1.6 to 2.1.8, 2.2, 2.3.1 and 2.4.1: a contract that breaks the price list's conditions is signalled.
 
 use crate::builder::*;
 
@@ -75,4 +75,33 @@ fn the_end_of_a_trial_is_no_early_change() {
         .next_contract(json!({"from": "2011-09-01", "pricing": "capacity"}))
         .close("2011-10-01")
         .assert_no_notice();
+}
+
+#[test]
+fn band_and_cng_prices_allow_no_reservation() {
+    for pricing in ["band", "cng"] {
+        let bills = with_a_reservation(json!({"pricing": pricing, "annual_mwh": 20}));
+        assert_eq!(bills.notices(), ["reservations_with_band"]);
+    }
+}
+
+#[test]
+fn interruptible_capacity_needs_the_two_part_price_and_metering_a_or_b() {
+    let with =
+        |contract| Story::gas().contract(json!({"interruptible_m3": 1000})).contract(contract).close("2011-03-01");
+    with(json!({"metering": "B"})).assert_no_notice();
+    with(json!({"metering": "C"})).assert_only_notice("interruptible_with_metering_c", "2.3.1");
+    with(json!({"pricing": "single"})).assert_only_notice("interruptible_with_single", "2.1.7");
+    for pricing in ["band", "cng"] {
+        with(json!({"pricing": pricing, "annual_mwh": 20})).assert_only_notice("interruptible_with_band", "2.3.1");
+    }
+}
+
+#[test]
+fn a_sliding_reservation_cannot_be_interruptible() {
+    let sliding = json!({
+        "id": "r", "kind": "sliding", "from": "2011-01-20", "to": "2011-01-25", "capacity_m3": 2000, "interruptible": true,
+    });
+    let bills = Story::gas().fact("gas_reservation", sliding).close("2011-02-01");
+    bills.assert_only_notice("interruptible_sliding:r", "2.4.1");
 }

@@ -81,3 +81,27 @@ fn a_sliding_reservation_is_firm_and_earns_nothing() {
     let bills = curtailed_for(2, Story::gas().fact("gas_reservation", sliding)).close("2012-01-01");
     bills.assert_nothing("curtailment_credit", "2011");
 }
+
+#[test]
+fn band_and_cng_pay_nothing_for_the_capacity_and_earn_nothing() {
+    for pricing in ["band", "cng"] {
+        let story = partly_interruptible().contract(json!({"pricing": pricing, "annual_mwh": 20})).volume("2011", 2000);
+        curtailed_for(2, story).close("2012-01-01").assert_nothing("curtailment_credit", "2011");
+    }
+}
+
+#[test]
+fn a_former_customers_days_count_towards_the_years_limit() {
+    let bills = curtailed_for(80, partly_interruptible().handed_over("2011-03-12", "D")).close("2012-01-01");
+    // Forty days each: −962,888.596 × 240 / 365, and × the 125 / 365 that are left
+    assert_eq!(bills.amount_for("C", "curtailment_credit", "2011"), "-633,132.23");
+    assert_eq!(bills.amount_for("D", "curtailment_credit", "2011"), "-329,756.37");
+}
+
+#[test]
+fn a_customer_who_comes_back_finds_the_days_between_counted() {
+    let story = partly_interruptible().handed_over("2011-02-10", "D").handed_over("2011-03-22", "C");
+    let bills = curtailed_for(80, story).close("2012-01-01");
+    // Ten days, forty of D's, and thirty more: −962,888.596 × (60 + 65) / 365
+    assert_eq!(bills.amount_for("C", "curtailment_credit", "2011"), "-329,756.37");
+}

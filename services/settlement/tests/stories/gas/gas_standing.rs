@@ -188,3 +188,23 @@ fn the_single_price_and_filling_stations_pay_none() {
         bills.assert_nothing("standing", "2011-01");
     }
 }
+
+#[test]
+fn a_month_that_lacks_only_time_without_supply_counts_towards_the_assigned_capacity() {
+    let story = Story::gas()
+        .contract(json!({"metering": "C"}))
+        .volume("2010-02-01..2010-07-01", 200_000)
+        .volume("2010-07-01..2010-07-03", 0)
+        .volume("2010-07-03..2011-01-01", 200_000)
+        .volume("2011-01", 84_000);
+    let two_days = json!({"from": at("2010-07-01 06:00"), "to": at("2010-07-03 06:00")});
+    // CK(4,000) × 4 / 12
+    assert_eq!(january(story.fact("meter_fault", two_days.clone()).fact("supply_fault", two_days)), "82,249.01");
+}
+
+#[test]
+fn a_reservation_does_not_shield_a_trials_highest_day() {
+    let reservation = json!({"kind": "monthly", "from": "2011-01-01", "to": "2011-02-01", "capacity_m3": 2000});
+    // CK(10,000) × 12 / 12
+    assert_eq!(january(trial_with_a_day_of(12_000).fact("gas_reservation", reservation)), "240,722.15");
+}

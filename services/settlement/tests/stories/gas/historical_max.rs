@@ -85,3 +85,11 @@ fn a_short_history_moves_to_the_twelve_months_before_the_renewal() {
     assert_eq!(bills.amount("standing", "2012-11"), ON_12000);
     assert_eq!(bills.amount("standing", "2012-12"), ON_10000);
 }
+
+#[test]
+fn a_reservation_beside_it_pays_the_raised_price() {
+    let reservation = json!({"kind": "monthly", "from": "2011-01-01", "to": "2011-02-01", "capacity_m3": 2000});
+    let bills = history("2009-10-01..2011-02-01").fact("gas_reservation", reservation).close("2011-02-01");
+    // (301.2829 × 1.05 − 6.5753 × ln 12,000) × 1000 × 0.4 × 2
+    assert_eq!(bills.amount("monthly_capacity", "2011-01"), "203,669.98");
+}
