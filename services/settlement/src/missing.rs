@@ -7,3 +7,9 @@
 pub struct Missing(pub String);
 
 pub type Outcome<T> = Result<T, Missing>;
+
+impl Missing {
+    pub(crate) fn something_to_share_by() -> Self {
+        Self("something to share the amount by: every payer's share is zero".into())
+    }
+}

@@ -94,7 +94,7 @@ fn between_parts_of_building(lines: &[Line], residential_percent: Calc) -> Outco
 fn apportion(line: &Line, weights: &[Calc]) -> Outcome<Vec<Line>> {
     let all_weights = Calc::sum(weights.iter().cloned()).named("all_shares", "", "the shares together");
     if !all_weights.is_positive() && !line.calc.is_zero() {
-        return Err(Missing("something to share the amount by: every payer's share is zero".into()));
+        return Err(Missing::something_to_share_by());
     }
     let whole = line.calc.round(2).named("whole", line.currency.clone(), "the amount to share");
     // With nothing to share by, the whole is zero, and so is each share.

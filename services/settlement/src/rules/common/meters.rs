@@ -5,7 +5,7 @@
 
 use crate::calc::Calc;
 use crate::lines::{Line, SharedBy};
-use crate::missing::Outcome;
+use crate::missing::{Missing, Outcome};
 use crate::scope::{Scope, Stretch};
 use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::reading::{HOT_WATER, MAIN};
@@ -108,6 +108,9 @@ pub fn deliveries<'a>(stretch: &Stretch<'a>) -> Outcome<Vec<Delivery<'a>>> {
     let hot_water = group_hot_water(stretch)?;
     let volumes = if hot_water.is_zero() { Vec::new() } else { stretch.payer_weights(SharedBy::HotWater)? };
     let all_volumes = Calc::sum(volumes.iter().cloned()).named("all_water", "m³", "of all payers");
+    if !hot_water.is_zero() && !all_volumes.is_positive() {
+        return Err(Missing::something_to_share_by());
+    }
     let mut deliveries = Vec::new();
     for (at, payer) in stretch.contract.payers().iter().enumerate() {
         let mut heat = stretch.delivered_heat(stretch.heat_channel_of(payer)?)?;

@@ -51,7 +51,7 @@ const RULE: Rule = Rule {
         TOLERANCE_PERCENT.spec,
     ],
     prices: &[prices::CAPACITY_MW, prices::ENERGY],
-    cases: &[SEVERE, TOLERATED],
+    cases: &[SEVERE, TOLERATED, ordered_capacity::GROUP],
     ..Rule::BASE
 };
 
@@ -75,7 +75,9 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
         if let Some(notice) = notice_if_tolerated(&scope.in_case(TOLERATED), fact, percent.value())? {
             output.notify(notice);
         }
-        output.add(scope.line(-credit).with_quantity(&shortfall).with_id_part(&fact.id));
+        output.add(
+            ordered_capacity::alone_or_in_group(scope).line(-credit).with_quantity(&shortfall).with_id_part(&fact.id),
+        );
     }
     Ok(())
 }

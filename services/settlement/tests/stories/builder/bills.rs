@@ -35,6 +35,12 @@ impl Bills {
         line
     }
 
+    /// The clause that each of a period's lines with this code cites.
+    #[track_caller]
+    pub fn clauses(&self, code: &str, period: &str) -> Vec<&str> {
+        self.billed(code, period).into_iter().map(|line| line.explanation.clause.as_str()).collect()
+    }
+
     /// The periods that have a line with this code, each once.
     pub fn periods_with(&self, code: &str) -> Vec<String> {
         let lines = self.lines.iter().filter(|line| line.code == code);

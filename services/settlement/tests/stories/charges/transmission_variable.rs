@@ -39,3 +39,11 @@ fn a_producers_tariff_has_no_such_rate() {
     let bills = Story::polish().prices(json!({"transmission_gj": null})).heat("2017-01", 100).close("2017-02-01");
     bills.assert_nothing("transmission_variable", "2017-01");
 }
+
+#[test]
+fn hot_water_that_no_payer_drew_holds_the_line_as_it_holds_the_heats() {
+    let story = Story::polish_group().volume_on("water_a", "2017-01", 0).volume_on("water_b", "2017-01", 0);
+    let bills = story.close("2017-02-01");
+    bills.assert_held("hot_water_energy", "2017-01", "every payer's share is zero");
+    bills.assert_held("transmission_variable", "2017-01", "every payer's share is zero");
+}

@@ -64,6 +64,7 @@ fn a_group_shares_the_credit_by_capacity() {
     // −431.16 by 300 and 200 kW
     assert_eq!(bills.amount_for("A", "curtailment_credit", "2017-01"), "-258.70");
     assert_eq!(bills.amount_for("B", "curtailment_credit", "2017-01"), "-172.46");
+    assert_eq!(bills.clauses("curtailment_credit", "2017-01"), ["§43", "§43"]);
 }
 
 #[test]
