@@ -64,6 +64,7 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     if dates.is_empty() || !year.is_over() {
         return Ok(());
     }
+    year.require_whole()?;
     let mut interruptions = Vec::new();
     for (at, tenancy) in year.tenancies.iter().enumerate() {
         let is_theirs = year.own.contains(&at);

@@ -13,8 +13,7 @@
 //!   on that day (`capacity`). A part month goes by days.
 //! - Payers share it by capacity.
 //!
-//! It also takes a raised flow, and the supplier's raised temperature, out of the power that an overrun is judged on.
-//! Power that the month's raised capacity pays for is no overrun on any day.
+//! It also takes the supplier's raised flow and temperature out of the power that an overrun is judged on.
 
 mod capacity;
 
@@ -36,10 +35,8 @@ use meterflow_model::{Date, Days, Exact};
 
 const PROTOCOL: &str = "A `deviation` fact stands for the finding that the tolerance was passed on its days. The difference is billed on a line of its own, \
                         and transmission follows it. The heat goes by each day's means. The capacity goes by the mean flow of the most deviating day, for the whole month.";
-const AT_DESIGN_FLOW: &str = "On the days of a `deviation`, an overrun is judged at the design flow and at no more than the agreed supply temperature. \
+const AT_DESIGN_FLOW: &str = "On the days of the supplier's `deviation`, an overrun is judged at the design flow and at no more than the agreed supply temperature. \
                               An hour of steam is taken to hold as much heat in a tonne as its day.";
-
-const PAID_AS_CAPACITY: &str = "Power for which the month pays as a raised flow is no overrun too.";
 
 const CAPACITY_CODE: &str = "deviation_capacity";
 
@@ -58,7 +55,7 @@ const RULE: Rule = Rule {
         "customer_raised_flow",
         "customer_returned_warm",
     ],
-    decisions: &[PROTOCOL, AT_DESIGN_FLOW, PAID_AS_CAPACITY],
+    decisions: &[PROTOCOL, AT_DESIGN_FLOW],
     ..Rule::BASE
 };
 
@@ -147,46 +144,19 @@ fn bill_capacity(scope: &Scope<'_>, kind: DeviationKind, output: &mut RuleOutput
     Ok(())
 }
 
-/// §41.2 judges power at the design flow, whoever raised it. The customer's raised flow is paid for as capacity, and
-/// that for the whole month. Both allow for the same flow, so only the one that leaves less counts.
+/// §41.2 judges power at the design flow. A flow that the customer raised still counts, or they would gain by it.
 fn power_as_agreed(scope: &Scope<'_>, date: Date, peak_kw: &Calc, due_kw: &Calc) -> Outcome<Calc> {
     let day = DeviatingDay::new(scope, date);
-    let bears_on_power = [SupplierRaisedFlow, CustomerRaisedFlow, SupplierRaisedTemp];
     // Nothing shows how much of the peak the deviation caused, so the day proves no overrun.
-    if bears_on_power.into_iter().any(|kind| day.has_fact(kind)) && !day.has_means() {
+    if (day.has_fact(SupplierRaisedFlow) || day.has_fact(SupplierRaisedTemp)) && !day.has_means() {
         return Ok(due_kw.clone());
     }
-    let at_design_flow = without_deviations(scope, &day, peak_kw, &[SupplierRaisedFlow, CustomerRaisedFlow])?;
-    if at_design_flow.value() <= due_kw.value() {
-        return Ok(at_design_flow);
-    }
-    let raised_mw = Calc::sum(capacity::changes(scope, CustomerRaisedFlow)?.into_iter().map(|change| change.megawatts));
-    if !raised_mw.is_positive() {
-        return Ok(at_design_flow);
-    }
-    let paid_kw = due_kw * raised_mw / ordered_capacity::in_megawatts(scope.capacity()?);
-    let paid_kw = paid_kw.decided(PAID_AS_CAPACITY).named("paid", "kW", "as the month's raised flow");
-    Ok(at_design_flow.at_most(without_deviations(scope, &day, peak_kw, &[SupplierRaisedFlow])? - paid_kw))
-}
-
-/// A peak less what some kinds of raised flow caused, and what the supplier's raised temperature did.
-fn without_deviations(
-    scope: &Scope<'_>,
-    day: &DeviatingDay<'_>,
-    peak_kw: &Calc,
-    raised_flows: &[DeviationKind],
-) -> Outcome<Calc> {
-    let mut shares = Vec::new();
-    for &kind in raised_flows {
-        shares.extend(day.design_share(kind)?.map(|share| share.value));
-    }
-    let design_share = shares.into_iter().min_by(|one, other| one.value().cmp(other.value()));
+    let design_share = day.design_share(SupplierRaisedFlow)?.map(|share| share.value);
     let too_hot = day.heat_above_agreed(SupplierRaisedTemp)?;
     if design_share.is_none() && too_hot.is_none() {
         return Ok(peak_kw.clone());
     }
 
-    let date = day.date();
     let heat = day.heat()?;
     if !heat.is_positive() {
         return Ok(peak_kw.clone());

@@ -8,8 +8,7 @@
 //! - The contract's `regulation_table` lowers the power due by the day's weather.
 //! - Only a proven day or hour counts (`meterflow_metering::proof`), or one that a `peak_protocol` confirms. One in
 //!   doubt is signalled with its cost. No time is excused. `meter_error` corrects the peaks.
-//! - On the days of a `deviation`, what a raised flow or the supplier's raised temperature caused does not count. Nor
-//!   does, on any day, the power for which the month pays as a raised flow.
+//! - On the days of a `deviation`, what the supplier's raised flow or temperature caused does not count.
 //! - Each customer of a month has their own overrun.
 //! - A group substation is judged on `main`. Payers share it by capacity.
 

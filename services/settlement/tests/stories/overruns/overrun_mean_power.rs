@@ -119,28 +119,21 @@ fn flow_raised_on_two_days(kind: &str) -> Story {
 }
 
 #[test]
-fn a_raised_flow_is_judged_at_the_design_flow() {
-    let with_a_day = |kind, day, gj| flow_raised_on_two_days(kind).heat(day, gj).close("2017-02-01");
-    for kind in ["supplier_raised_flow", "customer_raised_flow"] {
-        // 54 × 192 / 240 = 43.2 GJ
-        with_a_day(kind, "2017-01-10", "54").assert_nothing("capacity_overrun", "2017-01");
-        // 64.8 × 192 / 240 = 51.84 GJ, or 600 kW: 100 × 14
-        assert_eq!(with_a_day(kind, "2017-01-10", "64.8").amount("capacity_overrun", "2017-01"), "1,400.00");
-    }
+fn a_flow_that_the_supplier_raised_is_judged_at_the_design_flow() {
+    let with_a_day = |day, gj| flow_raised_on_two_days("supplier_raised_flow").heat(day, gj).close("2017-02-01");
+    // 54 × 192 / 240 = 43.2 GJ
+    with_a_day("2017-01-10", "54").assert_nothing("capacity_overrun", "2017-01");
+    // 64.8 × 192 / 240 = 51.84 GJ, or 600 kW: 100 × 14
+    assert_eq!(with_a_day("2017-01-10", "64.8").amount("capacity_overrun", "2017-01"), "1,400.00");
     // 54 × 192 / 200 = 51.84 GJ again
-    let bills = with_a_day("supplier_raised_flow", "2017-01-11", "54");
-    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "1,400.00");
+    assert_eq!(with_a_day("2017-01-11", "54").amount("capacity_overrun", "2017-01"), "1,400.00");
 }
 
 #[test]
-fn power_that_the_month_pays_for_as_a_raised_flow_is_no_overrun() {
-    let with_a_day = |day, gj| flow_raised_on_two_days("customer_raised_flow").heat(day, gj).close("2017-02-01");
-    for day in ["2017-01-11", "2017-01-20"] {
-        // The month pays for 500 × 240 / 192 = 625 kW, which are 54 GJ a day
-        with_a_day(day, "54").assert_nothing("capacity_overrun", "2017-01");
-        // 56.16 GJ are 650 kW: 25 × 14
-        assert_eq!(with_a_day(day, "56.16").amount("capacity_overrun", "2017-01"), "350.00");
-    }
+fn a_flow_that_the_customer_raised_is_still_an_overrun() {
+    let bills = flow_raised_on_two_days("customer_raised_flow").heat("2017-01-10", 54).close("2017-02-01");
+    // 54 GJ are 625 kW: 125 × 14
+    assert_eq!(bills.amount("capacity_overrun", "2017-01"), "1,750.00");
 }
 
 #[test]
