@@ -40,6 +40,8 @@ impl<'a> EventMaker<'a> {
             let placement = self.placer.place(line, previous);
             let reason = if is_booked_otherwise(line, previous) {
                 self.reason.to_owned()
+            } else if previous.is_some_and(|newest| lacks_correction_of_vat(newest, earlier)) {
+                format!("the VAT of its earlier amount is corrected ({})", self.reason)
             } else if line.kind == LineKind::Advance && !line.amount.is_zero() && placement.moved_from.is_some() {
                 format!("its set-off moves to {} ({})", placement.month, self.reason)
             } else {
@@ -160,6 +162,13 @@ fn is_booked_otherwise(line: &Line, previous: Option<&BillingEvent>) -> bool {
     line.amount != previous.amount || ((is_marked_otherwise || is_due_otherwise) && !line.amount.is_zero())
 }
 
+/// Format 1 billed a revision's delta alone, so a new rate never reached the earlier amount. Its events name no
+/// statement. Any next revision makes up for that.
+fn lacks_correction_of_vat(newest: &BillingEvent, earlier: &[BillingEvent]) -> bool {
+    let has_another_rate = |event: &BillingEvent| event.line == newest.line && event.vat_percent != newest.vat_percent;
+    newest.kind != LineKind::Advance && newest.placement().is_none() && earlier.iter().any(has_another_rate)
+}
+
 fn newest_revisions(events: &[BillingEvent]) -> Published<'_> {
     let mut newest = Published::new();
     for event in events {
@@ -194,4 +203,30 @@ fn numbered_after(previous: Option<&BillingEvent>, event: BillingEvent) -> Billi
     let revision = previous.map_or(1, |previous| previous.revision + 1);
     let previous_amount = previous.map_or(Money::ZERO, |previous| previous.amount);
     BillingEvent { id: format!("{}#{revision}", event.line), revision, delta: event.amount - previous_amount, ..event }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use meterflow_model::Month;
+    use meterflow_model::events::Placement;
+
+    fn at_rate(percent: &str) -> BillingEvent {
+        let event = serde_json::json!({
+            "id": "", "line": "P/C/2017-01/energy", "revision": 1, "point": "P", "customer": "C", "period": "2017-01",
+            "from": "2017-01-01", "to": "2017-02-01", "kind": "charge", "code": "energy", "currency": "CZK",
+            "amount": "1.00", "delta": "1.00", "vat_percent": percent, "provisional": false,
+            "issued_at": "2017-02-01T00:00:00Z", "reason": "", "explanation": Explanation::default(),
+        });
+        serde_json::from_value(event).unwrap()
+    }
+
+    #[test]
+    fn a_rate_that_format_1_changed_is_made_up_for_once() {
+        let history = [at_rate("21"), at_rate("15")];
+        assert!(lacks_correction_of_vat(&history[1], &history));
+        assert!(!lacks_correction_of_vat(&history[1], &history[1..]));
+        let made_up = at_rate("15").placed(Placement { month: Month::new(2017, 3), corrects: None, moved_from: None });
+        assert!(!lacks_correction_of_vat(&made_up, &history));
+    }
 }

@@ -62,8 +62,13 @@ impl Staleness<'_> {
         let causes = self.point.causes();
         let mut reasons = Vec::new();
         if self.have_readings_changed(settled) {
-            let was_corrected = causes.has_any_of(Causes::CORRECTED_READING);
-            reasons.push(if was_corrected { Reason::CorrectedReadings } else { Reason::LateReadings });
+            // A contract or a fault has the same readings metered otherwise, and is then the only reason.
+            let is_due_to_facts = causes.has_any_of(Causes::ANY_FACT) && !causes.has_any_of(Causes::NEW_READING);
+            if causes.has_any_of(Causes::CORRECTED_READING) {
+                reasons.push(Reason::CorrectedReadings);
+            } else if !is_due_to_facts {
+                reasons.push(Reason::LateReadings);
+            }
         }
         // Every period depends on all of its point's facts.
         for fact_type in causes.fact_types() {

@@ -263,3 +263,10 @@ fn a_month_that_is_cut_anew_is_not_billed_twice_while_its_first_part_is_held() {
     // Nine of the 31 days cost 310 more for each GJ: (30,000 + 100 × 9 × 10) × 1.15
     assert_eq!(balances(&driver, ["2017"]), ["44850.00"]);
 }
+
+#[test]
+fn a_corrected_contract_is_the_only_reason_for_its_corrections() {
+    let mut driver = supplied(json!({}));
+    driver.close("2017-02-01").send([contract(json!({"standing": "none", "to": "2017-01-20"}))]).close("2017-02-01");
+    assert_eq!(driver.last("energy").reason, "a new, corrected or withdrawn contract");
+}
