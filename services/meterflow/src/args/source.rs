@@ -44,6 +44,14 @@ enum Source {
 }
 
 impl Found {
+    /// Whether a close has passed the period's end by the calendar. The billing topic does not tell.
+    pub fn is_closed(&self, period: Period) -> Option<bool> {
+        match &self.source {
+            Source::Engine(engine) => Some(engine.closed_until().is_some_and(|until| until >= period.days().to)),
+            Source::Topics(_) => None,
+        }
+    }
+
     /// `None`, with a note of why, if the topics do not tell.
     pub fn held_lines(&self, customer: &str) -> Result<Option<Vec<HeldLine>>> {
         match &self.source {

@@ -24,6 +24,7 @@ pub(super) fn remarks(known: &Known, site: &Site<'_>, key: &FactKey, contract: &
 
     let mut warnings = fields::unread(contract, &versions);
     warnings.extend(unknown_zone(known, contract));
+    warnings.extend(advance_without_contract(site, contract));
     let faults = faults.into_iter().map(|fault| Remark::fault(key, fault));
     faults.chain(warnings.into_iter().map(|warning| Remark::warning(key, warning))).collect()
 }
@@ -58,6 +59,15 @@ fn unknown_zone(known: &Known, contract: &Contract) -> Option<Invalid> {
     }
     let zones = subjects.into_iter().flat_map(|subject| known.reference.names(subject));
     Some(Invalid::field("calorific_zone", unknown("zone", zone, zones)))
+}
+
+fn advance_without_contract(site: &Site<'_>, contract: &Contract) -> Option<Invalid> {
+    let mut periods = contract.agreed_advances().iter().map(|agreed| agreed.period);
+    let period = periods.find(|period| covers(site, When::Period(*period)).is_empty())?;
+    Some(Invalid::field(
+        "advances",
+        format!("the one for {period} has no effect, as no contract covers the point then"),
+    ))
 }
 
 fn overlap(contract: &Contract, facts: &PointFacts) -> Option<Invalid> {

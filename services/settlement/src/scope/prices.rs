@@ -11,7 +11,8 @@ pub(crate) const ENERGY_PRICE: &str = "energy_gj";
 
 impl<'a> Stretch<'a> {
     pub fn tariff(&self) -> Outcome<&'a Tariff> {
-        self.tariff.ok_or_else(|| Missing(format!("the tariff `{}` for {}", self.contract.tariff, self.days.from)))
+        self.tariff
+            .ok_or_else(|| Missing(format!("the tariff `{}` for {}", self.contract.tariff, self.day_of_prices())))
     }
 
     pub fn currency(&self) -> &'a str {

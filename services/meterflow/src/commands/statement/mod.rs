@@ -35,7 +35,7 @@ pub struct Args {
     /// How to print it
     #[arg(long, default_value = "table", value_parser = one_of!(Style))]
     format: Style,
-    /// Exit with 3 if the statement lacks a held line, or if that cannot be told
+    /// Exit with 3 if the period is open, or the statement lacks a held line or cannot tell
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
@@ -59,7 +59,9 @@ pub fn run(args: Args) -> Result<Ending> {
     if let Some(held) = held {
         statement = statement.with_held(held);
     }
-    ensure!(!statement.is_empty(), "nothing is billed to {customer} for {period}; is the period closed?");
+    let is_closed = found.is_closed(period);
+    let doubt = if is_closed == Some(true) { "" } else { "; is the period closed?" };
+    ensure!(!statement.is_empty(), "nothing is billed to {customer} for {period}{doubt}");
 
     let out = &mut stdout();
     match format {
@@ -69,7 +71,11 @@ pub fn run(args: Args) -> Result<Ending> {
         Style::Html => html::write(out, &statement)?,
     }
     out.flush()?;
-    if strict && statement.completeness != Completeness::Complete {
+    let is_open = is_closed == Some(false);
+    if is_open {
+        note(format_args!("{period} is not closed, so its statement has only what is known so far"));
+    }
+    if strict && (is_open || statement.completeness != Completeness::Complete) {
         note("error: the statement is not known to be complete, and --strict is set");
         return Ok(Ending::Partly);
     }

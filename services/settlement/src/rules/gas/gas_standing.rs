@@ -66,6 +66,7 @@ fn lacks(contract: &Contract) -> Vec<&'static str> {
     lacking([
         ("pricing", contract.pricing.is_none()),
         ("network", contract.network.is_none()),
+        ("payers.capacity_kw", contract.payers().iter().any(|payer| payer.capacity_kw.is_none())),
         ("metering", contract.metering.is_none()),
         ("annual_mwh", gas::goes_by_band(contract) && contract.annual_mwh.is_none()),
         ("capacity_m3", goes_by_capacity && contract.capacity_m3.is_none() && contract.interruptible_m3.is_none()),

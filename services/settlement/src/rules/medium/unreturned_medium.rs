@@ -22,7 +22,7 @@ use crate::lines::RuleOutput;
 use crate::missing::{Missing, Outcome};
 use crate::rules::common::{measured_part, medium, prices, running_loss, shrinking};
 use crate::scope::{Billing, Contributions, Definition, Scope};
-use crate::terms::{Constant, Number, Rule, Terms};
+use crate::terms::{Constant, Number, PriceSpec, Rule, Terms};
 use meterflow_model::contract::{Contract, LossesBilled};
 use meterflow_model::events::{Signal, SignalKind};
 use meterflow_model::{Exact, Field};
@@ -53,7 +53,7 @@ const RULE: Rule = Rule {
     formula: "max(supplied − returned − make-up billed on its own, 0) × `medium_t`, or for steam `condensate_t` where the tariff has it. \
               With `volumes: \"as_metered\"`, each m³ is weighed at its own temperature. Medium of bad quality counts as not returned. With no return pipe, only what was agreed or metered on channel `condensate`",
     constants: &[WATER_TOLERANCE.spec, STEAM_TOLERANCE.spec, LOSSES_BILLED.spec],
-    prices: &[prices::MEDIUM, prices::CONDENSATE],
+    prices: &[PriceSpec::needed("medium_t", has_agreed_tonnes).or("condensate_t"), prices::CONDENSATE],
     cases: &[NO_RETURN_PIPE, EXCESS, SPOILED],
     decisions: &[BILL_ALL],
     ..Rule::BASE
@@ -69,6 +69,10 @@ pub const DEFINITION: Definition = Definition {
 pub fn loss_tolerance_percent(terms: &Terms, contract: &Contract) -> Option<Exact> {
     let percent = tolerance_for(contract).get(terms.rule(RULE.name)?, contract).ok()?;
     Some(percent.value().clone())
+}
+
+fn has_agreed_tonnes(contract: &Contract) -> bool {
+    contract.return_pipe == Some(false) && contract.agreed_condensate_t.is_some()
 }
 
 fn tolerance_for(contract: &Contract) -> Constant<Number> {

@@ -21,9 +21,11 @@ use crate::calc::Calc;
 use crate::lines::{Line, RuleOutput};
 use crate::missing::Outcome;
 use crate::rules::common::{diagram, portions, prices, standing};
-use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, Stretch, YearOf};
-use crate::terms::{Constant, Number, Rule};
+use crate::scope::{Billing, Contributions, CustomerYear, Definition, Scope, YearOf};
+use crate::terms::{Constant, Number, Rule, lacking};
+use meterflow_model::contract::{Contract, HeatUse};
 use meterflow_model::events::LineKind;
+use meterflow_model::quantity::{Gigajoules, Measure};
 use meterflow_model::{Days, Exact};
 
 const TOLERATED_RATIO: Constant<Number> =
@@ -40,7 +42,7 @@ const RULE: Rule = Rule {
     prices: &[prices::QUANTITY_GJ],
     cases: &[true_up::CASE],
     decisions: &[expected::LEGEND, diagram::BY_DAYS, true_up::HAND_OVER],
-    ..Rule::BASE
+    lacks,
 };
 
 pub const DEFINITION: Definition = Definition {
@@ -49,9 +51,18 @@ pub const DEFINITION: Definition = Definition {
     contributes: Contributions::NONE,
 };
 
+fn lacks(contract: &Contract) -> Vec<&'static str> {
+    let Some(given) = &contract.diagram else { return Vec::new() };
+    let total = |months: &Option<Vec<Gigajoules>>| months.iter().flatten().map(|month| month.exact()).sum::<Exact>();
+    let is_lowered = total(&given.agreed_gj).is_positive() && total(&given.agreed_gj) < total(&given.proposed_gj);
+    let follows_weather = is_evaluated(contract) && is_lowered && contract.purpose != Some(HeatUse::HotWater);
+    lacking([("diagram.reference_year", follows_weather && given.reference_year.is_none())])
+}
+
 fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     true_up::bill(year, output);
-    let evaluated: Vec<Scope<'_>> = year.stretches().filter(|stretch| is_evaluated(stretch)).copied().collect();
+    let evaluated: Vec<Scope<'_>> =
+        year.stretches().filter(|stretch| is_evaluated(stretch.contract)).copied().collect();
     let Some(last) = evaluated.last() else { return Ok(()) };
     if !year.is_over() {
         return Ok(());
@@ -65,9 +76,9 @@ fn bill(year: &CustomerYear<'_>, output: &mut RuleOutput) -> Outcome<()> {
     Ok(())
 }
 
-fn is_evaluated(stretch: &Stretch<'_>) -> bool {
-    let Some(given) = &stretch.contract.diagram else { return false };
-    standing::is_on_quantity(stretch.contract) && given.fixed_term != Some(true) && diagram::proposed(given).is_some()
+fn is_evaluated(contract: &Contract) -> bool {
+    let Some(given) = &contract.diagram else { return false };
+    standing::is_on_quantity(contract) && given.fixed_term != Some(true) && diagram::proposed(given).is_some()
 }
 
 fn was_lowered(stretches: &[Scope<'_>]) -> Outcome<bool> {

@@ -65,6 +65,12 @@ fn bill_incident(scope: &Scope<'_>, incident: &Incident, output: &mut RuleOutput
     let fines = scope.get(FINES)?;
     if let Some(fine) = fines.of(&incident.kind, medium(scope.contract)) {
         output.add(fine_line(scope, incident, fine));
+        if incident.amount.is_some() {
+            let message =
+                format!("The terms fix the fine for {}, so its `amount` has no effect", describe(scope, incident));
+            let date = scope.site.calendar.date(incident.time);
+            output.notify(scope.notice(&format!("fixed_fine:{}", incident.id), date, &message));
+        }
     } else if scope.get(PASSED_ON)?.contains(&incident.kind) {
         let line = cost_line(scope, incident).map(|line| line.with_code(PASSED_ON_CODE, LineKind::Charge));
         output.add_or_hold(line.map(Some));
@@ -106,7 +112,7 @@ fn describe(scope: &Scope<'_>, incident: &Incident) -> String {
     format!("`{}` on {}, incident {}", incident.kind, scope.site.calendar.show(incident.time), incident.id)
 }
 
-/// Why an incident would get no line under a contract, as far as its kind tells.
+/// Why an incident would get no line under a contract, as far as the facts tell.
 pub fn fault_of_incident(incident: &Incident, terms: &Terms, contract: &Contract) -> Option<Invalid> {
     let kind = &*incident.kind;
     let Some(picked) = terms.rule(RULE.name) else {
@@ -119,8 +125,14 @@ pub fn fault_of_incident(incident: &Incident, terms: &Terms, contract: &Contract
     let medium = medium(contract);
     let has_fine = FINES.get(picked, contract).ok()?.of(kind, medium).is_some();
     let goes_at_cost = |list: Constant<Words>| list.get(picked, contract).is_ok_and(|kinds| kinds.contains(kind));
-    if has_fine || goes_at_cost(PASSED_ON) || goes_at_cost(FINED_AT_COST) {
+    if has_fine {
         return None;
+    }
+    if goes_at_cost(PASSED_ON) || goes_at_cost(FINED_AT_COST) {
+        return match incident.amount {
+            Some(_) => None,
+            None => Some(Invalid::field("amount", format!("is missing, and `{kind}` is billed at cost"))),
+        };
     }
     Some(Invalid::field("kind", format!("the contract's terms have no fine for `{kind}` where the medium is {medium}")))
 }

@@ -143,3 +143,35 @@ fn the_released_findings_leave_out_the_warnings_that_they_cannot_mark() {
     let story = Story::polish().contract(json!({"advance": "monthly"})).prices(json!({"cooling_year": 1}));
     assert!(story.faulty_fields().is_empty());
 }
+
+#[test]
+fn what_is_certain_to_hold_a_line_is_a_fault() {
+    let lowered = json!({"agreed_gj": HEATING_DIAGRAM, "proposed_gj": vec![300; 12]});
+    let story = Story::veolia().on_quantity_rate().contract(json!({"diagram": lowered}));
+    assert_says(story.remarks(), &["fault: field `diagram.reference_year`: is missing"]);
+
+    let story = Story::veolia().contract(json!({"return_pipe": false, "agreed_condensate_t": 10}));
+    assert_says(
+        story.prices(json!({"medium_t": null})).remarks(),
+        &["fault: field `prices`: the tariff lacks `medium_t`"],
+    );
+
+    let story = Story::gas().contract(json!({"customer": null, "payers": [{"customer": "A"}, {"customer": "B"}]}));
+    assert_says(story.remarks(), &["fault: field `payers.capacity_kw`: is missing"]);
+
+    let story = Story::veolia().fact("incident", json!({"time": at("2017-01-10"), "kind": "call_out"}));
+    assert_says(story.remarks(), &["fault: field `amount`: is missing"]);
+
+    let offtake =
+        json!({"customer": "X", "terms": "veolia-2016", "tariff": "T", "discovered": "2017-01-10", "input_kw": 50});
+    assert_says(
+        Story::veolia().fact("unauthorised_offtake", offtake).remarks(),
+        &["fault: field `terms`: `veolia-2016` has no rule"],
+    );
+}
+
+#[test]
+fn an_advance_for_a_time_with_no_contract_is_a_warning() {
+    let story = Story::primary().contract(json!({"advances": [{"period": "2016-02", "amount": 1000}]}));
+    assert_says(story.remarks(), &["warning: field `advances`: the one for 2016-02 has no effect"]);
+}

@@ -118,3 +118,11 @@ fn each_kind_cites_its_own_clause() {
         assert_eq!(bills.line(code, "2017-01").explanation.clause, clause, "{kind}");
     }
 }
+
+#[test]
+fn an_amount_on_a_fixed_fine_gets_a_notice() {
+    let incident = json!({"time": at("2017-01-10"), "kind": "access_denied", "amount": 500});
+    let bills = Story::veolia().heat("2017-01", 100).fact("incident", incident).close("2017-02-01");
+    assert_eq!(bills.amount("penalty", "2017-01"), "7,000.00");
+    assert_eq!(bills.notices(), ["fixed_fine:fact-0"]);
+}
