@@ -23,7 +23,9 @@ pub fn on_files(engine: &Engine, until: Date) -> Result<Option<String>> {
         }
     }
     let Some((month, point)) = next else {
-        return Ok(Some(closes_nothing(until, "no contract or reading has a month that is still open")));
+        return Ok(Some(format!(
+            "--until {until} closes no month of supply: no contract or reading has one that is open"
+        )));
     };
     if until == month.from {
         return Ok(Some(format!(

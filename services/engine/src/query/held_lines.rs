@@ -63,7 +63,7 @@ impl<'a> HeldLineFinder<'a> {
     fn read_facts(&mut self, point: &str, value: &[u8]) -> Result<(), StoreError> {
         self.facts.remove(point);
         let facts = facts::decode_point_facts(value).ok_or_else(|| Key::Facts { point }.unreadable())?;
-        if facts.contracts().iter().any(|(contract, _)| contract.has_customer(&self.customer)) {
+        if facts.contracts().iter().any(|(contract, _)| contract.has_customer(self.customer)) {
             self.facts.insert(point.to_owned(), facts);
         }
         Ok(())

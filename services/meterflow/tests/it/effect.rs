@@ -41,7 +41,7 @@ fn strict_makes_an_incomplete_statement_an_error() {
     assert_says(&statement(&unpriced, &["--strict"]), 3, "not known to be complete");
     assert!(succeeded(statement(&january("P"), &["--strict"])).contains("energy"));
     let year = ["statement", "-", "--customer", "C", "--period", "2017", "--until", "2017-02-01", "--strict"];
-    assert_says(&feed(meterflow().args(year), &january("P")), 3, "2017 is not closed");
+    assert_says(&feed(meterflow().args(year), january("P")), 3, "2017 is not closed");
 }
 
 #[test]

@@ -106,7 +106,7 @@ fn energy_line(scope: &Scope<'_>, fact: &Deviation, days: Days) -> Outcome<Optio
         heat = heat.noted("Days without supply, and those of a meter fault, are left out.");
     }
     let line = scope.priced_line(&heat, || ordered_capacity::heat_rates(scope))?;
-    Ok(line.map(|line| line.with_id_part(&fact.id)))
+    Ok(line.map(|line| Line { days, ..line.with_id_part(&fact.id) }))
 }
 
 /// The GJ that one kind of deviation adds to a day's bill.

@@ -5,7 +5,8 @@
 //!
 //! It has no lines of its own. What else moves the shares:
 //! - A payer whose readings are merely missing counts at `no_reading_factor` times the others' use for each m².
-//! - A sub-meter that failed gets a substitute instead (`scope::payers`), and `meter_error` corrects one that is wrong.
+//! - A sub-meter that failed gets a substitute instead if it has anything to go by (`scope::payers`).
+//! - `meter_error` corrects one that is wrong.
 //! - Lines that are neither heating nor hot water go by floor area alone, as all do when no sub-meter shows any use.
 //! - `settle::shares` rounds the parts so that they add up.
 
@@ -84,7 +85,11 @@ fn sub_meter(scope: &Scope<'_>, payer: &Payer, shared_by: SharedBy) -> Outcome<O
     let is_heat = shared_by == SharedBy::Heating;
     let Some(channel) = (if is_heat { &payer.heat_channel } else { &payer.water_channel }) else { return Ok(None) };
     let field = if is_heat { Field::Energy } else { Field::Volume };
-    scope.use_by_sub_meter(channel, field, |gap| scope.like_measured_time(gap))
+    match scope.use_by_sub_meter(channel, field, |gap| scope.like_measured_time(gap)) {
+        // A meter with nothing to estimate from gives no reading, and must not hold the lines of all payers.
+        Err(_) if scope.substitute_basis(channel, field).is_none() => Ok(None),
+        used => used,
+    }
 }
 
 fn by_area_and_use(scope: &Scope<'_>, building: &[Premises<'_>], area_percent: &Calc) -> Outcome<Vec<Calc>> {

@@ -237,6 +237,15 @@ fn a_points_first_customer_and_a_change_of_rate_have_no_true_up() {
 }
 
 #[test]
+fn a_newcomer_after_a_gap_or_after_the_capacity_rate_has_no_true_up() {
+    let after_a_gap = on_the_heating_diagram().handed_over("2017-02-01", "D").contract(json!({"from": "2017-04-01"}));
+    let bills = year_of(1000, after_a_gap);
+    assert_eq!(bills.line("standing_true_up", "2017").customer, "C");
+    let after_capacity = Story::veolia().handed_over("2017-04-01", "D").on_quantity_rate();
+    year_of(1000, after_capacity).assert_nothing("standing_true_up", "2017");
+}
+
+#[test]
 fn the_true_up_cites_its_own_clause() {
     let bills = year_of(1000, on_the_heating_diagram().contract(json!({"to": "2017-04-01"})));
     assert_eq!(bills.line("standing_true_up", "2017").explanation.clause, "1.1 v");

@@ -119,10 +119,11 @@ fn a_heat_meter_that_failed_gets_the_formula_of_the_terms() {
 }
 
 #[test]
-fn a_sub_meter_that_failed_and_never_measured_waits_for_an_agreed_quantity() {
+fn a_sub_meter_that_failed_and_never_measured_counts_as_no_reading() {
     let story = shared().heat_on("heat_a", "2017-01", 30);
     let bills = story.fact("meter_fault", json!({"channel": "heat_b", "from": at("2017-01-01")})).close("2017-02-01");
-    bills.assert_held("energy", "2017-01", "substitute_basis");
+    // B counts at 1.3 × 30 × 400 / 600 = 26 GJ: 16,000 + 60,000 × 26 / 56
+    assert_eq!(bills.amount_for("B", "energy", "2017-01"), "43,857.14");
 }
 
 #[test]

@@ -1,5 +1,5 @@
 //! Veolia 1.1 v, PT C II.12 B: a customer on the quantity rate who leaves during a year pays the diagram's share of the
-//! standing charge for their days, and not the equal parts that were billed. So does the customer who follows.
+//! standing charge for their days, and not the equal parts that were billed. So does one who takes over from them.
 //!
 //! A contract that ends with March had 900 of the 2,000 GJ, and paid three parts of 37,500. At 150 a GJ:
 //! 900 × 150 − 112,500 = 22,500.00. Whoever takes over with the same figures gets those 22,500.00 back.
@@ -37,19 +37,13 @@ fn line(year: &CustomerYear<'_>, at: usize) -> Outcome<Option<Line>> {
     let handed_down = year.handed_down_to(at, standing::are_alike);
     let leavers = &handed_down[..handed_down.len() - 1];
     let leaves = !year.reaches_the_end(&last) && last.is_last_before_leaving();
-    let follows_other_figures = at > leavers.len();
+    let before_them = &year.tenancies[..at - leavers.len()];
+    let follows_other_figures = before_them
+        .last()
+        .is_some_and(|leaver| leaver.last().days.to == handed_down[0].first().days.from && is_on_quantity(leaver));
 
-    let is_on_quantity = |tenancies: &[Tenancy<'_>]| {
-        tenancies
-            .iter()
-            .flat_map(|tenancy| &tenancy.stretches)
-            .any(|stretch| standing::is_on_quantity(stretch.contract))
-    };
-    if !is_on_quantity(handed_down) {
-        return Ok(None);
-    }
-    let is_first_and_stays = at == 0 && !leaves && year.held.is_empty();
-    if is_first_and_stays || !year.is_closed(&last) {
+    let may_follow_anybody = follows_other_figures || !leavers.is_empty() || !year.held.is_empty();
+    if !handed_down.iter().any(is_on_quantity) || !(leaves || may_follow_anybody) || !year.is_closed(&last) {
         return Ok(None);
     }
     year.require_all_before(own)?;
@@ -63,6 +57,10 @@ fn line(year: &CustomerYear<'_>, at: usize) -> Outcome<Option<Line>> {
     let line = last.line(amount).with_code(CODE, LineKind::Charge).for_whole_year(year.number);
     let line = Line { adjusts: Some(vat::STANDING), ..line };
     Ok(Some(line.spread_over(portions::by_days(&own.stretches))))
+}
+
+fn is_on_quantity(tenancy: &Tenancy<'_>) -> bool {
+    tenancy.stretches.iter().any(|stretch| standing::is_on_quantity(stretch.contract))
 }
 
 /// The diagram's share for the days on the quantity rate, less the equal parts that those days were billed.
