@@ -153,7 +153,7 @@ fn what_is_certain_to_hold_a_line_is_a_fault() {
     let story = Story::veolia().contract(json!({"return_pipe": false, "agreed_condensate_t": 10}));
     assert_says(
         story.prices(json!({"medium_t": null})).remarks(),
-        &["fault: field `prices`: the tariff lacks `medium_t`"],
+        &["fault: field `prices`: the tariff has neither `medium_t`"],
     );
 
     let story = Story::gas().contract(json!({"customer": null, "payers": [{"customer": "A"}, {"customer": "B"}]}));
