@@ -1,7 +1,8 @@
 //! Whether one version of a tariff can price one contract under one version of its terms.
 
 use crate::facts::contracted_kw;
-use crate::terms::{PriceSpec, Terms, Vat};
+use crate::rules::needs_tariffs_vat;
+use crate::terms::{PriceSpec, Terms};
 use meterflow_model::Exact;
 use meterflow_model::contract::{ConstantValue, Contract, GasNetwork, GasPricing, GasRole};
 use meterflow_model::quantity::Measure;
@@ -95,6 +96,5 @@ fn number_agreed(constant: &str, contract: &Contract, terms: &Terms) -> Option<E
 /// Agreed advances include their VAT, and may leave the formula no month to work out.
 fn adds_vat_to_advances(contract: &Contract, terms: &Terms) -> bool {
     let Some(formula) = terms.rule("advance") else { return false };
-    let goes_by_tariff = formula.vat.values().all(|vat| *vat == Vat::OfTariff);
-    contract.advance.is_some() && contract.agreed_advances().is_empty() && goes_by_tariff
+    contract.advance.is_some() && contract.agreed_advances().is_empty() && needs_tariffs_vat(terms, formula)
 }

@@ -36,6 +36,7 @@ use crate::terms::Rule;
 pub(crate) use charges::energy::CODE as ENERGY_CODE;
 pub(crate) use common::advances::CODE as ADVANCE_CODE;
 pub(crate) use common::offtake::CODE as OFFTAKE_CODE;
+pub(crate) use common::vat::needs_tariffs_vat;
 pub use medium::unreturned_medium::loss_tolerance_percent;
 pub(crate) use penalties::penalty::{CODE as PENALTY_CODE, fault_of_incident};
 

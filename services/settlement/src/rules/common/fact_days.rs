@@ -4,14 +4,10 @@ use crate::scope::Stretch;
 use meterflow_model::Days;
 use meterflow_model::contract::Contract;
 
-pub fn has_customer(contract: &Contract, customer: &str) -> bool {
-    contract.customers().any(|own| **own == *customer)
-}
-
 /// Whether a customer was supplied at the point on any of some days.
 pub fn was_supplied(stretch: &Stretch<'_>, customer: &str, days: Days) -> bool {
     let mut contracts = stretch.site.contracts.iter();
-    contracts.any(|(contract, binding)| has_customer(contract, customer) && binding.within(days).is_some())
+    contracts.any(|(contract, binding)| contract.has_customer(customer) && binding.within(days).is_some())
 }
 
 /// A customer's part of a fact that is billed at once, if that part starts in this stretch. It lasts until a contract

@@ -7,7 +7,7 @@
 //! What else moves it:
 //! - It goes by the contract and the prices of its own first day, as if they held to the year's end. An amount that
 //!   the contract lists overrides the formula (`common::advances`).
-//! - Only a contract with an `advance` gets any, and the tariff must have a `vat_percent`.
+//! - Only a contract with an `advance` gets any. Unless the terms set the VAT, the tariff must have a `vat_percent`.
 //! - The expected GJ are those billed to this customer a year before, so late readings of that month revise the
 //!   advance. Failing that they are the diagram's, and failing that the declared loads'.
 //! - The standing charge is what the terms' rule for it plans. The price is that of `energy`, with `price_indexing`.

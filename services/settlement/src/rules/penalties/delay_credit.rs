@@ -49,7 +49,7 @@ fn bill(scope: &Scope<'_>, output: &mut RuleOutput) -> Outcome<()> {
         return Ok(());
     }
     for party in ordered_capacity::parties(scope)? {
-        let is_theirs = |contract: &Contract| fact_days::has_customer(contract, party.customer);
+        let is_theirs = |contract: &Contract| contract.has_customer(party.customer);
         for delay in delays_of(scope, party.customer) {
             let Some(their_days) = fact_days::part_starting_in(scope, calendar.days(delay.time), is_theirs) else {
                 continue;

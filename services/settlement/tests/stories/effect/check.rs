@@ -89,6 +89,26 @@ fn a_built_in_list_that_does_not_suit_is_the_contracts_fault() {
 }
 
 #[test]
+fn advances_need_the_tariffs_vat_only_if_a_charge_in_them_bears_it() {
+    let remarks_with_own_vat_on = |rules: &[&str]| {
+        let veolia = include_str!("../../../terms/veolia-2016.toml");
+        let mut terms = veolia[veolia.find("[[rule]]").unwrap()..].to_owned();
+        for rule in rules {
+            terms = terms.replace(&format!("use = \"{rule}\""), &format!("use = \"{rule}\"\nvat = 21"));
+        }
+        let prices = json!({"energy_gj": 300, "capacity_kw_year": 960});
+        let without_vat = json!({"id": "net", "currency": "CZK", "prices": prices});
+        let story = Story::veolia().own_terms(&terms).tariff(without_vat);
+        story.contract(json!({"tariff": "net", "advance": "monthly"})).remarks()
+    };
+    let fault = "fault: field `vat_percent`: the tariff has no `vat_percent`";
+    assert_says(remarks_with_own_vat_on(&["energy"]), &[fault]);
+    assert_says(remarks_with_own_vat_on(&["standing_seasonal"]), &[fault]);
+    assert_says(remarks_with_own_vat_on(&["energy", "standing_seasonal"]), &[]);
+    assert_says(remarks_with_own_vat_on(&["advance"]), &[]);
+}
+
+#[test]
 fn a_price_that_the_contracts_terms_never_read_is_a_warning() {
     let remarks = Story::veolia().prices(json!({"makup_t": 45, "transmission_gj": 10})).remarks();
     let misspelt = "warning: field `prices`: no rule reads the price `makup_t`; did you mean `makeup_t`?";
