@@ -14,6 +14,8 @@ pub type NextStage<'a> = dyn FnMut(usize, Result<&Input<'_>, Invalid>) -> Result
 pub trait Listener {
     /// A choice that the user should know of.
     fn note(&self, _message: &str) {}
+    /// The lines and notes from here on are of this part of the file: a workbook's sheet, or a file in a zip.
+    fn enter(&self, _part: &str) {}
     /// How far into the file, in bytes.
     fn progress(&self, _position: u64) {}
 }

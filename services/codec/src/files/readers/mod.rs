@@ -6,6 +6,7 @@ pub mod json;
 mod json_objects;
 mod json_records;
 mod local_times;
+mod measured;
 mod readings;
 mod series;
 pub mod tables;

@@ -1,29 +1,11 @@
-//! Finds the table in each grid, and picks the reader for what it holds.
+//! Has the table in each grid read.
 
-use super::readings;
-use super::weather::{self, WeatherLayout};
+use super::measured;
 use crate::files::error::FileError;
 use crate::files::grid::Grid;
-use crate::files::grid::row::NumberedRow;
-use crate::files::options::{IntervalStamp, Options};
+use crate::files::options::Options;
 use crate::files::sink::{Listener, Sink};
-use crate::files::table::header::Header;
-use crate::files::table::layout::Table;
-use crate::files::table::role::Role;
-use crate::files::table::{header_check, header_search};
 use meterflow_model::invalid::quoted;
-
-/// What a table holds. Each has its reader.
-#[derive(Clone, Copy, PartialEq)]
-enum Content {
-    Readings,
-    Weather(WeatherLayout),
-}
-
-struct Recognised<'a> {
-    table: Table<'a>,
-    content: Content,
-}
 
 /// A sheet with no table is passed over. The file is refused only if no grid has one.
 pub fn read(
@@ -43,12 +25,12 @@ pub fn read(
             Grid::Sheet(sheet) if grids.len() > 1 => Some(quoted(&sheet.name)),
             _ => None,
         };
-        match recognise(grid, head, options) {
+        match measured::recognise(grid, head, options) {
             Ok(recognised) => {
                 if let Some(sheet) = one_of_several_sheets {
                     listener.note(&format!("reading the sheet {sheet}"));
                 }
-                read_table(&recognised, listener, sink)?;
+                measured::read(&recognised, listener, sink)?;
                 has_read_a_table = true;
             }
             Err(refusal) => {
@@ -62,69 +44,5 @@ pub fn read(
     match first_refusal {
         Some(refusal) if !has_read_a_table => Err(refusal),
         _ => Ok(()),
-    }
-}
-
-fn recognise<'a>(
-    grid: &'a Grid<'a>,
-    head: Vec<NumberedRow>,
-    options: &'a Options,
-) -> Result<Recognised<'a>, FileError> {
-    let header = find_header(&head, options)?;
-    header_check::check(&header, options).map_err(|cause| header.refusal(cause))?;
-    let content = content_of(&header, options)?;
-    let table = Table::new(grid, head, header, options);
-
-    let may_be_monthly =
-        content == Content::Weather(WeatherLayout::MonthInARow) || options.intervals == Some(IntervalStamp::Start);
-    if table.time.is_monthly() && !may_be_monthly {
-        return Err(table.header.refusal(
-            "its rows have a month and no day; if they hold each month's consumption, \
-             give `meterflow import --intervals start`",
-        ));
-    }
-    Ok(Recognised { table, content })
-}
-
-/// `head` is not empty.
-fn find_header(head: &[NumberedRow], options: &Options) -> Result<Header, FileError> {
-    let first = &head[0];
-    let header = weather::imgw_header(&first.row, options).or_else(|| header_search::best_header(head, options));
-    header.ok_or_else(|| {
-        let cause = "it is not JSON or TOML, and has no header such as point,time,energy,energy_unit; \
-                     `meterflow import --column FIELD=NUMBER` names the columns";
-        FileError::at_line(first.line, cause)
-    })
-}
-
-fn content_of(header: &Header, options: &Options) -> Result<Content, FileError> {
-    if !header.has_time() {
-        let cause = "no column is known to hold the time; name it with `meterflow import --column time=HEADER`";
-        return Err(header.refusal(cause));
-    }
-    if let Some(layout) = WeatherLayout::of(header, options) {
-        return Ok(Content::Weather(layout));
-    }
-    if header.has_field() || [Role::Value, Role::Void, Role::Status, Role::Tamper].iter().any(|role| header.has(*role))
-    {
-        return Ok(Content::Readings);
-    }
-    Err(header.refusal(
-        "no column is known to hold a register; name one with `meterflow import --column energy=HEADER`. \
-         Facts go in JSON Lines or TOML",
-    ))
-}
-
-fn read_table(recognised: &Recognised<'_>, listener: &dyn Listener, sink: &mut Sink<'_>) -> Result<(), FileError> {
-    let Recognised { table, content } = recognised;
-    // The columns of a month's days have no role, and would be listed as not used.
-    if *content != Content::Weather(WeatherLayout::MonthInARow) {
-        for note in table.header.notes(table.options) {
-            listener.note(&note);
-        }
-    }
-    match content {
-        Content::Readings => readings::read(table, listener, sink),
-        Content::Weather(layout) => weather::read(table, *layout, listener, sink),
     }
 }
