@@ -31,6 +31,7 @@ pub use options::{IntervalStamp, Options, charset};
 pub use sink::{Listener, Sink};
 pub use values::date_order::DateOrder;
 pub use values::number::DecimalMark;
+pub use values::unit::Unit;
 
 #[doc(hidden)]
 pub use crate::compat::files::*;

@@ -2,6 +2,8 @@
 
 pub mod date_order;
 pub mod folding;
+pub mod multiple;
+pub mod named_unit;
 pub mod number;
 pub mod phrase;
 pub mod spelled_date;

@@ -1,7 +1,8 @@
 //! A short text, such as a column's name, as words that can be matched, with the unit that it names.
 
 use super::folding::{MAX_CHARACTERS, folded};
-use super::unit::Unit;
+use super::named_unit::{NamedUnit, unit_in};
+use super::unit::{Unit, with_cubic_metres_repaired};
 
 /// Words that add nothing to a name: "meter number" says no more than "meter".
 const FILLERS: &str = "id no nr number code name cislo numer nummer kod nazev nazwa of";
@@ -11,14 +12,22 @@ const FILLERS: &str = "id no nr number code name cislo numer nummer kod nazev na
 pub struct Phrase {
     words: Vec<String>,
     pub unit: Option<Unit>,
+    /// What stands where a unit would, and is not understood.
+    pub unclear_unit: Option<String>,
 }
 
 impl Phrase {
     pub fn new(text: &str) -> Self {
-        let words: Vec<String> = folded(&split_camel_case(text)).split(' ').map(str::to_owned).collect();
-        let last_unit = words.iter().rev().find_map(|word| Unit::of_folded_word(word));
-        let unit = last_unit.map(|unit| unit.times_ten_to(multiplier_power(&words)));
-        Self { words, unit }
+        let text: String = text.chars().take(MAX_CHARACTERS).collect();
+        // Folding would drop the sign, and with it the sense of `×10`.
+        let text = with_cubic_metres_repaired(&text).replace('×', " x");
+        let words: Vec<String> = folded(&split_camel_case(&text)).split(' ').map(str::to_owned).collect();
+        let (unit, unclear_unit) = match unit_in(&text, &words) {
+            NamedUnit::Known(unit) => (Some(unit), None),
+            NamedUnit::Unclear(text) => (None, Some(text)),
+            NamedUnit::None => (None, None),
+        };
+        Self { words, unit, unclear_unit }
     }
 
     /// Whether one of its words matches.
@@ -47,7 +56,7 @@ fn matches_any(word: &str, patterns: &str) -> bool {
 
 /// `totalEnergy` is two words, but `kWh` is one.
 fn split_camel_case(text: &str) -> String {
-    let letters: Vec<char> = text.chars().take(MAX_CHARACTERS).collect();
+    let letters: Vec<char> = text.chars().collect();
     let mut spaced = String::new();
     for (index, letter) in letters.iter().enumerate() {
         if let [.., before_last, last] = letters[..index]
@@ -62,19 +71,41 @@ fn split_camel_case(text: &str) -> String {
     spaced
 }
 
-/// The power of ten in a name such as `tis. m3`, `kWh x10` or `0.01 GJ`. Folding has made `0 01` of `0.01`.
-fn multiplier_power(words: &[String]) -> i32 {
-    let mut previous = "";
-    for word in words {
-        match (previous, word.as_str()) {
-            ("0" | "x0", "001") => return -3,
-            ("0" | "x0", "01") => return -2,
-            ("0" | "x0", "1") => return -1,
-            ("x", "10") | (_, "x10") => return 1,
-            ("x", "100") | (_, "x100") => return 2,
-            ("x", "1000") | (_, "x1000" | "tis" | "tys" | "tsd" | "thousand" | "thousands") => return 3,
-            _ => previous = word,
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_gives_its_unit_with_or_without_brackets() {
+        let names = [
+            ("Energy [10 kWh]", "10 kWh"),
+            ("Energy x10 [kWh]", "10 kWh"),
+            ("Energy (kWh x10)", "10 kWh"),
+            ("energy_10kwh", "10 kWh"),
+            ("Meter 10 [kWh]", "kWh"),
+            ("Heat (GJ) (primary)", "GJ"),
+            ("Gas (m3 at 15 °C)", "m3"),
+            ("Zużycie w tys. m3", "1000 m3"),
+            ("Objem [mł]", "m3"),
+            ("t_avg_c", "°C"),
+            ("Sun [Wh/m2]", "%"),
+            ("Cena Kč/GJ", "%"),
+            ("Wind (m/s)", "%"),
+        ];
+        for (name, unit) in names {
+            assert_eq!(Phrase::new(name).unit, Some(Unit::parse(unit).unwrap()), "{name}");
         }
     }
-    0
+
+    #[test]
+    fn a_unit_that_is_not_understood_is_not_taken_for_none() {
+        for name in ["Volume [barrels]", "Water (gal)", "Energy 10 kWh", "Gas m3/day", "Heat [kWh/d]", "Gas pulses"] {
+            let phrase = Phrase::new(name);
+            assert!(phrase.unit.is_none() && phrase.unclear_unit.is_some(), "{name}");
+        }
+        for name in ["Volume (total)", "Zużycie w okresie", "Stav k datu", "Pump 5kW"] {
+            let phrase = Phrase::new(name);
+            assert!(phrase.unit.is_none() && phrase.unclear_unit.is_none(), "{name}");
+        }
+    }
 }

@@ -65,10 +65,7 @@ impl Meaning {
 
     #[inline]
     pub fn in_base_unit(self, number: Fixed) -> Fixed {
-        match self.unit {
-            None | Some(Unit { power_of_ten: 0, .. }) => number,
-            Some(Unit { power_of_ten, .. }) => Fixed::new(number.0, Fixed::DECIMALS as i32 - power_of_ten),
-        }
+        self.unit.map_or(number, |unit| unit.convert(number))
     }
 }
 
