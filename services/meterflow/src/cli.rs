@@ -69,7 +69,7 @@ enum Command {
 }
 
 pub fn run() -> anyhow::Result<Ending> {
-    let matches = config::with_file_values(command())?.get_matches();
+    let matches = config::parse(command())?;
     let cli = Cli::from_arg_matches(&matches)?;
     match cli.command {
         Command::Demo(args) => demo::run(args),

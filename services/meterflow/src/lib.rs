@@ -33,7 +33,7 @@ pub fn main() -> i32 {
         // The reader has what it wanted.
         Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
-            note(format_args!("error: {error:#}"));
+            note(format_args!("error: {}", config::with_sources(&format!("{error:#}"))));
             1
         }
     }

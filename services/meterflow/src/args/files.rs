@@ -32,8 +32,12 @@ pub struct FileArgs {
 impl FileArgs {
     pub fn options(&self) -> Result<Options> {
         let Self { zone, energy_unit, decimal, date_order, charset, sheet } = self.clone();
-        let charset =
-            charset.as_deref().map(files::charset).transpose().map_err(anyhow::Error::msg).context("--charset")?;
+        let charset = charset
+            .as_deref()
+            .map(files::charset)
+            .transpose()
+            .map_err(anyhow::Error::msg)
+            .context(crate::config::name_of("--charset"))?;
         Ok(Options {
             zone,
             energy_unit,

@@ -1,6 +1,7 @@
 //! Where a command serves HTTP, and to whom.
 
 use super::secret::secret;
+use crate::config::name_of;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use meterflow_console::Access;
@@ -30,9 +31,13 @@ impl HttpArgs {
         let Some(given) = &self.token else {
             return Ok(if self.no_auth { Access::Anyone } else { Access::Loopback });
         };
-        let token = secret(given)?;
+        let token = secret(given).context(name_of("--token"))?;
         let fits_a_header = !token.is_empty() && token.bytes().all(|byte| byte.is_ascii_graphic());
-        ensure!(fits_a_header, "the token must be printable ASCII with no spaces, and not empty");
+        ensure!(
+            fits_a_header,
+            "{}: the token must be printable ASCII with no spaces, and not empty",
+            name_of("--token")
+        );
         Ok(Access::Token(token))
     }
 }

@@ -9,7 +9,6 @@ use meterflow_worker::kafka::{Cluster, Kafka};
 use std::sync::Arc;
 
 const DEFAULT_BROKERS: &str = "127.0.0.1:9092";
-const VARIABLE_PREFIX: &str = "METERFLOW_KAFKA_";
 
 /// A key of librdkafka's, and its value.
 type Setting = (String, String);
@@ -57,7 +56,8 @@ impl KafkaArgs {
         }
         for flag in &self.settings {
             // The message does not repeat the flag, which may be a secret.
-            let (key, value) = flag.split_once('=').context("-X takes KEY=VALUE")?;
+            let (key, value) =
+                flag.split_once('=').with_context(|| format!("{}: -X takes KEY=VALUE", config::name_of("--set")))?;
             settings.push(with_file_read(key, value)?);
         }
         Ok(settings)
@@ -77,14 +77,19 @@ impl KafkaArgs {
 
     fn registry(&self) -> Result<Option<Arc<Registry>>> {
         let Some(url) = &self.schema_registry else { return Ok(None) };
-        let auth = self.schema_registry_auth.as_deref().map(secret).transpose()?;
-        Ok(Some(Arc::new(Registry::new(url, auth)?)))
+        let auth = self
+            .schema_registry_auth
+            .as_deref()
+            .map(secret)
+            .transpose()
+            .context(config::name_of("--schema-registry-auth"))?;
+        Ok(Some(Arc::new(Registry::new(url, auth).context(config::name_of("--schema-registry"))?)))
     }
 }
 
 fn settings_in_variables() -> impl Iterator<Item = Setting> {
     std::env::vars_os().filter_map(|(name, value)| {
-        let key = name.to_str()?.strip_prefix(VARIABLE_PREFIX)?.to_lowercase().replace('_', ".");
+        let key = config::kafka_key_of(name.to_str()?)?;
         Some((key, value.into_string().ok()?))
     })
 }

@@ -1,14 +1,18 @@
-//! Reads the files of a command, and reports each row that cannot be used with its file, line and cause.
+//! Reads the files of a command, and reports the rows that cannot be used with their place and cause.
 
+use super::faults::Faults;
+use super::location::{Location, Origin};
 use crate::ending::Ending;
 use crate::output::{note, progress};
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use indicatif::ProgressBar;
-use meterflow_codec::files::{self, Listener, Options, Source};
+use meterflow_codec::files::{self, FileError, Listener, Options, Source};
 use meterflow_model::{Body, Input, Invalid};
 use meterflow_settlement::Terms;
+use std::cell::{Cell, RefCell};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct RowCounts {
@@ -27,81 +31,93 @@ impl RowCounts {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Location<'a> {
-    pub path: &'a Path,
-    pub line: usize,
-}
-
-impl std::fmt::Display for Location<'_> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}:{}", self.path.display(), self.line)
-    }
-}
-
 /// `take` may refuse a row, which is reported, or fail, which ends the reading.
-pub fn read_all<'a>(
-    paths: &'a [PathBuf],
+pub fn read_all(
+    paths: &[PathBuf],
     options: &Options,
-    take: impl FnMut(&Input<'_>, Location<'a>) -> Result<Result<(), Invalid>>,
+    take: impl FnMut(&Input<'_>, Location<'_>) -> Result<Result<(), Invalid>>,
 ) -> Result<RowCounts> {
     read_all_from(paths, options, open, take)
 }
 
 /// The same, with another way to open a path.
-pub fn read_all_from<'a>(
-    paths: &'a [PathBuf],
+pub fn read_all_from(
+    paths: &[PathBuf],
+    options: &Options,
+    open: impl FnMut(&Path) -> Result<Source>,
+    take: impl FnMut(&Input<'_>, Location<'_>) -> Result<Result<(), Invalid>>,
+) -> Result<RowCounts> {
+    let faults = Faults::default();
+    let counts = read_reporting_to(&faults, paths, options, open, take);
+    faults.sum_up();
+    counts
+}
+
+/// The same, for a caller that has more to report before it sums up the `faults`.
+pub fn read_reporting_to(
+    faults: &Faults,
+    paths: &[PathBuf],
     options: &Options,
     mut open: impl FnMut(&Path) -> Result<Source>,
-    mut take: impl FnMut(&Input<'_>, Location<'a>) -> Result<Result<(), Invalid>>,
+    mut take: impl FnMut(&Input<'_>, Location<'_>) -> Result<Result<(), Invalid>>,
 ) -> Result<RowCounts> {
     // A mistyped name is told before anything is sent or settled.
     for path in paths.iter().filter(|path| !is_standard_input(path)) {
         path.metadata().with_context(|| format!("cannot read {}", path.display()))?;
     }
+    let origins_read = Cell::new(0);
     let mut counts = RowCounts::default();
     for path in paths {
-        read_one(path, open(path)?, options, &mut counts, &mut take)?;
+        let source = open(path)?;
+        let of_file = read_one(source, options, &Reporter::new(path, faults, &origins_read), &mut take)?;
+        // A failed export would otherwise be billed as a silent meter.
+        if of_file.taken + of_file.rejected == 0 {
+            note(format_args!("{}: warning: it is empty, or has no reading or fact", path.display()));
+        }
+        counts.taken += of_file.taken;
+        counts.rejected += of_file.rejected;
     }
     Ok(counts)
 }
 
-fn read_one<'a>(
-    path: &'a Path,
+fn read_one(
     source: Source,
     options: &Options,
-    counts: &mut RowCounts,
-    take: &mut impl FnMut(&Input<'_>, Location<'a>) -> Result<Result<(), Invalid>>,
-) -> Result<()> {
-    let reporter = Reporter::new(path);
+    reporter: &Reporter<'_>,
+    take: &mut impl FnMut(&Input<'_>, Location<'_>) -> Result<Result<(), Invalid>>,
+) -> Result<RowCounts> {
+    let mut counts = RowCounts::default();
     let mut failure = None;
-    let read = files::read(source, options, &reporter, &mut |line, row| {
-        let rejections = match row {
-            Err(cause) => Some(vec![Rejection { line, cause }]),
-            Ok(input) => match rejections_of_terms(input, line) {
-                Some(rejections) => Some(rejections),
-                None => match take(input, Location { path, line }) {
-                    Ok(taken) => taken.err().map(|cause| vec![Rejection { line, cause }]),
-                    Err(error) => {
-                        failure = Some(error);
-                        return ControlFlow::Break(());
-                    }
-                },
-            },
-        };
-        if let Some(rejections) = rejections {
+    let read = files::read(source, options, reporter, &mut |line, row| {
+        let origin = &*reporter.origin.borrow();
+        let location = Location { origin, line };
+        if let Ok(input) = row
+            && let Some(rejections) = rejections_of_terms(input, line)
+        {
             counts.rejected += 1;
-            for rejection in &rejections {
-                reporter.report(rejection);
+            // Each fault of the terms needs a repair of its own.
+            for Rejection { line, cause } in rejections {
+                reporter.bar.suspend(|| note(format_args!("{}: {cause}", Location { origin, line })));
             }
-        } else {
-            counts.taken += 1;
+            return ControlFlow::Continue(());
+        }
+        match row.map_or_else(|cause| Ok(Err(cause)), |input| take(input, location)) {
+            Ok(Ok(())) => counts.taken += 1,
+            Ok(Err(cause)) => {
+                counts.rejected += 1;
+                reporter.bar.suspend(|| reporter.faults.report(location, cause));
+            }
+            Err(error) => {
+                failure = Some(error);
+                return ControlFlow::Break(());
+            }
         }
         ControlFlow::Continue(())
     });
-    match failure {
-        Some(error) => Err(error),
-        None => read.with_context(|| path.display().to_string()),
+    match (failure, read) {
+        (Some(error), _) => Err(error),
+        (None, Err(error)) => Err(reporter.refusal(error)),
+        (None, Ok(())) => Ok(counts),
     }
 }
 
@@ -130,25 +146,44 @@ fn rejections_of_terms(input: &Input<'_>, line: usize) -> Option<Vec<Rejection>>
 /// Tells the user how a file is being read.
 struct Reporter<'a> {
     path: &'a Path,
+    faults: &'a Faults,
     bar: ProgressBar,
+    /// The part that is being read.
+    origin: RefCell<Arc<Origin>>,
+    /// In all of the command's files.
+    origins_read: &'a Cell<usize>,
 }
 
 impl<'a> Reporter<'a> {
-    fn new(path: &'a Path) -> Self {
+    fn new(path: &'a Path, faults: &'a Faults, origins_read: &'a Cell<usize>) -> Self {
         // Standard input has no size, so its bar only counts.
         let size = path.metadata().map_or(0, |metadata| metadata.len());
-        Self { path, bar: progress(format!("reading {}", path.display()), size) }
+        let bar = progress(format!("reading {}", path.display()), size);
+        Self { path, faults, bar, origin: RefCell::new(next_origin(origins_read, path, "")), origins_read }
     }
 
-    fn report(&self, rejection: &Rejection) {
-        let location = Location { path: self.path, line: rejection.line };
-        self.bar.suspend(|| note(format_args!("{location}: {}", rejection.cause)));
+    fn refusal(&self, error: FileError) -> anyhow::Error {
+        let origin = &*self.origin.borrow();
+        match error {
+            FileError::Refused(line, cause) if origin.is_part() => anyhow!("{}: {cause}", Location { origin, line }),
+            other => anyhow::Error::new(other).context(origin.to_string()),
+        }
     }
+}
+
+fn next_origin(origins_read: &Cell<usize>, path: &Path, part: &str) -> Arc<Origin> {
+    let position = origins_read.get();
+    origins_read.set(position + 1);
+    Origin::new(position, path, part)
 }
 
 impl Listener for Reporter<'_> {
     fn note(&self, message: &str) {
-        self.bar.suspend(|| note(format_args!("{}: {message}", self.path.display())));
+        self.bar.suspend(|| note(format_args!("{}: {message}", self.origin.borrow())));
+    }
+
+    fn enter(&self, part: &str) {
+        self.origin.replace(next_origin(self.origins_read, self.path, part));
     }
 
     fn progress(&self, position: u64) {

@@ -1,12 +1,14 @@
 //! Parses files on one thread while another takes their rows.
 
-use super::files::{Location, RowCounts, read_all};
-use crate::output::note;
+use super::faults::Faults;
+use super::files::{RowCounts, open, read_reporting_to};
+use super::location::{Location, Origin};
 use anyhow::{Result, anyhow};
 use meterflow_codec::files::Options;
 use meterflow_model::reading::MAIN;
 use meterflow_model::{Fact, Input, Invalid, Reading, Sample};
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 
 const ROWS_IN_A_BATCH: usize = 1024;
@@ -20,14 +22,15 @@ pub fn read_ahead(
 ) -> Result<RowCounts> {
     let (send_full, full) = sync_channel(BATCHES_AHEAD);
     let (send_empty, empty) = channel();
-    std::thread::scope(|scope| {
-        let parser = scope.spawn(move || parse(paths, options, &send_full, &empty));
+    let faults = &Faults::default();
+    let counts = std::thread::scope(|scope| {
+        let parser = scope.spawn(move || parse(paths, options, faults, &send_full, &empty));
         let mut refused = 0;
         for mut batch in full {
             batch.drain(|input, location| {
                 if let Err(invalid) = take(input)? {
                     refused += 1;
-                    note(format_args!("{location}: {invalid}"));
+                    faults.report(location, invalid);
                 }
                 Ok(())
             })?;
@@ -36,18 +39,21 @@ pub fn read_ahead(
         }
         let parsed = parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         Ok(RowCounts { taken: parsed.taken - refused, rejected: parsed.rejected + refused })
-    })
+    });
+    faults.sum_up();
+    counts
 }
 
-fn parse<'a>(
-    paths: &'a [PathBuf],
+fn parse(
+    paths: &[PathBuf],
     options: &Options,
-    full: &SyncSender<Batch<'a>>,
-    empty: &Receiver<Batch<'a>>,
+    faults: &Faults,
+    full: &SyncSender<Batch>,
+    empty: &Receiver<Batch>,
 ) -> Result<RowCounts> {
     let send = |batch| full.send(batch).map_err(|_| anyhow!("the rows are not taken"));
     let mut batch = Batch::new();
-    let counts = read_all(paths, options, |input, location| {
+    let counts = read_reporting_to(faults, paths, options, open, |input, location| {
         batch.push(input, location);
         if batch.count == ROWS_IN_A_BATCH {
             let next = empty.try_recv().unwrap_or_else(|_| Batch::new());
@@ -60,7 +66,7 @@ fn parse<'a>(
 }
 
 #[derive(Default)]
-struct Row<'a> {
+struct Row {
     /// If there is one, the row is this fact and no reading.
     fact: Option<Box<Fact>>,
     sample: Sample,
@@ -69,29 +75,37 @@ struct Row<'a> {
     channel_bytes: u16,
     meter_bytes: u16,
     partial: bool,
-    location: Option<Location<'a>>,
+    /// An index into the batch's `origins`.
+    origin: usize,
+    line: usize,
 }
 
 /// Its rows are overwritten where they lie, as they are too large to move for nothing.
-struct Batch<'a> {
-    rows: Vec<Row<'a>>,
+struct Batch {
+    rows: Vec<Row>,
     /// How many of the rows are in use.
     count: usize,
     /// Each reading's point, channel and meter, one after another.
     names: String,
+    /// What its rows are from. Nearly always there is one.
+    origins: Vec<Arc<Origin>>,
 }
 
-impl<'a> Batch<'a> {
+impl Batch {
     fn new() -> Self {
         let rows = std::iter::repeat_with(Row::default).take(ROWS_IN_A_BATCH).collect();
-        Self { rows, count: 0, names: String::new() }
+        Self { rows, count: 0, names: String::new(), origins: Vec::new() }
     }
 
     #[inline(always)]
-    fn push(&mut self, input: &Input<'_>, location: Location<'a>) {
+    fn push(&mut self, input: &Input<'_>, location: Location<'_>) {
+        if !self.origins.last().is_some_and(|last| Arc::ptr_eq(last, location.origin)) {
+            self.origins.push(location.origin.clone());
+        }
         let row = &mut self.rows[self.count];
         self.count += 1;
-        row.location = Some(location);
+        row.origin = self.origins.len() - 1;
+        row.line = location.line;
         match input {
             Input::Fact(fact) => row.fact = Some(fact.clone()),
             Input::Reading(reading) => {
@@ -106,12 +120,13 @@ impl<'a> Batch<'a> {
     }
 
     #[inline]
-    fn drain(&mut self, mut take: impl FnMut(&Input<'_>, Location<'a>) -> Result<()>) -> Result<()> {
+    fn drain(&mut self, mut take: impl FnMut(&Input<'_>, Location<'_>) -> Result<()>) -> Result<()> {
         let mut names = self.names.as_str();
         let mut input = Input::Reading(Reading::blank());
         let count = std::mem::take(&mut self.count);
         for row in &mut self.rows[..count] {
-            let (Some(location), Input::Reading(reading)) = (row.location, &mut input) else { continue };
+            let Input::Reading(reading) = &mut input else { continue };
+            let location = Location { origin: &self.origins[row.origin], line: row.line };
             if let Some(fact) = row.fact.take() {
                 take(&Input::Fact(fact), location)?;
                 continue;
@@ -127,6 +142,7 @@ impl<'a> Batch<'a> {
         debug_assert!(names.is_empty());
         drop(input);
         self.names.clear();
+        self.origins.clear();
         Ok(())
     }
 }

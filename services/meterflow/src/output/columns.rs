@@ -6,6 +6,27 @@ pub struct Columns {
     pub csv_only: &'static [&'static str],
 }
 
+/// The columns of any CSV that hold a number with decimals.
+pub const NUMBERS: [&str; 17] = [
+    "quantity",
+    "unit_price",
+    "amount",
+    "delta",
+    "vat_percent",
+    "value",
+    "limit",
+    "energy_gj",
+    "volume_m3",
+    "loss_percent",
+    "quarter_max_kw",
+    "coverage",
+    "return_volume_m3",
+    "makeup_volume_m3",
+    "loss_m3",
+    "published",
+    "afresh",
+];
+
 pub const BILLING: Columns = Columns {
     always: &[
         "point",

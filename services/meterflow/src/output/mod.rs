@@ -6,7 +6,7 @@ mod printer;
 mod round;
 mod terminal;
 
-pub use csv::write_csv_row;
+pub use csv::Dialect;
 pub use printer::{Format, Printer, TextOrJson, cell};
 pub use round::{EventKind, RoundPrinter};
 pub use terminal::{note, progress, stdout};

@@ -1,7 +1,7 @@
 //! Prints events of one kind as a table, CSV or JSON Lines.
 
 use super::columns::Columns;
-use super::csv::write_csv_row;
+use super::csv::Dialect;
 use super::terminal::{note, stdout};
 use meterflow_model::words;
 use meterflow_text::{Factors, Table, for_the_eye, multiplies_out};
@@ -11,8 +11,18 @@ use std::str::FromStr;
 
 const MORE_STEPS: &str = "where an amount is not quantity × unit_price, `meterflow explain` shows its further steps";
 
-words! { Format { Table = "table", Json = "json", Csv = "csv" } }
+words! { Format { Table = "table", Json = "json", Csv = "csv", CsvSemicolon = "csv-semicolon" } }
 words! { TextOrJson { Text = "text", Json = "json" } }
+
+impl Format {
+    fn dialect(self) -> Option<Dialect> {
+        match self {
+            Self::Csv => Some(Dialect::Commas),
+            Self::CsvSemicolon => Some(Dialect::Semicolons),
+            Self::Table | Self::Json => None,
+        }
+    }
+}
 
 pub struct Printer {
     out: BufWriter<Stdout>,
@@ -29,9 +39,9 @@ impl Printer {
     pub fn new(format: Format, columns: &Columns) -> Result<Self> {
         let mut out = stdout();
         let mut names = columns.always.to_vec();
-        if format == Format::Csv {
+        if let Some(dialect) = format.dialect() {
             names.extend(columns.csv_only);
-            write_csv_row(&mut out, &names)?;
+            dialect.write_header(&mut out, &names)?;
         }
         Ok(Self { out, format, table: Table::new(&names), columns: names, has_more_steps: false, count: 0 })
     }
@@ -48,10 +58,8 @@ impl Printer {
                 serde_json::to_writer(&mut self.out, event)?;
                 self.out.write_all(b"\n")
             }
-            Format::Csv => {
-                let event = serde_json::to_value(event)?;
-                write_csv_row(&mut self.out, self.columns.iter().map(|column| cell(&event[column])))
-            }
+            Format::Csv => self.print_csv(Dialect::Commas, event),
+            Format::CsvSemicolon => self.print_csv(Dialect::Semicolons, event),
             Format::Table => {
                 let event = serde_json::to_value(event)?;
                 self.table.row(self.columns.iter().map(|column| table_cell(&event, column)));
@@ -59,6 +67,11 @@ impl Printer {
                 Ok(())
             }
         }
+    }
+
+    fn print_csv(&mut self, dialect: Dialect, event: &impl serde::Serialize) -> Result<()> {
+        let event = serde_json::to_value(event)?;
+        dialect.write_row(&mut self.out, &self.columns, |column| cell(&event[column]))
     }
 
     pub fn flush(&mut self) -> Result<()> {

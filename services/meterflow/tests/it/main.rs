@@ -13,6 +13,7 @@ mod commands;
 mod effect;
 mod formats;
 mod hanging;
+mod messages;
 mod outage;
 mod raw;
 mod readers;

@@ -4,7 +4,7 @@ use crate::args::{KafkaArgs, one_of};
 use meterflow_model::{Date, words};
 use meterflow_synthetic::MeterFault;
 
-words! { Style { Json = "json", Csv = "csv" } }
+words! { Style { Json = "json", Csv = "csv", CsvSemicolon = "csv-semicolon" } }
 words! { Part { All = "all", Facts = "facts", Readings = "readings" } }
 
 const AFTER_HELP: &str = "\

@@ -1,7 +1,7 @@
 //! Where the feed goes: to Kafka, or to standard output.
 
 use super::args::{Args, Style};
-use crate::output::stdout;
+use crate::output::{Dialect, stdout};
 use anyhow::Result;
 use meterflow_codec::Encoding;
 use meterflow_model::{Field, Input, Reading};
@@ -14,7 +14,7 @@ pub enum Sink {
     Kafka(Box<Publisher>),
     Json(BufWriter<Stdout>),
     /// It takes only the readings.
-    Csv(BufWriter<Stdout>),
+    Csv(BufWriter<Stdout>, Dialect),
 }
 
 impl Sink {
@@ -24,22 +24,26 @@ impl Sink {
             return Ok(Self::Kafka(Box::new(publisher)));
         }
         let mut out = stdout();
-        match args.format {
-            Style::Json => Ok(Self::Json(out)),
-            Style::Csv => {
-                let meter = if args.names_meters() { ",meter" } else { "" };
-                writeln!(out, "point,time,energy_unit,{}{meter}", CSV_FIELDS.map(Field::name).join(","))?;
-                Ok(Self::Csv(out))
-            }
+        let dialect = match args.format {
+            Style::Json => return Ok(Self::Json(out)),
+            Style::Csv => Dialect::Commas,
+            Style::CsvSemicolon => Dialect::Semicolons,
+        };
+        let mut columns = vec!["point", "time", "energy_unit"];
+        columns.extend(CSV_FIELDS.map(Field::name));
+        if args.names_meters() {
+            columns.push("meter");
         }
+        dialect.write_header(&mut out, &columns)?;
+        Ok(Self::Csv(out, dialect))
     }
 
     pub fn send(&mut self, input: &Input<'_>) -> Result<()> {
         match (self, input) {
             (Self::Kafka(publisher), _) => publisher.send(input)?,
             (Self::Json(out), _) => writeln!(out, "{}", input.to_json())?,
-            (Self::Csv(out), Input::Reading(reading)) => write_csv(out, reading)?,
-            (Self::Csv(_), Input::Fact(_)) => {}
+            (Self::Csv(out, dialect), Input::Reading(reading)) => write_csv(out, *dialect, reading)?,
+            (Self::Csv(..), Input::Fact(_)) => {}
         }
         Ok(())
     }
@@ -47,21 +51,24 @@ impl Sink {
     pub fn flush(&mut self) -> Result<()> {
         match self {
             Self::Kafka(publisher) => publisher.flush(),
-            Self::Json(out) | Self::Csv(out) => Ok(out.flush()?),
+            Self::Json(out) | Self::Csv(out, _) => Ok(out.flush()?),
         }
     }
 }
 
-fn write_csv(out: &mut impl Write, reading: &Reading<'_>) -> std::io::Result<()> {
-    write!(out, "{},{},GJ", reading.point, reading.sample.time)?;
+fn write_csv(out: &mut impl Write, dialect: Dialect, reading: &Reading<'_>) -> std::io::Result<()> {
+    let delimiter = dialect.delimiter();
+    write!(out, "{}{delimiter}{}{delimiter}GJ", reading.point, reading.sample.time)?;
     for field in CSV_FIELDS {
-        match reading.sample.get(field) {
-            Some(value) => write!(out, ",{value}")?,
-            None => write!(out, ",")?,
+        write!(out, "{delimiter}")?;
+        match (reading.sample.get(field), dialect) {
+            (Some(value), Dialect::Commas) => write!(out, "{value}")?,
+            (Some(value), Dialect::Semicolons) => write!(out, "{}", value.to_string().replace('.', ","))?,
+            (None, _) => {}
         }
     }
     if !reading.meter.is_empty() {
-        write!(out, ",{}", reading.meter)?;
+        write!(out, "{delimiter}{}", reading.meter)?;
     }
     writeln!(out)
 }

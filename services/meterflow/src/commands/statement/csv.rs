@@ -1,7 +1,7 @@
 //! A statement as one CSV, whose first column tells its sections apart.
 
 use super::sections::{Sum, caveat, full_reason, held_charges, sums};
-use crate::output::{cell, write_csv_row};
+use crate::output::{Dialect, cell};
 use meterflow_statement::Statement;
 use serde_json::{Value, json};
 use std::io::{Result, Write};
@@ -22,8 +22,12 @@ const COLUMNS: [&str; 13] = [
     "reason",
 ];
 
-pub fn write(out: &mut impl Write, statement: &Statement) -> Result<()> {
-    write_csv_row(out, COLUMNS)?;
+pub fn write(out: &mut impl Write, dialect: Dialect, statement: &Statement) -> Result<()> {
+    dialect.write_header(out, &COLUMNS)?;
+    let mut write_row = |section: &str, mut fields: Value| {
+        fields["section"] = section.into();
+        dialect.write_row(out, &COLUMNS, |column| cell(&fields[column]))
+    };
     let lists = [
         ("line", &statement.lines),
         ("correction", &statement.corrections),
@@ -35,24 +39,24 @@ pub fn write(out: &mut impl Write, statement: &Statement) -> Result<()> {
         for entry in entries {
             let mut fields = serde_json::to_value(entry)?;
             fields["reason"] = full_reason(entry).into();
-            write_row(out, section, fields)?;
+            write_row(section, fields)?;
         }
     }
     for line in &statement.held {
         let fields =
             json!({"point": line.point, "period": line.period, "code": held_charges(line), "reason": line.missing});
-        write_row(out, "held", fields)?;
+        write_row("held", fields)?;
     }
     if let Some(caveat) = caveat(statement) {
-        write_row(out, "note", json!({"reason": caveat}))?;
+        write_row("note", json!({"reason": caveat}))?;
     }
     for Sum { what, amount, currency } in sums(statement) {
-        write_row(out, "total", json!({"code": what, "amount": amount, "currency": currency}))?;
+        write_row("total", json!({"code": what, "amount": amount, "currency": currency}))?;
     }
     for payment in &statement.payments {
         let fields =
             json!({"code": payment.what, "amount": payment.amount, "currency": payment.currency, "due": payment.due});
-        write_row(out, if payment.deferred { "deferred" } else { "payment" }, fields)?;
+        write_row(if payment.deferred { "deferred" } else { "payment" }, fields)?;
     }
     for used in &statement.readings {
         let reading = &used.reading;
@@ -63,12 +67,7 @@ pub fn write(out: &mut impl Write, statement: &Statement) -> Result<()> {
             "quantity": reading.value,
             "unit": reading.unit,
         });
-        write_row(out, "reading", fields)?;
+        write_row("reading", fields)?;
     }
     Ok(())
-}
-
-fn write_row(out: &mut impl Write, section: &str, mut fields: Value) -> Result<()> {
-    fields["section"] = section.into();
-    write_csv_row(out, COLUMNS.map(|column| cell(&fields[column])))
 }

@@ -6,7 +6,7 @@ mod sections;
 
 use crate::args::{SourceArgs, one_of};
 use crate::ending::Ending;
-use crate::output::{note, stdout};
+use crate::output::{Dialect, note, stdout};
 use anyhow::{Result, ensure};
 use meterflow_model::invalid::unknown;
 use meterflow_model::{Period, words};
@@ -16,7 +16,7 @@ use sections::{caveat, sections, title};
 use std::collections::BTreeSet;
 use std::io::Write;
 
-words! { Style { Table = "table", Json = "json", Csv = "csv", Html = "html" } }
+words! { Style { Table = "table", Json = "json", Csv = "csv", CsvSemicolon = "csv-semicolon", Html = "html" } }
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -67,7 +67,8 @@ pub fn run(args: Args) -> Result<Ending> {
     match format {
         Style::Table => write_tables(out, &statement)?,
         Style::Json => writeln!(out, "{}", serde_json::to_string(&statement)?)?,
-        Style::Csv => csv::write(out, &statement)?,
+        Style::Csv => csv::write(out, Dialect::Commas, &statement)?,
+        Style::CsvSemicolon => csv::write(out, Dialect::Semicolons, &statement)?,
         Style::Html => html::write(out, &statement)?,
     }
     out.flush()?;
