@@ -8,7 +8,7 @@
 //! (`benches/fast_paths.rs`), and has no decimal that keeps a schema's scale.
 
 pub(crate) mod compile;
-mod decimal;
+pub(crate) mod decimal;
 mod fact;
 mod from_json;
 pub(crate) mod layout;

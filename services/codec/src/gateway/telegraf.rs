@@ -1,8 +1,8 @@
 //! A Telegraf metric, `{"name", "tags", "fields", "timestamp"}`, as the fields of a reading.
 
-use super::mapping::{Fields, Mapping, energy_unit_after, is_field_of_a_reading, set, set_energy};
+use super::mapping::{Fields, Mapping, entries, set, shown};
+use super::opc_ua::Quality;
 use meterflow_model::Invalid;
-use meterflow_model::invalid::quoted;
 use meterflow_model::names::text_of;
 use serde_json::Value;
 
@@ -17,30 +17,22 @@ pub fn reading_fields(metric: &Value, mapping: &Mapping) -> Result<Fields, Inval
         set_value(metric_name, name, value, mapping, &mut reading);
     }
     set_point(metric_name, &metric["tags"], mapping, &mut reading)?;
-    check_quality(&metric["fields"]["Quality"])?;
+    check_quality(&metric["fields"])?;
+    check_quality(&metric["tags"])?;
     set(&mut reading, "time", metric["timestamp"].clone());
     // Telegraf's inputs often give each value a metric of its own.
     set(&mut reading, "partial", true);
     Ok(reading)
 }
 
-/// What is no object has none.
-fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> + Clone {
-    object.as_object().into_iter().flatten()
-}
-
 fn set_value(metric_name: &str, name: &str, value: &Value, mapping: &Mapping, reading: &mut Fields) {
     let qualified = format!("{metric_name}.{name}");
     if mapping.maps_field(&qualified) {
         mapping.set_field(&qualified, value, reading);
-    } else if mapping.maps_field(name) {
-        mapping.set_field(name, value, reading);
-    } else if let Some(unit) = energy_unit_after("energy", name) {
-        set_energy(reading, value, unit);
-    } else if name == "type" {
+    } else if name == "type" && !mapping.maps_field(name) {
         // Modbus inputs tag each metric with the type of its register, which is not a reading's `type`.
-    } else if is_field_of_a_reading(name) {
-        set(reading, name, value.clone());
+    } else {
+        mapping.set_field_or_own_name(name, value, reading);
     }
 }
 
@@ -59,10 +51,17 @@ fn set_point(metric_name: &str, tags: &Value, mapping: &Mapping, reading: &mut F
 }
 
 /// The OPC UA input says how far each value can be trusted.
-fn check_quality(quality: &Value) -> Result<(), Invalid> {
-    let Some(quality) = quality.as_str() else { return Ok(()) };
-    if quality.contains("Good") || quality.starts_with("OK") {
-        return Ok(());
+fn check_quality(values: &Value) -> Result<(), Invalid> {
+    let refusal = |name: &str| {
+        let status = shown(&values[name]);
+        Err(Invalid::field(name, format!("the OPC UA server does not vouch for the value: {status}")))
+    };
+    if !values["Quality"].is_null() && Quality::of(&values["Quality"]) != Quality::Good {
+        return refusal("Quality");
     }
-    Err(Invalid::field("Quality", format!("the OPC UA server does not vouch for the value: {}", quoted(quality))))
+    // In lower case it may be another thing, such as the quality of a radio link, which may be negative.
+    if values["quality"].as_i64().is_none_or(|number| number >= 0) && Quality::of(&values["quality"]) == Quality::NotGood {
+        return refusal("quality");
+    }
+    Ok(())
 }

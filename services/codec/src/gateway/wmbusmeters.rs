@@ -1,21 +1,22 @@
 //! A telegram of wmbusmeters, which is flat and has its driver's own names, as the fields of a reading.
 
-use super::mapping::{Fields, Mapping, energy_unit_after, set, set_energy};
+use super::mapping::{Fields, Mapping, is_kept_unit, set, set_in_unit, unit_after};
 use meterflow_model::Field;
 use meterflow_model::names::text_of;
 use serde_json::Value;
 
-/// What the drivers call the energy, in order of preference. Its unit follows, as in `total_kwh`.
-const ENERGY_STEMS: [&str; 6] =
-    ["total_energy_consumption", "total_heat_energy", "total_heating", "total_energy", "total", "heat"];
-/// What they call the other fields, in order of preference.
-const DRIVER_NAMES: [(Field, &[&str]); 4] = [
-    (Field::Volume, &["total_volume_m3", "total_heating_m3", "total_water_m3", "total_m3", "volume_m3"]),
-    (Field::SupplyTemp, &["flow_temperature_c", "supply_temperature_c", "t1_temperature_c", "forward_c", "flow_c"]),
-    (Field::ReturnTemp, &["return_temperature_c", "t2_temperature_c", "return_c"]),
-    (Field::Power, &["power_kw", "current_power_consumption_kw", "current_power_kw"]),
+/// What the drivers call each field, in order of preference. The unit follows, as in `total_kwh`.
+const STEMS: [(Field, &[&str]); 5] = [
+    (Field::Energy, &["total_energy_consumption", "total_heat_energy", "total_heating", "total_energy", "total", "heat"]),
+    (Field::Volume, &["total_volume", "total_heating", "total_water", "total", "volume"]),
+    (Field::SupplyTemp, &["flow_temperature", "supply_temperature", "t1_temperature", "forward", "flow"]),
+    (Field::ReturnTemp, &["return_temperature", "t2_temperature", "return"]),
+    (Field::Power, &["power", "current_power_consumption", "current_power"]),
 ];
 
+const STATUS: &str = "status";
+/// Where some drivers have their flags instead, or more of them.
+const OTHER_FLAG_FIELDS: [&str; 2] = ["current_status", "error_flags"];
 const HARMLESS_FLAGS: [&str; 2] = ["OK", "BUSY"];
 /// A flag that has one of these in it is harmless too.
 const HARMLESS_WORDS: [&str; 2] = ["POWER_LOW", "BATTERY"];
@@ -33,11 +34,11 @@ pub fn reading_fields(telegram: &Fields, mapping: &Mapping) -> Fields {
     set(&mut reading, "time", telegram["timestamp"].clone());
     set(&mut reading, "meter", telegram["id"].clone());
     set_usual_values(telegram, mapping, &mut reading);
-    set_status(telegram, mapping, &mut reading);
     // What the user has mapped overrides all of that.
     for (name, value) in telegram {
         mapping.set_field(name, value, &mut reading);
     }
+    set_status(telegram, mapping, &mut reading);
     let names = ["name", "id"].into_iter().filter_map(|key| text_of(telegram.get(key)?).ok());
     mapping.set_point(names.filter(|name| !name.is_empty()), &mut reading);
     reading
@@ -45,35 +46,38 @@ pub fn reading_fields(telegram: &Fields, mapping: &Mapping) -> Fields {
 
 fn set_usual_values(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) {
     let unmapped = || telegram.iter().filter(|(name, value)| !value.is_null() && !mapping.maps_field(name));
-    let energy_named = |stem| unmapped().find_map(|(name, value)| Some((value, energy_unit_after(stem, name)?)));
-    if let Some((value, unit)) = ENERGY_STEMS.into_iter().find_map(energy_named) {
-        set_energy(reading, value, unit);
-    }
-    for (field, names) in DRIVER_NAMES {
-        if let Some((_, value)) = names.iter().find_map(|wanted| unmapped().find(|(name, _)| name == wanted)) {
-            set(reading, field.name(), value.clone());
+    for (field, stems) in STEMS {
+        let named = |stem| unmapped().filter_map(move |(name, value)| Some((name, value, unit_after(stem, name, field)?)));
+        let mut candidates = stems.iter().copied().flat_map(named);
+        let exact = candidates.clone().find(|(name, ..)| is_kept_unit(name));
+        if let Some((_, value, unit)) = exact.or_else(|| candidates.next()) {
+            set_in_unit(reading, field, value, unit);
         }
     }
 }
 
 /// A flag that is not known makes the reading an error.
 fn set_status(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) {
-    let status = telegram.get("status").and_then(Value::as_str).unwrap_or("").to_uppercase();
-    let mut is_tampered = false;
+    let holds_flags = |name: &str| {
+        name == STATUS || mapping.maps_to_status(name) || (OTHER_FLAG_FIELDS.contains(&name) && !mapping.maps_field(name))
+    };
+    let texts = telegram.iter().filter(|(name, _)| holds_flags(name)).filter_map(|(_, value)| text_of(value).ok());
+    let flags = texts.collect::<Vec<_>>().join(" ").to_uppercase();
     let mut is_faulty = false;
-    for flag in status.split([' ', ',']).filter(|flag| !flag.is_empty()) {
+    for flag in flags.split([' ', ',']) {
         if TAMPERING_WORDS.iter().any(|word| flag.contains(word)) {
-            is_tampered = true;
+            set(reading, "tamper", true);
         } else if !is_harmless(flag, mapping) {
             is_faulty = true;
         }
     }
-    set(reading, "tamper", is_tampered);
-    set(reading, "status", if is_faulty { "error" } else { "ok" });
+    set(reading, STATUS, if is_faulty { "error" } else { "ok" });
 }
 
 fn is_harmless(flag: &str, mapping: &Mapping) -> bool {
-    HARMLESS_FLAGS.contains(&flag)
+    let has_no_bit_set = flag.trim_start_matches("0X").bytes().all(|digit| digit == b'0');
+    has_no_bit_set
+        || HARMLESS_FLAGS.contains(&flag)
         || HARMLESS_WORDS.iter().any(|word| flag.contains(word))
         || mapping.harmless_flags.iter().any(|known| known.eq_ignore_ascii_case(flag))
 }
