@@ -13,6 +13,8 @@ pub struct Options {
     pub point: Option<String>,
     pub channel: Option<String>,
     pub station: Option<String>,
+    /// Of weather, in place of what its header says.
+    pub temperature_unit: Option<super::values::unit::Unit>,
     /// The zone of times with no offset.
     pub zone: Option<Tz>,
     /// `--column`: fields, each with the header or the number of its column.

@@ -41,6 +41,8 @@ impl Gateway {
             self.reading(telegraf::reading_fields(&value, &self.0)?, &value["fields"])
         } else if let Some(telegram) = wmbusmeters::as_telegram(&value) {
             self.reading(wmbusmeters::reading_fields(telegram, &self.0), &value)
+        } else if is_of_a_weather_service(&value) {
+            Err(Invalid::new("it is ČHMÚ's or Open-Meteo's JSON, which is not read; get the same data as CSV"))
         } else {
             Input::from_json(value)
         }
@@ -80,6 +82,10 @@ impl Gateway {
 
 fn is_fact(value: &Value) -> bool {
     value.get("type").is_some_and(|kind| TYPES.iter().any(|(known, _)| kind == known))
+}
+
+fn is_of_a_weather_service(value: &Value) -> bool {
+    value["data"]["data"]["header"].is_string() || value["hourly_units"].is_object() || value["daily_units"].is_object()
 }
 
 fn nothing_is_mapped(sent: &Value) -> Invalid {

@@ -4,8 +4,8 @@ use crate::args::{FileArgs, one_of};
 use crate::ending::Ending;
 use crate::input::read_all;
 use crate::output::{note, stdout};
-use meterflow_codec::files::{IntervalStamp, Options};
-use meterflow_model::Input;
+use meterflow_codec::files::{IntervalStamp, Options, Unit};
+use meterflow_model::{Field, Input};
 use std::io::Write;
 use std::path::PathBuf;
 
@@ -30,6 +30,9 @@ pub struct Args {
     /// For weather: the station's name, or the one to pick from a file with several
     #[arg(long, value_name = "NAME")]
     station: Option<String>,
+    /// For weather: C, F, K, or 0.1C for tenths [default: the header's, or C]
+    #[arg(long, value_name = "UNIT", value_parser = temperature_unit)]
+    temperature_unit: Option<Unit>,
     /// A field's column, by its header or its number. `date` is a field too; FIELD= leaves one out
     #[arg(long = "column", value_name = "FIELD=HEADER", value_parser = pair)]
     columns: Vec<(String, String)>,
@@ -43,15 +46,20 @@ pub struct Args {
     reading: FileArgs,
 }
 
+fn temperature_unit(text: &str) -> Result<Unit, &'static str> {
+    let unit = text.parse().ok().filter(|unit: &Unit| unit.fits(Field::SupplyTemp));
+    unit.ok_or("it is no unit of temperature, such as C, F, K or 0.1C")
+}
+
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text.split_once('=').ok_or("it has no `=`")?;
     Ok((name.trim().into(), value.into()))
 }
 
 pub fn run(args: Args) -> anyhow::Result<Ending> {
-    let Args { file, point, channel, station, columns, filters, intervals, reading } = args;
+    let Args { file, point, channel, station, temperature_unit, columns, filters, intervals, reading } = args;
     let options =
-        Options { point, channel, station, columns, filters, intervals, importing: true, ..reading.options()? };
+        Options { point, channel, station, temperature_unit, columns, filters, intervals, importing: true, ..reading.options()? };
     let mut out = stdout();
     let mut has_facts = false;
     let read = read_all(&[file], &options, |input, _| {

@@ -29,9 +29,10 @@ pub fn recognise<'a>(
     head: Vec<NumberedRow>,
     options: &'a Options,
 ) -> Result<Recognised<'a>, FileError> {
-    let header = find_header(&head, options)?;
+    let mut header = find_header(&head, options)?;
+    let weather = WeatherLayout::of(&mut header, options)?;
     header_check::check(&header, options).map_err(|cause| header.refusal(cause))?;
-    let content = content_of(&header, options)?;
+    let content = content_of(&header, weather)?;
     let table = Table::new(grid, head, header, options);
 
     let may_be_monthly =
@@ -48,7 +49,7 @@ pub fn recognise<'a>(
 /// `head` is not empty.
 fn find_header(head: &[NumberedRow], options: &Options) -> Result<Header, FileError> {
     let first = &head[0];
-    let header = weather::imgw_header(&first.row, options).or_else(|| header_search::best_header(head, options));
+    let header = weather::imgw_header(head, options)?.or_else(|| header_search::best_header(head, options));
     header.ok_or_else(|| {
         let cause = "it is not JSON or TOML, and has no header such as point,time,energy,energy_unit; \
                      `meterflow import --column FIELD=NUMBER` names the columns";
@@ -56,12 +57,12 @@ fn find_header(head: &[NumberedRow], options: &Options) -> Result<Header, FileEr
     })
 }
 
-fn content_of(header: &Header, options: &Options) -> Result<Content, FileError> {
+fn content_of(header: &Header, weather: Option<WeatherLayout>) -> Result<Content, FileError> {
     if !header.has_time() {
         let cause = "no column is known to hold the time; name it with `meterflow import --column time=HEADER`";
         return Err(header.refusal(cause));
     }
-    if let Some(layout) = WeatherLayout::of(header, options) {
+    if let Some(layout) = weather {
         return Ok(Content::Weather(layout));
     }
     if header.has_field() || [Role::Value, Role::Void, Role::Status, Role::Tamper].iter().any(|role| header.has(*role))

@@ -11,6 +11,8 @@ mod plan;
 mod series_checks;
 mod value_columns;
 
+pub use header_zone::zone_in;
+
 use super::local_times::DEFAULT_ZONE;
 use crate::files::error::FileError;
 use crate::files::options::IntervalStamp;

@@ -1,12 +1,17 @@
-//! The tables of weather that are known: ČHMÚ's, IMGW's, and any with dates and means.
+//! Whether a table holds weather, and in which columns.
 
-use crate::files::grid::row::Row;
+use super::column;
+use crate::files::error::FileError;
 use crate::files::options::Options;
-use crate::files::table::header::{Header, NO_LINE};
+use crate::files::table::header::Header;
 use crate::files::table::role::Role;
-use std::ops::RangeInclusive;
 
-const IMGW_SHORT_WIDTH: usize = 13;
+/// What a column can hold in a table of weather, besides the temperature.
+const ROLES: [Role; 10] = [
+    Role::Time, Role::Date, Role::Year, Role::Month, Role::Day, Role::Minute, Role::Station, Role::Heating, Role::Element,
+    Role::Quality,
+];
+const DWD_STATION: &str = "STATIONS_ID";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum WeatherLayout {
@@ -17,21 +22,17 @@ pub enum WeatherLayout {
 }
 
 impl WeatherLayout {
-    /// `None` if the table holds no weather.
-    pub fn of(header: &Header, options: &Options) -> Option<Self> {
+    /// `None` if the table holds no weather. If it does, `header` is left with only the roles of weather.
+    pub fn of(header: &mut Header, options: &Options) -> Result<Option<Self>, FileError> {
         if header.has(Role::Year) && header.has(Role::Month) && column_of_day(header, 28).is_some() {
-            return Some(Self::MonthInARow);
+            return Ok(Some(Self::MonthInARow));
         }
-        if header.has_field() {
-            return None;
+        let Some(temperature_column) = temperature_column(header, options)? else { return Ok(None) };
+        *header = with_roles_of_weather(header, temperature_column, options)?;
+        if header.has(Role::Month) && ![Role::Day, Role::Date, Role::Time].into_iter().any(|role| header.has(role)) {
+            return Err(header.refusal("its rows have a month and no day, and weather is needed for each day"));
         }
-        let is_of_a_station = options.station.is_some() || (header.has(Role::Station) && header.has(Role::Element));
-        let temperature_column = match header.column(Role::MeanTemp) {
-            Some(mean) => mean,
-            None if is_of_a_station => header.column(Role::Value)?,
-            None => return None,
-        };
-        Some(Self::Dated { temperature_column })
+        Ok(Some(Self::Dated { temperature_column }))
     }
 }
 
@@ -40,30 +41,68 @@ pub fn column_of_day(header: &Header, day: u32) -> Option<usize> {
     header.names.iter().position(|name| name.trim_end_matches('.').parse() == Ok(day))
 }
 
-/// IMGW's daily files have no header. They begin with a station's code and name, and a date in three cells.
-pub fn imgw_header(first_row: &Row, options: &Options) -> Option<Header> {
-    let has_digits = |column: usize, counts: RangeInclusive<usize>| {
-        let text = first_row.cell(column);
-        counts.contains(&text.len()) && text.bytes().all(|byte| byte.is_ascii_digit())
-    };
-    let has_station_code = has_digits(0, 9..=9);
-    let has_date = has_digits(2, 4..=4) && has_digits(3, 1..=2) && has_digits(4, 1..=2);
-    if !has_station_code || !has_date || first_row.width() < IMGW_SHORT_WIDTH {
-        return None;
+/// Whether `--column` names a column for it.
+pub fn is_given(role: Role, options: &Options) -> bool {
+    options.columns.iter().any(|(given, name)| given == role.name() && !name.is_empty())
+}
+
+fn temperature_column(header: &Header, options: &Options) -> Result<Option<usize>, FileError> {
+    // If there is no such column, the header's check says so.
+    if is_given(Role::MeanTemp, options) {
+        return Ok(header.column(Role::MeanTemp));
     }
-    // The short file of the climate stations has the mean first.
-    let mean = if first_row.width() == IMGW_SHORT_WIDTH { 5 } else { 9 };
-    let roles = [
-        (1, Role::Station),
-        (2, Role::Year),
-        (3, Role::Month),
-        (4, Role::Day),
-        (mean, Role::MeanTemp),
-        (mean + 1, Role::Quality),
-    ];
-    let mut names = vec![String::new(); first_row.width()];
-    for (column, role) in roles {
-        names[column] = role.to_string();
+    let is_asked_for = options.station.is_some();
+    if !is_asked_for && is_of_a_meter(header, options) {
+        return Ok(None);
     }
-    Some(Header::new(NO_LINE, names, options))
+    let value = header.column(Role::Value);
+    if value.is_some() && (header.has(Role::Element) || is_given(Role::Value, options)) {
+        return Ok(value);
+    }
+    let flag = "`meterflow import --column mean_temp_c=HEADER`";
+    match column::candidates(header)[..] {
+        [only] => Ok(Some(only)),
+        [] if !is_asked_for => Ok(None),
+        [] if value.is_some() && !header.has_field() => Ok(value),
+        [] => Err(header.refusal(format!("no column is known to hold the temperature outside; name it with {flag}"))),
+        ref several => {
+            let names: Vec<String> = several.iter().map(|column| header.describe(*column)).collect();
+            Err(header.refusal(format!("each of {} could be the temperature outside; choose with {flag}", names.join(", "))))
+        }
+    }
+}
+
+/// A meter's table may have the temperature outside too.
+fn is_of_a_meter(header: &Header, options: &Options) -> bool {
+    let has_a_meters_value = header.has(Role::Value) && !(header.has(Role::Station) && header.has(Role::Element));
+    let is_of_a_point = options.point.is_some() || header.has(Role::Point);
+    header.has_field() || has_a_meters_value || (is_of_a_point && !header.has(Role::MeanTemp))
+}
+
+/// The header is made again, as if `--column` had named the temperature and left out all that a meter has.
+fn with_roles_of_weather(header: &Header, temperature_column: usize, options: &Options) -> Result<Header, FileError> {
+    let mut columns = options.columns.clone();
+    columns.retain(|(role, _)| Role::named(role).is_some_and(|role| ROLES.contains(&role)));
+    let mut give = |role: Role, name: String| columns.push((role.to_string(), name));
+    give(Role::MeanTemp, name_or_number(header, temperature_column));
+    let is_station_left_out = options.columns.iter().any(|(role, name)| role == Role::Station.name() && name.is_empty());
+    if let Some(station) = header.column(Role::Station).or(header.find_column(DWD_STATION))
+        && !is_station_left_out
+    {
+        give(Role::Station, name_or_number(header, station));
+    }
+    for role in Role::all().filter(|role| !ROLES.contains(role) && *role != Role::MeanTemp) {
+        if role != Role::Value && is_given(role, options) {
+            let cause = format!("--station or `--column mean_temp_c=` makes it weather, which has no `{role}`");
+            return Err(header.refusal(cause));
+        }
+        give(role, String::new());
+    }
+    Ok(Header::new(header.last_line, header.names.clone(), &Options { columns, ..options.clone() }))
+}
+
+fn name_or_number(header: &Header, column: usize) -> String {
+    let name = &header.names[column];
+    let is_unique = !name.is_empty() && header.find_column(name) == Some(column);
+    if is_unique { name.clone() } else { (column + 1).to_string() }
 }

@@ -1,17 +1,37 @@
-//! The rows of a table as daily mean temperatures.
+//! The rows of a table as daily mean temperatures. `docs/weather.md` lists the sources.
+//!
+//! `layout` finds the columns, and `rows` makes an observation of each row. A first pass judges their unit and
+//! `spacing`. In the second, `daily` or `hourly` gathers the days, which become `facts`.
 
-mod days;
+mod by_day;
+mod clock;
+mod column;
+mod daily;
+mod degrees;
+mod facts;
+mod hourly;
+mod imgw;
 mod layout;
 mod rows;
+mod spacing;
 mod station;
 
-pub use layout::{WeatherLayout, imgw_header};
+pub use imgw::header as imgw_header;
+pub use layout::WeatherLayout;
 
 use crate::files::error::FileError;
-use crate::files::sink::{Listener, Sink};
+use crate::files::sink::{Listener, SILENT, Sink};
 use crate::files::table::layout::Table;
+use crate::files::table::role::Role;
 use crate::files::values::folding::folded;
+use clock::Clock;
+use daily::DailyMeans;
+use degrees::UnitCheck;
+use hourly::{HourlyMeans, LEAST_COVERAGE_PERCENT};
+use rows::WeatherTable;
+use spacing::{Spacing, SpacingSurvey};
 use station::Station;
+use std::ops::ControlFlow;
 
 /// Above ČHMÚ's table of means.
 const CHMI_MEAN_TITLE: &str = "prumerna denni teplota";
@@ -25,12 +45,76 @@ pub fn read(
     if layout == WeatherLayout::MonthInARow && table.options.sheet.is_none() {
         check_title(table)?;
     }
-    let station = Station::of(table)?;
-    let days = rows::gather_days(table, layout, &station, listener, sink)?;
-    if days.is_empty() && matches!(station, Station::Picked { .. }) {
+    let weather = WeatherTable { table, layout, station: Station::of(table)? };
+    let clock = Clock::of(table);
+    match survey(&weather, listener)? {
+        Spacing::Finer => read_hourly(&weather, &clock, listener, sink),
+        spacing => {
+            let mut days = DailyMeans::new(&clock, spacing == Spacing::Daily && holds_means(&weather));
+            weather.read(listener, sink, &mut |observation| days.add(&observation))?;
+            facts::hand_over_days(days.means(), "their mean was not measured or is not fit for use", listener, sink)
+        }
+    }
+}
+
+fn survey(weather: &WeatherTable<'_>, listener: &dyn Listener) -> Result<Spacing, FileError> {
+    let mut spacing = SpacingSurvey::default();
+    let mut unit_check = UnitCheck::default();
+    let mut has_rows = false;
+    let mut is_unit_assumed = false;
+    let mut suspect = 0;
+    weather.read(SILENT, &mut |_, _| ControlFlow::Continue(()), &mut |observation| {
+        has_rows = true;
+        if let Some(temperature) = observation.temperature {
+            suspect += u64::from(observation.is_suspect);
+            if observation.is_unit_assumed {
+                is_unit_assumed = true;
+                unit_check.add(observation.line, temperature);
+            }
+        }
+        Ok(spacing.add(&observation)?)
+    })?;
+    if !has_rows && matches!(weather.station, Station::Picked { .. }) {
         return Err(FileError::at_line(1, "no row is of the station that --station names"));
     }
-    days::hand_over_facts(days, listener, sink)
+    // ČHMÚ's elements are in °C by definition.
+    if let WeatherLayout::Dated { temperature_column } = weather.layout
+        && is_unit_assumed
+        && !weather.table.header.has(Role::Element)
+    {
+        unit_check.finish(weather.table, temperature_column)?;
+    }
+    if suspect > 0 {
+        listener.note(&format!("{suspect} values are used that ČHMÚ marks as suspect, with quality 1"));
+    }
+    Ok(spacing.spacing)
+}
+
+/// Whether the column's name or the user says so. Otherwise one row a day, at 07:00, is only the morning's.
+fn holds_means(weather: &WeatherTable<'_>) -> bool {
+    let WeatherLayout::Dated { temperature_column } = weather.layout else { return true };
+    let table = weather.table;
+    layout::is_given(Role::MeanTemp, table.options) || column::names_a_mean(&table.header.names[temperature_column])
+}
+
+fn read_hourly(
+    weather: &WeatherTable<'_>,
+    clock: &Clock,
+    listener: &dyn Listener,
+    sink: &mut Sink<'_>,
+) -> Result<(), FileError> {
+    listener.note(&format!(
+        "the temperatures are averaged over each day of {} that they cover to {LEAST_COVERAGE_PERCENT} %; \
+         --zone names another zone",
+        clock.days
+    ));
+    let mut days = HourlyMeans::new(clock);
+    weather.read(listener, sink, &mut |observation| days.add(&observation))?;
+    if days.impossible > 0 {
+        listener.note(&format!("{} values are passed over, as no air has such a temperature", days.impossible));
+    }
+    let why_no_mean = format!("under {LEAST_COVERAGE_PERCENT} % of each is covered, at an hour for each value");
+    facts::hand_over_days(days.means(), &why_no_mean, listener, sink)
 }
 
 /// ČHMÚ lays out maxima, rain and snow as it does the means, so only the title tells them apart.

@@ -1,73 +1,116 @@
-//! What each row of weather adds to its station's days.
+//! What each row of weather says: whose temperature, when, and whether it can be used.
 
-use super::days::{Day, Days, StationDay};
+use super::degrees::{is_all_nines, is_of_temperature, is_possible, stated_unit};
+use super::imgw::{self, whole_part};
 use super::layout::{WeatherLayout, column_of_day};
 use super::station::Station;
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::row::Row;
+use crate::files::values::unit::Unit;
 use crate::files::sink::{Listener, Sink, hand_over};
 use crate::files::table::data_rows::{self, RowReader};
 use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
+use crate::files::values::folding::folded;
 use crate::files::values::written_time::Moment;
-use chrono::{NaiveDate, NaiveTime, TimeDelta, Timelike};
+use chrono::{NaiveDate, NaiveTime};
+use meterflow_model::invalid::quoted;
 use meterflow_model::reading::parse_bool;
 use meterflow_model::{Fixed, Invalid};
+use std::borrow::Cow;
 
-/// The quality of a value that was not measured.
-const CHMI_MISSING: &str = "4";
-const IMGW_MISSING: &str = "8";
+/// ČHMÚ's qualities "poor, do not use" and "missing".
+const CHMI_UNUSABLE: [&str; 2] = ["2", "4"];
+const CHMI_SUSPECT: &str = "1";
 /// ČHMÚ's element of the air's temperature.
 const TEMPERATURE_ELEMENT: &str = "T";
-/// ČHMÚ's column that names a value's term, such as `07:00`, or has `AVG` for the mean.
-const TERM_COLUMN: &str = "vtype";
+/// ČHMÚ's names for the column that has a value's term, such as `07:00`, or `AVG` for the mean.
+const TERM_COLUMNS: [&str; 2] = ["vtype", "timefunc"];
+/// How the column after a value begins, where someone has given IMGW's file its header.
+const IMGW_STATUS_NAMES: [&str; 3] = ["status pomiaru", "wstd", "wtemp"];
+/// As in `2017013123`, which would otherwise be Unix time in the 2030s.
+const DATE_AND_HOUR_DIGITS: usize = 10;
 
-/// Only the rows that are rejected go to `sink`.
-pub fn gather_days(
-    table: &Table<'_>,
-    layout: WeatherLayout,
-    station: &Station,
-    listener: &dyn Listener,
-    sink: &mut Sink<'_>,
-) -> Result<Days, FileError> {
-    let number_columns = match layout {
-        WeatherLayout::MonthInARow => (0..table.header.names.len()).collect(),
-        WeatherLayout::Dated { .. } => table.header.number_columns(),
-    };
-    let notation = Notation::new(table, number_columns);
-    let term_column = table.header.find_column(TERM_COLUMN);
-    let mut rows = Rows { table, layout, station, term_column, notation, days: Days::new(), sink };
-    data_rows::read(table, listener, &mut rows)?;
-    Ok(rows.days)
+/// One temperature.
+pub struct Observation<'a> {
+    pub line: usize,
+    pub station: &'a str,
+    pub moment: Moment,
+    /// What the row itself calls its term.
+    pub term: Option<&'a str>,
+    /// In °C. `None` if it was not measured, or must not be used.
+    pub temperature: Option<Fixed>,
+    /// Whether no flag, header or cell gave its unit.
+    pub is_unit_assumed: bool,
+    pub is_suspect: bool,
+    pub heating: Option<bool>,
 }
 
-struct Rows<'a, 's> {
-    table: &'a Table<'a>,
-    layout: WeatherLayout,
-    station: &'a Station,
+pub type Take<'a> = dyn FnMut(Observation<'_>) -> Result<(), RowError> + 'a;
+
+pub struct WeatherTable<'a> {
+    pub table: &'a Table<'a>,
+    pub layout: WeatherLayout,
+    pub station: Station,
+}
+
+impl WeatherTable<'_> {
+    /// Only the rows that are rejected go to `sink`.
+    pub fn read(&self, listener: &dyn Listener, sink: &mut Sink<'_>, take: &mut Take<'_>) -> Result<(), FileError> {
+        let header = &self.table.header;
+        let number_columns = match self.layout {
+            WeatherLayout::MonthInARow => (0..header.names.len()).collect(),
+            WeatherLayout::Dated { temperature_column } => vec![temperature_column],
+        };
+        let mut rows = Rows {
+            weather: self,
+            term_column: TERM_COLUMNS.iter().find_map(|name| header.find_column(name)),
+            imgw_status_column: self.imgw_status_column(),
+            unit: stated_unit(self.table),
+            notation: Notation::new(self.table, number_columns),
+            other_element: None,
+            has_temperatures: false,
+            sink,
+            take,
+        };
+        data_rows::read(self.table, listener, &mut rows)?;
+        match rows.other_element {
+            Some(element) if !rows.has_temperatures => Err(header.refusal(format!(
+                "it has the element {}, and no row of `{TEMPERATURE_ELEMENT}`, the temperature of the air",
+                quoted(&element)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    fn imgw_status_column(&self) -> Option<usize> {
+        let header = &self.table.header;
+        if !header.is_in_file() {
+            return header.column(Role::Quality);
+        }
+        let next = header.column(Role::MeanTemp)? + 1;
+        let name = folded(header.names.get(next)?);
+        if IMGW_STATUS_NAMES.iter().any(|start| name.starts_with(start)) { Some(next) } else { None }
+    }
+}
+
+struct Rows<'a, 's, 't> {
+    weather: &'a WeatherTable<'a>,
     term_column: Option<usize>,
+    imgw_status_column: Option<usize>,
+    unit: Option<Unit>,
     notation: Notation<'a>,
-    days: Days,
+    /// The first that is not the temperature.
+    other_element: Option<String>,
+    has_temperatures: bool,
     sink: &'a mut Sink<'s>,
+    take: &'a mut Take<'t>,
 }
 
-/// What a row's temperature is of.
-struct Observation {
-    date: NaiveDate,
-    term: Term,
-}
-
-#[derive(PartialEq)]
-enum Term {
-    DailyMean,
-    /// `None` if it is no whole hour.
-    Hour(Option<u32>),
-}
-
-impl RowReader for Rows<'_, '_> {
+impl RowReader for Rows<'_, '_, '_> {
     fn read_row(&mut self, line: usize, row: &Row) -> Result<(), RowError> {
-        match self.layout {
+        match self.weather.layout {
             WeatherLayout::MonthInARow => self.read_month(line, row),
             WeatherLayout::Dated { temperature_column } => self.read_dated(line, row, temperature_column),
         }
@@ -78,10 +121,10 @@ impl RowReader for Rows<'_, '_> {
     }
 }
 
-impl Rows<'_, '_> {
+impl Rows<'_, '_, '_> {
     /// Empty if no column has the role.
     fn cell<'r>(&self, row: &'r Row, role: Role) -> &'r str {
-        self.table.header.column(role).map_or("", |column| row.cell(column))
+        self.weather.table.header.column(role).map_or("", |column| row.cell(column))
     }
 
     fn read_month(&mut self, line: usize, row: &Row) -> Result<(), RowError> {
@@ -89,81 +132,76 @@ impl Rows<'_, '_> {
         let year = number_of(Role::Year)?;
         let month = number_of(Role::Month)?;
         // A column of stations is not read in this layout. With no other name, the model rejects the days.
-        let station = self.station.sole_name().unwrap_or("");
+        let station = self.weather.station.sole_name().unwrap_or("");
         for day in 1..=31 {
-            if let Some(column) = column_of_day(&self.table.header, day)
+            if let Some(column) = column_of_day(&self.weather.table.header, day)
                 && let Some(date) = NaiveDate::from_ymd_opt(year.into(), month.into(), day)
             {
-                let mean = self.notation.number(line, row, column, Role::MeanTemp)?.map(|cell| cell.value);
-                let key = StationDay { station: station.to_owned(), date: date.into() };
-                self.days.insert(key, Day { line, mean, ..Day::default() });
+                let observation = self.observation(line, row, column, station, Moment::Local(date.and_time(NaiveTime::MIN)))?;
+                (self.take)(observation)?;
             }
         }
         Ok(())
     }
 
     fn read_dated(&mut self, line: usize, row: &Row, temperature_column: usize) -> Result<(), RowError> {
-        let moment = self.notation.moment(line, &self.table.time.text(row), Role::Date)?;
-        let Some(station) = self.station.of_row(row) else { return Ok(()) };
-        if !["", TEMPERATURE_ELEMENT].contains(&self.cell(row, Role::Element)) {
+        let time = with_minutes(self.weather.table.time.text(row));
+        let moment = self.notation.moment(line, &time, Role::Date)?;
+        let Some(station) = self.weather.station.of_row(row) else { return Ok(()) };
+        let element = self.cell(row, Role::Element);
+        if !["", TEMPERATURE_ELEMENT].contains(&element) {
+            self.other_element.get_or_insert_with(|| element.to_owned());
             return Ok(());
         }
-        let temperature = self.temperature(line, row, temperature_column)?;
-        let heating = match self.cell(row, Role::Heating) {
+        self.has_temperatures = true;
+        let mut observation = self.observation(line, row, temperature_column, station, moment)?;
+        observation.term = self.term_column.map(|column| row.cell(column)).filter(|term| !term.is_empty());
+        observation.heating = match self.cell(row, Role::Heating) {
             "" => None,
             text => Some(parse_bool(text).map_err(|cause| Invalid::field(Role::Heating, cause))?),
         };
-        let Observation { date, term } = self.observation(row, moment);
-
-        let day = self.days.entry(StationDay { station: station.to_owned(), date: date.into() }).or_default();
-        day.line = line;
-        day.heating = heating;
-        match term {
-            Term::DailyMean if day.mean.zip(temperature).is_some_and(|(known, new)| known != new) => {
-                let cause = format!(
-                    "{date} has more than one mean temperature; \
-                     a day needs one row, which --where HEADER=VALUE can pick"
-                );
-                return Err(FileError::at_line(line, cause).into());
-            }
-            Term::DailyMean => day.mean = temperature.or(day.mean),
-            Term::Hour(Some(7)) => day.at_7 = temperature,
-            Term::Hour(Some(14)) => day.at_14 = temperature,
-            Term::Hour(Some(21)) => day.at_21 = temperature,
-            Term::Hour(_) => day.has_other_hours = true,
-        }
-        Ok(())
+        (self.take)(observation)
     }
 
-    /// `None` if it was not measured.
-    fn temperature(&mut self, line: usize, row: &Row, column: usize) -> Result<Option<Fixed>, RowError> {
-        let Some(cell) = self.notation.number(line, row, column, Role::MeanTemp)? else { return Ok(None) };
-        let missing = if self.table.header.is_in_file() { CHMI_MISSING } else { IMGW_MISSING };
-        // It may be written as `4.0`.
-        let quality = self.cell(row, Role::Quality).trim_end_matches('0').trim_end_matches('.');
-        Ok(if quality != missing && cell.value.within_limit() { Some(cell.value) } else { None })
-    }
-
-    fn observation(&self, row: &Row, moment: Moment) -> Observation {
-        let (shown, is_utc) = match moment {
-            Moment::Local(local) => (local, false),
-            Moment::Instant(time) => (time.utc().naive_utc(), true),
+    fn observation<'r>(
+        &mut self,
+        line: usize,
+        row: &Row,
+        column: usize,
+        station: &'r str,
+        moment: Moment,
+    ) -> Result<Observation<'r>, RowError> {
+        let quality = whole_part(self.cell(row, Role::Quality));
+        let is_unusable = match self.imgw_status_column {
+            Some(status) => imgw::STATUSES_OF_NO_VALUE.contains(&whole_part(row.cell(status))),
+            None => CHMI_UNUSABLE.contains(&quality),
         };
-        let has_only_means = self.table.header.has(Role::MeanTemp);
-        if let Some(column) = self.term_column {
-            let term = match row.cell(column) {
-                text if has_only_means || text == "AVG" => Term::DailyMean,
-                text => Term::Hour(text.split(':').next().and_then(|hour| hour.parse().ok())),
-            };
-            return Observation { date: shown.date(), term };
+        let mut observation = Observation {
+            line,
+            station,
+            moment,
+            term: None,
+            temperature: None,
+            is_unit_assumed: self.unit.is_none(),
+            is_suspect: quality == CHMI_SUSPECT && self.weather.table.header.has(Role::Element),
+            heating: None,
+        };
+        let cell = self.notation.number(line, row, column, Role::MeanTemp)?;
+        let Some(cell) = cell.filter(|cell| !is_unusable && cell.value.within_limit()) else { return Ok(observation) };
+        let unit = cell.unit.or(self.unit);
+        if unit.is_some_and(|unit| !is_of_temperature(unit)) {
+            return Err(Invalid::field(Role::MeanTemp, format!("{} is no temperature", quoted(row.cell(column)))).into());
         }
-        if has_only_means || shown.time() == NaiveTime::MIN {
-            // A local midnight with its offset is the evening before in UTC.
-            let within_the_day = if is_utc { shown + TimeDelta::hours(3) } else { shown };
-            return Observation { date: within_the_day.date(), term: Term::DailyMean };
+        let celsius = unit.map_or(cell.value, |unit| unit.convert(cell.value));
+        observation.is_unit_assumed &= cell.unit.is_none();
+        if is_possible(celsius) || !is_all_nines(cell.value) {
+            observation.temperature = Some(celsius);
         }
-        // ČHMÚ stamps a term in UTC, an hour behind the term's own clock.
-        let hour = if shown.minute() == 0 { Some(shown.hour() + u32::from(is_utc)) } else { None };
-        Observation { date: shown.date(), term: Term::Hour(hour) }
+        Ok(observation)
     }
+}
+
+fn with_minutes(time: Cow<'_, str>) -> Cow<'_, str> {
+    let has_only_an_hour = time.len() == DATE_AND_HOUR_DIGITS && time.bytes().all(|byte| byte.is_ascii_digit());
+    if has_only_an_hour && (time.starts_with("19") || time.starts_with("20")) { format!("{time}00").into() } else { time }
 }

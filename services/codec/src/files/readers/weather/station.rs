@@ -5,9 +5,11 @@ use crate::files::grid::row::Row;
 use crate::files::table::layout::Table;
 use crate::files::table::role::Role;
 use crate::files::values::folding::folded;
+use std::ops::ControlFlow;
 
-/// IMGW's files have the station's code here.
+/// IMGW's and NOAA's files begin with the station's code and its name.
 const CODE_COLUMN: usize = 0;
+const NAME_COLUMN: usize = 1;
 
 pub enum Station {
     /// Each row names its own in this column.
@@ -54,15 +56,24 @@ impl Station {
             Self::Named(name) => Some(name),
             Self::Picked { name, column } => {
                 let own_name = column.map_or("", |column| row.cell(column));
-                let is_picked = [own_name, row.cell(CODE_COLUMN)].iter().any(|own| folded(own) == folded(name));
+                let own_names = [own_name, row.cell(CODE_COLUMN), row.cell(NAME_COLUMN)];
+                let is_picked = own_names.iter().any(|own| folded(own) == folded(name));
                 if is_picked { Some(name) } else { None }
             }
         }
     }
 }
 
+/// A file that is sorted by station may have years of the first, so all its rows are looked at.
 fn has_several_stations(table: &Table<'_>, column: usize) -> bool {
-    let mut stations = table.first_cells(column);
-    let Some(first) = stations.next() else { return false };
-    stations.any(|other| other != first)
+    let mut first = None;
+    let mut has_another = false;
+    table.grid.study_rows(|line, row| {
+        let is_new = first.as_deref() != Some(row.cell(column));
+        if is_new && line > table.header.last_line && table.keeps(row) && table.is_dated(row) {
+            has_another = first.replace(row.cell(column).to_owned()).is_some();
+        }
+        if has_another { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    has_another
 }
