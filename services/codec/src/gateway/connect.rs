@@ -14,7 +14,9 @@ const OPERATIONS_WITH_A_ROW: [&str; 3] = ["c", "u", "r"];
 const ADDED_FIELD_PREFIX: &str = "__";
 
 pub fn is_envelope(value: &Value) -> bool {
-    value.as_object().is_some_and(|fields| fields.len() == 2 && fields.contains_key("schema") && fields.contains_key("payload"))
+    value
+        .as_object()
+        .is_some_and(|fields| fields.len() == 2 && fields.contains_key("schema") && fields.contains_key("payload"))
 }
 
 /// An object, whose numbers and times are written as in any other JSON.
@@ -47,7 +49,9 @@ pub fn refuse_deletion(row: &Value) -> Result<(), Invalid> {
 }
 
 fn deletion() -> Invalid {
-    Invalid::new("it stands for a deleted row, and withdraws nothing; send the record with `void` and a higher `revision`")
+    Invalid::new(
+        "it stands for a deleted row, and withdraws nothing; send the record with `void` and a higher `revision`",
+    )
 }
 
 pub fn reading_fields(row: &Value, mapping: &Mapping) -> Result<Fields, Invalid> {
@@ -68,7 +72,9 @@ fn check_time(reading: &Fields, mapping: &Mapping) -> Result<(), Invalid> {
     let time = reading.get("time").and_then(Value::as_str);
     let Some(local) = time.and_then(|time| time.parse::<NaiveDateTime>().ok()) else { return Ok(()) };
     let cause = match mapping.zone() {
-        Some(zone) => format!("{local} is not one instant in {zone}, or is text with no offset; send a time with its zone"),
+        Some(zone) => {
+            format!("{local} is not one instant in {zone}, or is text with no offset; send a time with its zone")
+        }
         None => format!("{local} names no zone; send a time with its zone, or set `zone` under `[gateway]`"),
     };
     Err(Invalid::field("time", cause))

@@ -24,7 +24,9 @@ pub enum Schema {
     Map(Box<Schema>),
     Bytes,
     /// The digits as bytes, or a plain number.
-    Decimal { scale: i32 },
+    Decimal {
+        scale: i32,
+    },
     /// A struct of `scale` and `value`.
     VariableScaleDecimal,
     /// Days since 1970.
@@ -32,8 +34,12 @@ pub enum Schema {
     /// Milliseconds since 1970.
     Timestamp,
     /// What a clock on the wall showed, counted as if it were in UTC.
-    LocalTimestamp { ticks_in_a_milli: i64 },
-    TimeOfDay { ticks_in_a_milli: i64 },
+    LocalTimestamp {
+        ticks_in_a_milli: i64,
+    },
+    TimeOfDay {
+        ticks_in_a_milli: i64,
+    },
     /// JSON in a text.
     Json,
 }
@@ -124,7 +130,8 @@ impl Schema {
     fn decode_single(&self, value: &Value, zone: Option<Tz>) -> Result<Value, String> {
         let unfit = || format!("{} does not fit its schema", quoted(&value.to_string()));
         let since_1970 = |millis: Option<i64>| millis.and_then(DateTime::from_timestamp_millis).ok_or_else(unfit);
-        let of_ticks = |ticks_in_a_milli: &i64| since_1970(value.as_i64().map(|ticks| ticks.div_euclid(*ticks_in_a_milli)));
+        let of_ticks =
+            |ticks_in_a_milli: &i64| since_1970(value.as_i64().map(|ticks| ticks.div_euclid(*ticks_in_a_milli)));
         let text = match self {
             Self::Decimal { .. } if value.is_number() => return Ok(value.clone()),
             Self::Decimal { scale } => return number(value, *scale),

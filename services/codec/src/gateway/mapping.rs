@@ -2,10 +2,10 @@
 
 use crate::files::values::unit::Unit;
 use chrono_tz::Tz;
-use meterflow_model::names::text_of;
-use meterflow_model::{EnergyUnit, Field, Fixed};
 use meterflow_model::invalid::{quoted, unknown};
+use meterflow_model::names::text_of;
 use meterflow_model::reading::field_names;
+use meterflow_model::{EnergyUnit, Field, Fixed};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 use std::collections::BTreeMap;

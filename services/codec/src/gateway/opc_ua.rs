@@ -30,7 +30,8 @@ impl Quality {
     /// A name with `Status` before it follows its description. Any other stands first.
     fn of_name(text: &str) -> Self {
         let mut words = text.split(|letter: char| !letter.is_ascii_alphanumeric());
-        let full_name = words.clone().rev().find_map(|word| word.strip_prefix("Status").filter(|name| !name.is_empty()));
+        let full_name =
+            words.clone().rev().find_map(|word| word.strip_prefix("Status").filter(|name| !name.is_empty()));
         let name = full_name.or(words.next()).unwrap_or("").to_ascii_lowercase();
         if name.starts_with("good") || name == "ok" {
             Self::Good

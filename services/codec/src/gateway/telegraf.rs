@@ -60,7 +60,9 @@ fn check_quality(values: &Value) -> Result<(), Invalid> {
         return refusal("Quality");
     }
     // In lower case it may be another thing, such as the quality of a radio link, which may be negative.
-    if values["quality"].as_i64().is_none_or(|number| number >= 0) && Quality::of(&values["quality"]) == Quality::NotGood {
+    if values["quality"].as_i64().is_none_or(|number| number >= 0)
+        && Quality::of(&values["quality"]) == Quality::NotGood
+    {
         return refusal("quality");
     }
     Ok(())

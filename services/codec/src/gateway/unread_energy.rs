@@ -15,11 +15,15 @@ const TOTAL_WORDS: &str = "total counter register";
 /// `reading` has no energy. It was made of the values that were `sent`.
 pub fn find(reading: &Fields, sent: &Value, mapping: &Mapping) -> Option<Invalid> {
     if let Some(energy) = reading.get(Field::Energy.name()) {
-        return Some(Invalid::field(Field::Energy, format!("{} is no number, so the record is not used", shown(energy))));
+        return Some(Invalid::field(
+            Field::Energy,
+            format!("{} is no number, so the record is not used", shown(energy)),
+        ));
     }
     let is_unused = |name: &str| !is_field_of_a_reading(name) && !mapping.maps_field_of_any_metric(name);
     let (name, value) = entries(sent).find(|(name, value)| is_unused(name) && looks_like_energy(name, value))?;
-    let cause = if value.is_null() { "has no value" } else { "looks like the energy, but its name or unit is not known" };
+    let cause =
+        if value.is_null() { "has no value" } else { "looks like the energy, but its name or unit is not known" };
     let advice = "in [gateway.fields], map it to \"energy UNIT\", or to \"\" to leave it out";
     Some(Invalid::field(name, format!("{cause}; {advice}")))
 }

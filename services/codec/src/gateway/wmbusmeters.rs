@@ -7,7 +7,10 @@ use serde_json::Value;
 
 /// What the drivers call each field, in order of preference. The unit follows, as in `total_kwh`.
 const STEMS: [(Field, &[&str]); 5] = [
-    (Field::Energy, &["total_energy_consumption", "total_heat_energy", "total_heating", "total_energy", "total", "heat"]),
+    (
+        Field::Energy,
+        &["total_energy_consumption", "total_heat_energy", "total_heating", "total_energy", "total", "heat"],
+    ),
     (Field::Volume, &["total_volume", "total_heating", "total_water", "total", "volume"]),
     (Field::SupplyTemp, &["flow_temperature", "supply_temperature", "t1_temperature", "forward", "flow"]),
     (Field::ReturnTemp, &["return_temperature", "t2_temperature", "return"]),
@@ -47,7 +50,8 @@ pub fn reading_fields(telegram: &Fields, mapping: &Mapping) -> Fields {
 fn set_usual_values(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) {
     let unmapped = || telegram.iter().filter(|(name, value)| !value.is_null() && !mapping.maps_field(name));
     for (field, stems) in STEMS {
-        let named = |stem| unmapped().filter_map(move |(name, value)| Some((name, value, unit_after(stem, name, field)?)));
+        let named =
+            |stem| unmapped().filter_map(move |(name, value)| Some((name, value, unit_after(stem, name, field)?)));
         let mut candidates = stems.iter().copied().flat_map(named);
         let exact = candidates.clone().find(|(name, ..)| is_kept_unit(name));
         if let Some((_, value, unit)) = exact.or_else(|| candidates.next()) {
@@ -59,7 +63,9 @@ fn set_usual_values(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) 
 /// A flag that is not known makes the reading an error.
 fn set_status(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) {
     let holds_flags = |name: &str| {
-        name == STATUS || mapping.maps_to_status(name) || (OTHER_FLAG_FIELDS.contains(&name) && !mapping.maps_field(name))
+        name == STATUS
+            || mapping.maps_to_status(name)
+            || (OTHER_FLAG_FIELDS.contains(&name) && !mapping.maps_field(name))
     };
     let texts = telegram.iter().filter(|(name, _)| holds_flags(name)).filter_map(|(_, value)| text_of(value).ok());
     let flags = texts.collect::<Vec<_>>().join(" ").to_uppercase();

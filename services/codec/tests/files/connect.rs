@@ -59,7 +59,8 @@ fn bytes_with_no_scale_are_no_number() {
 
 #[test]
 fn a_tables_columns_are_mapped_and_its_id_is_no_meter() {
-    let row = envelope(json!([decimal("Q", 0)]), json!({"id": 77, "site": 5, "timestamp": NEW_YEAR_MILLIS, "Q": "Cg=="}));
+    let row =
+        envelope(json!([decimal("Q", 0)]), json!({"id": 77, "site": 5, "timestamp": NEW_YEAR_MILLIS, "Q": "Cg=="}));
     let fields = json!({"site": "point", "timestamp": "time", "Q": "energy Gcal"});
     let options = mapped(json!({"fields": fields, "points": {"5": "A"}}));
     assert_eq!(values(&row, &options, FIELDS), ["A 2017-01-01T00:00:00Z 41.868 GJ"]);
@@ -99,7 +100,10 @@ fn change(operation: &str) -> String {
 
 #[test]
 fn debezium_gives_the_row_after_a_change_and_its_times_are_local() {
-    assert_eq!(values(change("u"), &mapped(json!({"zone": "Europe/Prague"})), "time volume"), ["2016-12-31T23:00:00Z 2.5"]);
+    assert_eq!(
+        values(change("u"), &mapped(json!({"zone": "Europe/Prague"})), "time volume"),
+        ["2016-12-31T23:00:00Z 2.5"]
+    );
     assert_rejected(change("c"), &plain(), &["set `zone` under `[gateway]`"]);
 }
 

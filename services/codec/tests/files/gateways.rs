@@ -114,7 +114,8 @@ fn a_record_is_not_accepted_for_its_volume_if_its_energy_is_unread() {
 
 #[test]
 fn other_values_of_energy_do_not_stand_in_the_way_of_a_volume() {
-    let others = json!({"target_kwh": 1, "total_cooling_kwh": 2, "forward_energy_m3c": 3, "total_date_time": "2017-01-01"});
+    let others =
+        json!({"target_kwh": 1, "total_cooling_kwh": 2, "forward_energy_m3c": 3, "total_date_time": "2017-01-01"});
     assert_eq!(values(telegram_with(others), &plain(), "energy volume"), ["4"]);
 }
 
@@ -127,15 +128,24 @@ fn an_alarm_outlives_an_unread_energy() {
 #[test]
 fn the_status_of_opc_ua_decides_and_its_description_does_not() {
     let in_either_place = |quality: &Value| {
-        [metric(json!({}), json!({"volume": 4, "Quality": quality})), metric(json!({"Quality": quality}), json!({"volume": 4}))]
+        [
+            metric(json!({}), json!({"volume": 4, "Quality": quality})),
+            metric(json!({"Quality": quality}), json!({"volume": 4})),
+        ]
     };
     let good = json!(["OK (0x0)", "Nothing is Bad. StatusGood (0x0)", "StatusGoodClamped (0x300000)", "Good", 0, "0"]);
     for metric in good.as_array().unwrap().iter().flat_map(in_either_place) {
         assert_eq!(values(&metric, &plain(), "volume"), ["4"], "{metric}");
     }
     let not_good = json!([
-        "Too few sources are Good. StatusUncertainSubNormal (0x40950000)", "Good ones are few. StatusUncertainSubNormal",
-        "UncertainSubNormal", "0x80340000", 0x4095_0000, i32::MIN, "unheard of", false,
+        "Too few sources are Good. StatusUncertainSubNormal (0x40950000)",
+        "Good ones are few. StatusUncertainSubNormal",
+        "UncertainSubNormal",
+        "0x80340000",
+        0x4095_0000,
+        i32::MIN,
+        "unheard of",
+        false,
     ]);
     for metric in not_good.as_array().unwrap().iter().flat_map(in_either_place) {
         assert_rejected(metric, &plain(), &["does not vouch"]);

@@ -142,9 +142,13 @@ fn a_day_needs_20_of_its_24_hours_and_a_sentinel_is_none() {
 
 #[test]
 fn days_of_23_and_25_hours_count_each_hour_once() {
-    let spring = hours(|hour| if hour == 2 { String::new() } else { format!("2017-03-26 {hour:02}:00,{}", hour / 23 * 23) });
+    let spring =
+        hours(|hour| if hour == 2 { String::new() } else { format!("2017-03-26 {hour:02}:00,{}", hour / 23 * 23) });
     let autumn = hours(|hour| format!("2017-10-29 {hour:02}:00,0")) + "2017-10-29 02:00,25\n";
-    assert_eq!(values(format!("time,temp\n{spring}{autumn}"), &of_station(), FIELDS), ["S 2017-03-26 1", "S 2017-10-29 1"]);
+    assert_eq!(
+        values(format!("time,temp\n{spring}{autumn}"), &of_station(), FIELDS),
+        ["S 2017-03-26 1", "S 2017-10-29 1"]
+    );
 }
 
 #[test]
@@ -164,7 +168,8 @@ fn dwd_and_open_meteo_say_that_their_times_are_in_utc() {
     let dwd = hours(|hour| format!("   44;20170101{hour:02};    3;  {hour}.0;  80.0;eor"));
     let dwd = format!("STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU;eor\n{dwd}");
     assert_eq!(values(dwd, &import(), FIELDS), ["44 2017-01-01 11"]);
-    let place = "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n50.0,14.4,300.0,0,GMT,GMT";
+    let place =
+        "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n50.0,14.4,300.0,0,GMT,GMT";
     let rows = hours(|hour| format!("2017-01-01T{hour:02}:00,-5,{hour}"));
     let open_meteo = format!("{place}\n\ntime,dew_point_2m (°C),temperature_2m (°C)\n{rows}");
     assert_eq!(values(open_meteo, &of_station(), FIELDS), ["S 2017-01-01 11"]);
@@ -172,7 +177,9 @@ fn dwd_and_open_meteo_say_that_their_times_are_in_utc() {
 
 #[test]
 fn other_units_are_converted_or_asked_for() {
-    let mean = |name: &str, value: &str, options: &Options| values(format!("date,{name}\n2017-01-01,{value}\n"), options, "mean_temp_c");
+    let mean = |name: &str, value: &str, options: &Options| {
+        values(format!("date,{name}\n2017-01-01,{value}\n"), options, "mean_temp_c")
+    };
     assert_eq!(mean("Air temperature (°F)", "33", &of_station()), ["0.556"]);
     assert_eq!(mean("Air temperature [K]", "270.15", &of_station()), ["-3"]);
     assert_eq!(mean("Air temperature [0.1 °C]", "-99", &of_station()), ["-9.9"]);

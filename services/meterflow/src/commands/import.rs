@@ -58,8 +58,17 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
 
 pub fn run(args: Args) -> anyhow::Result<Ending> {
     let Args { file, point, channel, station, temperature_unit, columns, filters, intervals, reading } = args;
-    let options =
-        Options { point, channel, station, temperature_unit, columns, filters, intervals, importing: true, ..reading.options()? };
+    let options = Options {
+        point,
+        channel,
+        station,
+        temperature_unit,
+        columns,
+        filters,
+        intervals,
+        importing: true,
+        ..reading.options()?
+    };
     let mut out = stdout();
     let mut has_facts = false;
     let read = read_all(&[file], &options, |input, _| {

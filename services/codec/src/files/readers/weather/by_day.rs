@@ -27,6 +27,8 @@ impl<T: Default> ByDay<T> {
 
     /// By station, and then by date.
     pub fn iter(&self) -> impl Iterator<Item = (&str, NaiveDate, &T)> {
-        self.stations.iter().flat_map(|(station, days)| days.iter().map(move |(date, day)| (station.as_str(), *date, day)))
+        self.stations
+            .iter()
+            .flat_map(|(station, days)| days.iter().map(move |(date, day)| (station.as_str(), *date, day)))
     }
 }

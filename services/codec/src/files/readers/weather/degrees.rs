@@ -58,7 +58,8 @@ impl UnitCheck {
         let advice = "give `meterflow import --temperature-unit` with C, F, K or 0.1C";
         let name = table.header.describe(column);
         if is_from_noaa(table) {
-            let cause = format!("NOAA gives {name} in °F, °C or tenths of °C, and the file does not say which; {advice}");
+            let cause =
+                format!("NOAA gives {name} in °F, °C or tenths of °C, and the file does not say which; {advice}");
             return Err(table.header.refusal(cause));
         }
         match self.first_unlikely {

@@ -34,7 +34,8 @@ pub fn hand_over_days<'a>(
             continue;
         };
         let date = Date::from(date);
-        let fact = json!({"type": "weather", "station": station, "date": date, "mean_temp_c": mean, "heating": heating});
+        let fact =
+            json!({"type": "weather", "station": station, "date": date, "mean_temp_c": mean, "heating": heating});
         hand_over(sink, line, Input::from_json(fact).as_ref().map_err(Invalid::clone))?;
     }
     if passed_over > 0 {

@@ -48,7 +48,8 @@ impl<'a> HourlyMeans<'a> {
 
     pub fn add(&mut self, observation: &Observation<'_>) -> Result<(), RowError> {
         let Observation { line, station, moment, temperature, heating, .. } = *observation;
-        let Instants { earlier, later } = self.clock.instants(moment).map_err(|cause| Invalid::field(Role::Time, cause))?;
+        let Instants { earlier, later } =
+            self.clock.instants(moment).map_err(|cause| Invalid::field(Role::Time, cause))?;
         let day = self.days.entry(line, station, self.clock.date_of(earlier))?;
         day.line = line;
         day.heating = day.heating.max(heating);

@@ -8,7 +8,15 @@ use crate::files::table::role::Role;
 
 /// What a column can hold in a table of weather, besides the temperature.
 const ROLES: [Role; 10] = [
-    Role::Time, Role::Date, Role::Year, Role::Month, Role::Day, Role::Minute, Role::Station, Role::Heating, Role::Element,
+    Role::Time,
+    Role::Date,
+    Role::Year,
+    Role::Month,
+    Role::Day,
+    Role::Minute,
+    Role::Station,
+    Role::Heating,
+    Role::Element,
     Role::Quality,
 ];
 const DWD_STATION: &str = "STATIONS_ID";
@@ -67,7 +75,8 @@ fn temperature_column(header: &Header, options: &Options) -> Result<Option<usize
         [] => Err(header.refusal(format!("no column is known to hold the temperature outside; name it with {flag}"))),
         ref several => {
             let names: Vec<String> = several.iter().map(|column| header.describe(*column)).collect();
-            Err(header.refusal(format!("each of {} could be the temperature outside; choose with {flag}", names.join(", "))))
+            Err(header
+                .refusal(format!("each of {} could be the temperature outside; choose with {flag}", names.join(", "))))
         }
     }
 }
@@ -85,7 +94,8 @@ fn with_roles_of_weather(header: &Header, temperature_column: usize, options: &O
     columns.retain(|(role, _)| Role::named(role).is_some_and(|role| ROLES.contains(&role)));
     let mut give = |role: Role, name: String| columns.push((role.to_string(), name));
     give(Role::MeanTemp, name_or_number(header, temperature_column));
-    let is_station_left_out = options.columns.iter().any(|(role, name)| role == Role::Station.name() && name.is_empty());
+    let is_station_left_out =
+        options.columns.iter().any(|(role, name)| role == Role::Station.name() && name.is_empty());
     if let Some(station) = header.column(Role::Station).or(header.find_column(DWD_STATION))
         && !is_station_left_out
     {

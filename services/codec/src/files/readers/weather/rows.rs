@@ -6,13 +6,13 @@ use super::layout::{WeatherLayout, column_of_day};
 use super::station::Station;
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::row::Row;
-use crate::files::values::unit::Unit;
 use crate::files::sink::{Listener, Sink, hand_over};
 use crate::files::table::data_rows::{self, RowReader};
 use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
 use crate::files::values::folding::folded;
+use crate::files::values::unit::Unit;
 use crate::files::values::written_time::Moment;
 use chrono::{NaiveDate, NaiveTime};
 use meterflow_model::invalid::quoted;
@@ -137,7 +137,8 @@ impl Rows<'_, '_, '_> {
             if let Some(column) = column_of_day(&self.weather.table.header, day)
                 && let Some(date) = NaiveDate::from_ymd_opt(year.into(), month.into(), day)
             {
-                let observation = self.observation(line, row, column, station, Moment::Local(date.and_time(NaiveTime::MIN)))?;
+                let observation =
+                    self.observation(line, row, column, station, Moment::Local(date.and_time(NaiveTime::MIN)))?;
                 (self.take)(observation)?;
             }
         }
@@ -190,7 +191,9 @@ impl Rows<'_, '_, '_> {
         let Some(cell) = cell.filter(|cell| !is_unusable && cell.value.within_limit()) else { return Ok(observation) };
         let unit = cell.unit.or(self.unit);
         if unit.is_some_and(|unit| !is_of_temperature(unit)) {
-            return Err(Invalid::field(Role::MeanTemp, format!("{} is no temperature", quoted(row.cell(column)))).into());
+            return Err(
+                Invalid::field(Role::MeanTemp, format!("{} is no temperature", quoted(row.cell(column)))).into()
+            );
         }
         let celsius = unit.map_or(cell.value, |unit| unit.convert(cell.value));
         observation.is_unit_assumed &= cell.unit.is_none();
@@ -203,5 +206,9 @@ impl Rows<'_, '_, '_> {
 
 fn with_minutes(time: Cow<'_, str>) -> Cow<'_, str> {
     let has_only_an_hour = time.len() == DATE_AND_HOUR_DIGITS && time.bytes().all(|byte| byte.is_ascii_digit());
-    if has_only_an_hour && (time.starts_with("19") || time.starts_with("20")) { format!("{time}00").into() } else { time }
+    if has_only_an_hour && (time.starts_with("19") || time.starts_with("20")) {
+        format!("{time}00").into()
+    } else {
+        time
+    }
 }
