@@ -3,6 +3,9 @@
 use meterflow_model::Invalid;
 use std::fmt::Display;
 
+/// Of one file in a zip this is no fault, if another has such a row.
+pub const NO_ROW_IS_KEPT: &str = "no row has the value that --where asks for";
+
 /// The file as a whole cannot be read.
 #[derive(Debug, thiserror::Error)]
 pub enum FileError {

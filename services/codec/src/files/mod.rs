@@ -4,11 +4,12 @@
 //! settles it. Nothing is guessed in silence.
 //!
 //! `forms` tells a file's form, and sends it this way. Each step knows only those before it.
+//! `zipped` goes through the files of a zip, and `unread` names the forms that have no reader.
 //!
 //! | Folder | Gives |
 //! |---|---|
 //! | `bytes` | UTF-8 text, from a file or a pipe in any packing and character set |
-//! | `grid` | Rows of cells, from delimited text or a workbook |
+//! | `grid` | Rows of cells, from delimited text, a workbook or Parquet |
 //! | `table` | A grid's header, the role of each column, and its rows of data |
 //! | `readers` | Readings and facts, from a table, or from the text of JSON or TOML |
 //!
@@ -22,7 +23,9 @@ pub(crate) mod options;
 mod readers;
 mod sink;
 mod table;
+mod unread;
 pub(crate) mod values;
+mod zipped;
 
 pub use bytes::source::Source;
 pub use error::FileError;

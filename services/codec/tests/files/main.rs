@@ -2,13 +2,18 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 mod connect;
+mod containers;
+mod elvaco;
 mod exports;
 mod faults;
 mod forms;
 mod gateways;
 mod intervals;
 mod json;
+mod parquet;
 mod pipes;
 mod support;
 mod times;
+mod unread;
 mod weather;
+mod zips;

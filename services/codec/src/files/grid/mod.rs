@@ -1,5 +1,6 @@
-//! Rows of cells, from delimited text or from a sheet. They can be gone through more than once.
+//! Rows of cells, from delimited text, a sheet or Parquet. They can be gone through more than once.
 
+pub mod parquet;
 pub mod row;
 pub mod splitter;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use crate::files::sink::{Listener, SILENT};
 use encoding_rs::Encoding;
 use meterflow_model::Invalid;
 use meterflow_model::limits::RECORD_BYTES;
+use parquet::Parquet;
 use row::{NumberedRow, Row};
 use splitter::{Found, Splitter};
 use std::ops::ControlFlow;
@@ -27,13 +29,14 @@ const CELL_OVERHEAD_BYTES: usize = 8;
 pub enum Grid<'a> {
     Text { stored: &'a Stored, delimiter: u8, charset: Option<&'static Encoding> },
     Sheet(Sheet),
+    Parquet(&'a Parquet<'a>),
 }
 
 impl Grid<'_> {
     pub fn delimiter(&self) -> Option<u8> {
         match self {
             Self::Text { delimiter, .. } => Some(*delimiter),
-            Self::Sheet(_) => None,
+            Self::Sheet(_) | Self::Parquet(_) => None,
         }
     }
 
@@ -48,6 +51,7 @@ impl Grid<'_> {
             Self::Text { stored, delimiter, charset } => {
                 visit_text(stored.text(*charset, listener)?, *delimiter, visit)
             }
+            Self::Parquet(parquet) => parquet.visit_rows(listener, visit),
             Self::Sheet(sheet) => {
                 for NumberedRow { line, row } in &sheet.rows {
                     if visit(*line, Ok(row))?.is_break() {

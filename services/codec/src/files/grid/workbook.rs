@@ -1,7 +1,7 @@
 //! Workbooks: xlsx, xls and ods. Cells become the text that a careful export would have.
 
 use super::row::{NumberedRow, Row};
-use crate::files::bytes::stored::check_growth;
+use crate::files::bytes::growth::check_growth;
 use crate::files::error::FileError;
 use crate::files::values::folding::folded;
 use calamine::{Data, ExcelDateTime, Reader, Sheets};

@@ -1,6 +1,7 @@
 //! Makes readings and facts of a file: `json` and `toml` of its text, and `tables` of its grids.
 
 mod autumn_hour;
+pub mod elvaco;
 mod fact_dates;
 pub mod json;
 mod json_objects;

@@ -3,7 +3,7 @@
 use super::layout::Table;
 use super::non_data::{holds_no_data, opens_another_table};
 use super::role::Role;
-use crate::files::error::{FileError, RowError};
+use crate::files::error::{FileError, NO_ROW_IS_KEPT, RowError};
 use crate::files::grid::row::Row;
 use crate::files::sink::Listener;
 use meterflow_model::Invalid;
@@ -149,8 +149,7 @@ impl<R: RowReader> Pass<'_, R> {
         }
         if self.filtered_out > 0 {
             if self.kept == 0 {
-                let cause = "no row has the value that --where asks for";
-                return Err(FileError::at_line(self.table.header.last_line, cause));
+                return Err(FileError::at_line(self.table.header.last_line, NO_ROW_IS_KEPT));
             }
             self.listener.note(&format!("{} rows are left out by --where", self.filtered_out));
         }

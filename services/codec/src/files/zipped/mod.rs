@@ -1,0 +1,145 @@
+//! Goes through the files of a zip, in the order of their names.
+//!
+//! A file that gives nothing is reported as a row would be, and the others are read. One that fails half way refuses the
+//! zip, as it would be refused on its own.
+
+mod listener;
+mod merging;
+mod names;
+mod package;
+
+pub use package::{Package, package_of};
+
+use super::bytes::archive::Member;
+use super::bytes::growth::Growth;
+use super::error::{FileError, NO_ROW_IS_KEPT};
+use super::options::Options;
+use super::sink::{Listener, Sink, hand_over};
+use super::unread::UnreadForm;
+use listener::MemberListener;
+use merging::MergeCheck;
+use meterflow_model::Invalid;
+use names::Purpose;
+use std::io;
+use std::ops::ControlFlow;
+
+/// Where the fault of a whole file is reported.
+const FIRST_LINE: usize = 1;
+
+/// Reads a file of the zip, in whatever form it has.
+pub type ReadMember<'a> = dyn FnMut(&Member, &Options, &dyn Listener, &mut Sink<'_>) -> Result<(), FileError> + 'a;
+
+pub fn read(
+    mut members: Vec<Member>,
+    options: &Options,
+    listener: &dyn Listener,
+    growth: &Growth,
+    sink: &mut Sink<'_>,
+    read_member: &mut ReadMember<'_>,
+) -> Result<(), FileError> {
+    let listener = MemberListener::new(listener);
+    let mut options = options.clone();
+    if let Some(wanted) =
+        options.sheet.take_if(|wanted| members.iter().any(|member| names::is_called(&member.name, wanted)))
+    {
+        members.retain(|member| names::is_called(&member.name, &wanted));
+    } else {
+        members.retain(|member| holds_data(member, &listener));
+    }
+
+    let mut pass =
+        Pass { options: &options, listener: &listener, merging: MergeCheck::new(&options), tally: Tally::default() };
+    for member in &members {
+        match pass.read(member, sink, read_member)? {
+            None => pass.tally.read += 1,
+            Some(refusal) if members.len() == 1 => return Err(refusal),
+            Some(refusal) => {
+                growth.check()?;
+                pass.report(refusal, sink)?;
+            }
+        }
+    }
+    listener.finish();
+    pass.tally.outcome()
+}
+
+fn holds_data(member: &Member, listener: &MemberListener<'_>) -> bool {
+    let purpose = names::purpose(&member.name);
+    if purpose == Purpose::Document {
+        listener.note_on_zip(&format!("{} is passed over, as its name says that it holds no data", member.name));
+    }
+    purpose == Purpose::Data
+}
+
+struct Pass<'a> {
+    options: &'a Options,
+    listener: &'a MemberListener<'a>,
+    merging: MergeCheck,
+    tally: Tally,
+}
+
+/// What became of the files.
+#[derive(Default)]
+struct Tally {
+    read: usize,
+    refused: usize,
+    filtered_out: usize,
+}
+
+impl Pass<'_> {
+    /// `Some` if the file is refused before it has given anything.
+    fn read(
+        &mut self,
+        member: &Member,
+        sink: &mut Sink<'_>,
+        read_member: &mut ReadMember<'_>,
+    ) -> Result<Option<FileError>, FileError> {
+        self.listener.enter_member(&member.name);
+        self.merging.start_file();
+        let mut has_given = false;
+        let mut clash = None;
+        let outcome = read_member(member, self.options, self.listener, &mut |line, row| {
+            if let Ok(input) = &row {
+                if let Err(cause) = self.merging.check(input) {
+                    clash = Some(FileError::at_line(line, cause));
+                    return ControlFlow::Break(());
+                }
+                has_given = true;
+            }
+            sink(line, row)
+        });
+        match clash.or(outcome.err()) {
+            Some(error) if has_given || self.merging.has_failed() || matches!(error, FileError::Stopped) => Err(error),
+            refusal => Ok(refusal),
+        }
+    }
+
+    fn report(&mut self, refusal: FileError, sink: &mut Sink<'_>) -> Result<(), FileError> {
+        let (line, cause) = match refusal {
+            FileError::Refused(_, invalid) if invalid.cause == NO_ROW_IS_KEPT => {
+                self.tally.filtered_out += 1;
+                self.listener.note("it is left out by --where");
+                return Ok(());
+            }
+            document if UnreadForm::is_document(&document) => {
+                self.listener.note(&format!("passed over: {document}"));
+                return Ok(());
+            }
+            FileError::Refused(line, invalid) => (line, invalid),
+            other => (FIRST_LINE, Invalid::new(other)),
+        };
+        self.tally.refused += 1;
+        hand_over(sink, line, Err(Invalid::new(format!("the file is not read: {cause}"))))
+    }
+}
+
+impl Tally {
+    fn outcome(&self) -> Result<(), FileError> {
+        match self {
+            Self { read: 1.., .. } => Ok(()),
+            Self { refused: 1.., .. } => Err(io::Error::other("no file in the zip can be read").into()),
+            Self { filtered_out: 1.., .. } => Err(FileError::at_line(FIRST_LINE, NO_ROW_IS_KEPT)),
+            _ => Err(io::Error::other("the zip holds no file of data").into()),
+        }
+    }
+}
