@@ -126,3 +126,14 @@ fn a_feed_with_semicolons_is_read_back_the_same() {
     };
     assert_eq!(imported("csv-semicolon"), imported("csv"));
 }
+
+#[test]
+fn days_of_a_failed_sensor_are_named() {
+    let row =
+        |day: u32, hour: u32| format!("2017-08-0{day} {hour:02}:00,{}\n", if day == 1 || hour == 5 { 0 } else { 24 });
+    let rows: String = [1, 2].into_iter().flat_map(|day| (0..24).map(move |hour| row(day, hour))).collect();
+    let office = Office::with(&[("t.csv", &format!("time,t_amb\n{rows}"))]);
+    let notes = office.notes("import t.csv --station S", 0).join("\n");
+    assert!(notes.contains("as a faulty sensor's does: 2017-08-02\n"), "{notes}");
+    assert!(notes.ends_with("or are all 0: 2017-08-01\nimported 1 records"), "{notes}");
+}

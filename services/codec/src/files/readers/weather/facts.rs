@@ -23,14 +23,10 @@ pub fn hand_over_days<'a>(
     listener: &dyn Listener,
     sink: &mut Sink<'_>,
 ) -> Result<(), FileError> {
-    let mut passed_over = 0;
-    let mut named = Vec::new();
+    let mut passed_over = Vec::new();
     for DayMean { line, station, date, mean, heating } in days {
         let Some(mean) = mean else {
-            passed_over += 1;
-            if named.len() < MOST_DAYS_NAMED {
-                named.push(date.to_string());
-            }
+            passed_over.push(date);
             continue;
         };
         let date = Date::from(date);
@@ -38,9 +34,16 @@ pub fn hand_over_days<'a>(
             json!({"type": "weather", "station": station, "date": date, "mean_temp_c": mean, "heating": heating});
         hand_over(sink, line, Input::from_json(fact).as_ref().map_err(Invalid::clone))?;
     }
-    if passed_over > 0 {
-        let more = if passed_over > named.len() { ", …" } else { "" };
-        listener.note(&format!("{passed_over} days are passed over, as {why_no_mean}: {}{more}", named.join(", ")));
-    }
+    note_days(&passed_over, &format!("are passed over, as {why_no_mean}"), listener);
     Ok(())
+}
+
+/// Counts the days, if there are any, and names the first.
+pub fn note_days(days: &[NaiveDate], what: &str, listener: &dyn Listener) {
+    if days.is_empty() {
+        return;
+    }
+    let named: Vec<String> = days.iter().take(MOST_DAYS_NAMED).map(NaiveDate::to_string).collect();
+    let more = if days.len() > named.len() { ", …" } else { "" };
+    listener.note(&format!("{} days {what}: {}{more}", days.len(), named.join(", ")));
 }

@@ -10,12 +10,15 @@ use super::facts::DayMean;
 use super::rows::Observation;
 use crate::files::error::{FileError, RowError};
 use crate::files::table::role::Role;
+use chrono::NaiveDate;
 use meterflow_model::time::{HOUR, MINUTE};
 use meterflow_model::{Fixed, Invalid, Time};
 
 /// Of its day. With a row each hour, that is 20 of 24.
 pub const LEAST_COVERAGE_PERCENT: i64 = 80;
 const LONGEST_HOLD: i64 = HOUR;
+/// No air cools or warms so much from one hour to the next.
+const LEAST_JUMP: Fixed = Fixed::whole(10);
 const MOST_SAMPLES: usize = 10_000_000;
 
 #[derive(Clone, Copy)]
@@ -88,6 +91,13 @@ impl<'a> HourlyMeans<'a> {
             heating: day.heating,
         })
     }
+
+    /// The days that have a mean, though their sensor seems to have failed for a while.
+    pub fn doubtful_days(&self) -> impl Iterator<Item = NaiveDate> {
+        let has_a_mean = |date, day: &Day| self.clock.length_of(date).and_then(|length| day.mean(length)).is_some();
+        let doubtful = self.days.iter().filter(move |(_, date, day)| day.is_doubtful() && has_a_mean(*date, day));
+        doubtful.map(|(_, date, _)| date)
+    }
 }
 
 impl Day {
@@ -109,8 +119,21 @@ impl Day {
         }
     }
 
+    /// Whether its value stands still, or jumps to or from exactly zero.
+    fn is_doubtful(&self) -> bool {
+        let pairs = || self.samples.windows(2).map(|pair| (pair[0].temperature, pair[1].temperature));
+        let is_a_dropout = |(one, next): (Fixed, Fixed)| {
+            (one == Fixed::ZERO || next == Fixed::ZERO) && (one.0 - next.0).abs() >= LEAST_JUMP.0
+        };
+        pairs().all(|(one, next)| one == next) || pairs().any(is_a_dropout)
+    }
+
     /// `None` if too little of the day is covered. `length` is the day's, in milliseconds.
     fn mean(&self, length: i64) -> Option<Fixed> {
+        // That is what a logger writes when it has lost its sensor.
+        if self.samples.iter().all(|sample| sample.temperature == Fixed::ZERO) {
+            return None;
+        }
         // The last value also gets the time before the first, so that rows at ten to each hour weigh the same.
         let end_of_last = self.samples.first()?.time + length;
         let ends = self.samples.iter().skip(1).map(|sample| sample.time).chain([end_of_last]);

@@ -59,7 +59,7 @@ fn temperature_column(header: &Header, options: &Options) -> Result<Option<usize
     if is_given(Role::MeanTemp, options) {
         return Ok(header.column(Role::MeanTemp));
     }
-    let is_asked_for = options.station.is_some();
+    let is_asked_for = options.station.is_some() || options.temperature_unit.is_some();
     if !is_asked_for && is_of_a_meter(header, options) {
         return Ok(None);
     }

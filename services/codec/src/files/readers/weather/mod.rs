@@ -113,7 +113,9 @@ fn read_hourly(
     if days.impossible > 0 {
         listener.note(&format!("{} values are passed over, as no air has such a temperature", days.impossible));
     }
-    let why_no_mean = format!("under {LEAST_COVERAGE_PERCENT} % of each is covered, at an hour for each value");
+    let doubt = "are used, though the value stands still or jumps to 0 as a faulty sensor's does";
+    facts::note_days(&Vec::from_iter(days.doubtful_days()), doubt, listener);
+    let why_no_mean = format!("their values cover under {LEAST_COVERAGE_PERCENT} % of them, or are all 0");
     facts::hand_over_days(days.means(), &why_no_mean, listener, sink)
 }
 

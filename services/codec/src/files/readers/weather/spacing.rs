@@ -30,7 +30,7 @@ impl Term {
     /// ČHMÚ names a term by its own clock or in UTC, which is an hour behind.
     pub fn named(name: &str) -> Self {
         match name.split(':').next().unwrap_or(name).trim_start_matches('0') {
-            "AVG" => Self::DailyMean,
+            mean if mean.eq_ignore_ascii_case("AVG") => Self::DailyMean,
             "6" | "7" => Self::At7,
             "13" | "14" => Self::At14,
             "20" | "21" => Self::At21,
