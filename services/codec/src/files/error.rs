@@ -5,6 +5,8 @@ use std::fmt::Display;
 
 /// Of one file in a zip this is no fault, if another has such a row.
 pub const NO_ROW_IS_KEPT: &str = "no row has the value that --where asks for";
+/// Nor is this.
+pub const NO_ROW_OF_STATION: &str = "no row is of the station that --station names";
 
 /// The file as a whole cannot be read.
 #[derive(Debug, thiserror::Error)]

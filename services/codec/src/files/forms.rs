@@ -149,11 +149,13 @@ impl File<'_> {
         let mut sample = Vec::new();
         stored.text(options.charset, SILENT)?.take(SAMPLE_BYTES).read_to_end(&mut sample)?;
         let sample = String::from_utf8_lossy(&sample);
+        // With lone `\r` as line ends, a header that starts with `#` would make one remark of the whole text.
+        let lines = sample.replace('\r', "\n");
 
         if toml::looks_like(&sample) {
             let text = whole::toml_text(stored.text(options.charset, listener)?)?;
             toml::read(&text, options, sink)
-        } else if json::looks_like(&sample) {
+        } else if json::looks_like(&lines) {
             json::read(stored.text(options.charset, listener)?, options, listener, sink)
         } else if let Some(form) = unread::by_text(&sample) {
             Err(form.refusal())

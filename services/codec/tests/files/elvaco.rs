@@ -47,9 +47,13 @@ fn each_meter_is_read_by_its_own_header_for_its_present_values() {
         "70000002 70000002 2017-01-13T06:00:00Z 900 MJ 8.125",
     ];
     let (latin_1, ..) = encoding_rs::WINDOWS_1252.encode(&file);
-    for form in
-        [file.clone().into_bytes(), latin_1.into(), file.replace('#', "").replace(';', "\t").into(), utf16_le(&file)]
-    {
+    for form in [
+        file.clone().into_bytes(),
+        latin_1.into(),
+        file.replace('\n', "").into(),
+        file.replace('#', "").replace(';', "\t").into(),
+        utf16_le(&file),
+    ] {
         assert_eq!(values(form, &plain(), FIELDS), meant);
     }
 }
@@ -148,6 +152,7 @@ fn flags_work_or_are_refused() {
 fn a_row_that_does_not_fit_its_header_is_rejected() {
     let file = block("70000001", &[ENERGY, VOLUME], &["06;00;1000;1", "07;00;10", "08;00;1;2;3"]);
     assert_rejected(file, &plain(), &["line 3: the row has fewer cells", "line 4: the row has more cells"]);
+    assert_rejected(heat("7,00E+07"), &plain(), &["no M-Bus address"]);
     let damaged_header = heat("70000001") + &heat("70000002").replace("created", "crea");
     assert_rejected(damaged_header, &plain(), &["line 3: no sound header", "line 4: no sound header"]);
 }

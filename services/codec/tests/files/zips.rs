@@ -118,3 +118,14 @@ fn growth_and_nesting_are_limited_for_all_files_together() {
     assert_eq!(values(nested(3), &plain(), "point"), ["A"]);
     assert_refused(nested(4), &plain(), "3 levels");
 }
+
+#[test]
+fn a_station_is_picked_among_the_files_of_several() {
+    let stations = |first: &str, second: &str| {
+        format!("station,date,mean_temp_c\n{first},2017-01-01,1\n{second},2017-01-01,2\n").into_bytes()
+    };
+    let file = zip(&[("a.csv", &stations("A", "B")), ("b.csv", &stations("C", "D"))]);
+    let picking = |name: &str| Options { station: Some(name.into()), ..import() };
+    assert_eq!(values(&file, &picking("D"), "station mean_temp_c"), ["D 2"]);
+    assert_refused(&file, &picking("E"), "no row is of the station");
+}

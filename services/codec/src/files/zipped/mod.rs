@@ -12,7 +12,7 @@ pub use package::{Package, package_of};
 
 use super::bytes::archive::Member;
 use super::bytes::growth::Growth;
-use super::error::{FileError, NO_ROW_IS_KEPT};
+use super::error::{FileError, NO_ROW_IS_KEPT, NO_ROW_OF_STATION};
 use super::options::Options;
 use super::sink::{Listener, Sink, hand_over};
 use super::unread::UnreadForm;
@@ -83,7 +83,8 @@ struct Pass<'a> {
 struct Tally {
     read: usize,
     refused: usize,
-    filtered_out: usize,
+    /// Why a file had nothing that the flags ask for.
+    unmatched: Option<Invalid>,
 }
 
 impl Pass<'_> {
@@ -116,9 +117,9 @@ impl Pass<'_> {
 
     fn report(&mut self, refusal: FileError, sink: &mut Sink<'_>) -> Result<(), FileError> {
         let (line, cause) = match refusal {
-            FileError::Refused(_, invalid) if invalid.cause == NO_ROW_IS_KEPT => {
-                self.tally.filtered_out += 1;
-                self.listener.note("it is left out by --where");
+            FileError::Refused(_, invalid) if [NO_ROW_IS_KEPT, NO_ROW_OF_STATION].contains(&invalid.cause.as_str()) => {
+                self.listener.note(&format!("passed over: {invalid}"));
+                self.tally.unmatched = Some(invalid);
                 return Ok(());
             }
             document if UnreadForm::is_document(&document) => {
@@ -134,11 +135,11 @@ impl Pass<'_> {
 }
 
 impl Tally {
-    fn outcome(&self) -> Result<(), FileError> {
+    fn outcome(self) -> Result<(), FileError> {
         match self {
             Self { read: 1.., .. } => Ok(()),
             Self { refused: 1.., .. } => Err(io::Error::other("no file in the zip can be read").into()),
-            Self { filtered_out: 1.., .. } => Err(FileError::at_line(FIRST_LINE, NO_ROW_IS_KEPT)),
+            Self { unmatched: Some(cause), .. } => Err(FileError::Refused(FIRST_LINE, cause)),
             _ => Err(io::Error::other("the zip holds no file of data").into()),
         }
     }

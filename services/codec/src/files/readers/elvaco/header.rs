@@ -147,7 +147,8 @@ impl Value {
     /// The unit of a flag counts only where the header has none.
     fn unit_for(&self, field: Field, flags: &Flags<'_>) -> Option<Unit> {
         let unit = match self.unit.as_str() {
-            "" => flags.options.energy_unit.map(Unit::of_energy),
+            "" if field == Field::Energy => flags.options.energy_unit.map(Unit::of_energy),
+            "" => flags.options.temperature_unit,
             "J" => Unit::parse("0.001 kJ"),
             // The sign of a degree comes through character sets in many shapes.
             degrees if !degrees.is_ascii() && degrees.ends_with('C') => Unit::parse("C"),

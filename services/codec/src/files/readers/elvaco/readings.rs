@@ -53,7 +53,7 @@ pub fn read(
                 return next(line, Err(Invalid::new(cause)));
             }
             Some(Verdict::Unclear { .. } | Verdict::PassOver) => return Ok(()),
-            None => return next(line, Err(Invalid::field("meter", "is too long"))),
+            None => return next(line, Err(Invalid::new("the file has changed while it was read"))),
         };
         match timed_reading(line, telegram, wanted, flags, is_text) {
             Ok(Some((moment, reading))) => {
@@ -122,11 +122,6 @@ fn timed_reading<'a>(
     reading.point = options.point.as_deref().unwrap_or(telegram.cell(header.point)).into();
     reading.channel = options.channel.as_deref().unwrap_or("").into();
     reading.meter = telegram.meter().into();
-    if reading.meter.contains("E+") {
-        return Err(
-            Invalid::field("meter", "a spreadsheet has rounded its number; give the report as it was sent").into()
-        );
-    }
     // The telegrams of one time must add to each other, and not replace each other.
     reading.partial = wanted.telegrams.iter().flatten().any(|number| *number != telegram.number());
     reading.sample.error = !flags.ignores_status && reports_an_error(telegram)?;

@@ -8,11 +8,14 @@ use crate::files::grid::row::Row;
 use crate::files::sink::Listener;
 use crate::files::values::number::starts_with_digit;
 use meterflow_model::Invalid;
+use meterflow_model::invalid::quoted;
 use meterflow_model::reading::means_absent;
 use std::ops::ControlFlow;
 
 /// The shortest telegram has its address and its fixed header.
 const LEAST_TELEGRAM_DIGITS: usize = 30;
+/// A secondary address has eight, and sixteen with its manufacturer, version and medium.
+const MAX_METER_DIGITS: usize = 16;
 const RAW: &str = "it is an Elvaco report of raw M-Bus telegrams, which is not read; \
                    have the gateway send a decoded report, such as template 2101 or 3101";
 const NO_HEADER: &str = "it is an Elvaco report with no header, so nothing says what its values are; have the gateway \
@@ -130,8 +133,10 @@ fn judge<'a>(row: &'a Row, header: Option<&'a Header>, flags: &Flags<'_>) -> Fou
             "the row has more cells than its header, so its values cannot be told apart",
         ));
     }
-    if telegram.meter().is_empty() {
-        return Found::Fault(Invalid::field("meter", "is missing"));
+    let meter = telegram.meter();
+    if !(1..=MAX_METER_DIGITS).contains(&meter.len()) || !meter.bytes().all(|byte| byte.is_ascii_hexdigit()) {
+        let cause = format!("{} is no M-Bus address; give the report as the gateway sent it", quoted(meter));
+        return Found::Fault(Invalid::field("meter", cause));
     }
     Found::Telegram(telegram)
 }

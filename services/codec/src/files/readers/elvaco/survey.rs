@@ -50,7 +50,7 @@ pub fn of(grid: &Grid<'_>, flags: &Flags<'_>) -> Result<Meters, FileError> {
                 first_header_line.get_or_insert(line);
                 unseen_columns.retain(|name| !header.has(name));
             }
-            Found::Telegram(telegram) if telegram.meter().len() <= ID_BYTES => {
+            Found::Telegram(telegram) => {
                 let meter = meters
                     .entry(telegram.meter().into())
                     .or_insert_with(|| Meter { first_line: line, ..Meter::default() });
@@ -63,7 +63,7 @@ pub fn of(grid: &Grid<'_>, flags: &Flags<'_>) -> Result<Meters, FileError> {
                 }
             }
             Found::LeftOut => has_left_out_rows = true,
-            Found::Telegram(_) | Found::Fault(_) => {}
+            Found::Fault(_) => {}
         }
         Ok(())
     })?;
@@ -106,19 +106,16 @@ impl Meter {
         if self.doubt.is_some() {
             return;
         }
-        let meter = || quoted(telegram.meter());
+        let meter = telegram.meter();
         let cause = if columns.len() > 1 {
             format!(
-                "several columns of the meter {} fit `{field}`: {}; name one with `meterflow import \
-                 --where device-identification={} --column {field}=NUMBER`",
-                meter(),
+                "several columns of the meter {meter} fit `{field}`: {}; name one with `meterflow import \
+                 --where device-identification={meter} --column {field}=NUMBER`",
                 telegram.header.listed(columns.iter().copied()),
-                meter().trim_matches(['`', '"']),
             )
         } else if is_in_two_telegrams && field.is_register() {
             format!(
-                "several telegrams of the meter {} have `{field}`; pick one with `meterflow import --where {}={first}`",
-                meter(),
+                "several telegrams of the meter {meter} have `{field}`; pick one with `meterflow import --where {}={first}`",
                 super::header::TELEGRAM,
             )
         } else {

@@ -19,7 +19,7 @@ mod station;
 pub use imgw::header as imgw_header;
 pub use layout::WeatherLayout;
 
-use crate::files::error::FileError;
+use crate::files::error::{FileError, NO_ROW_OF_STATION};
 use crate::files::sink::{Listener, SILENT, Sink};
 use crate::files::table::layout::Table;
 use crate::files::table::role::Role;
@@ -75,7 +75,7 @@ fn survey(weather: &WeatherTable<'_>, listener: &dyn Listener) -> Result<Spacing
         Ok(spacing.add(&observation)?)
     })?;
     if !has_rows && matches!(weather.station, Station::Picked { .. }) {
-        return Err(FileError::at_line(1, "no row is of the station that --station names"));
+        return Err(FileError::at_line(1, NO_ROW_OF_STATION));
     }
     // ČHMÚ's elements are in °C by definition.
     if let WeatherLayout::Dated { temperature_column } = weather.layout
