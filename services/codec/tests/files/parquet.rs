@@ -76,6 +76,7 @@ fn it_may_be_gzipped_or_come_through_a_pipe() {
 #[test]
 fn a_row_has_the_line_that_it_would_have_in_csv() {
     assert_rejected(PLAIN, &plain(), &["line 3: field `volume`"]);
+    assert_eq!(heard(PLAIN, &plain())[0], "read as Parquet, with its columns' names as line 1");
 }
 
 #[test]

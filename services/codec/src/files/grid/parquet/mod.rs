@@ -51,6 +51,7 @@ impl<'a> Parquet<'a> {
     pub fn open(stored: &'a Stored, listener: &dyn Listener) -> Result<Self, FileError> {
         let metadata = footer::read(stored).map_err(Fault::into_refusal)?;
         let schema = Schema::of(metadata.file_metadata());
+        listener.note("read as Parquet, with its columns' names as line 1");
         for note in schema.notes() {
             listener.note(&note);
         }
