@@ -35,6 +35,8 @@ enum Command {
     Statement(statement::Args),
     /// Validate facts and terms without settling
     Check(check::Args),
+    /// Write a workbook to fill in with contracts, tariffs and other facts
+    Template(template::Args),
     /// List the sets of terms, or print one
     Terms(terms::Args),
     /// Turn a foreign export, or weather, into JSON Lines
@@ -77,6 +79,7 @@ pub fn run() -> anyhow::Result<Ending> {
         Command::Explain(args) => explain::run(args),
         Command::Statement(args) => statement::run(args),
         Command::Check(args) => check::run(args),
+        Command::Template(args) => template::run(args),
         Command::Terms(args) => terms::run(args),
         Command::Import(args) => import::run(args),
         Command::Resend(args) => resend::run(args),

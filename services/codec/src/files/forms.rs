@@ -10,7 +10,7 @@ use super::error::FileError;
 use super::grid::parquet::{self, Parquet};
 use super::grid::{Grid, workbook};
 use super::options::Options;
-use super::readers::{elvaco, json, tables, toml};
+use super::readers::{elvaco, facts, json, tables, toml};
 use super::sink::{Listener, SILENT, Sink};
 use super::table::delimiter;
 use super::unread::{self, UnreadForm};
@@ -160,7 +160,7 @@ impl File<'_> {
         } else if let Some(form) = unread::by_text(&sample) {
             Err(form.refusal())
         } else {
-            let delimiter = elvaco::delimiter(&sample).unwrap_or_else(|| delimiter::detect(&sample, options));
+            let delimiter = elvaco::delimiter(&sample).unwrap_or_else(|| delimiter::detect(&sample, options, facts::most_fields_named));
             self.read_grids(&[Grid::Text { stored, delimiter, charset: options.charset }], sink)
         }
     }

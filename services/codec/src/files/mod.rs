@@ -13,7 +13,7 @@
 //! | `table` | A grid's header, the role of each column, and its rows of data |
 //! | `readers` | Readings and facts, from a table, or from the text of JSON or TOML |
 //!
-//! `values` reads a single number, time or unit, for tables and readers alike.
+//! `values` reads a single number, time or unit, for tables and readers alike. `template` writes a workbook to fill in.
 
 mod bytes;
 mod error;
@@ -24,6 +24,7 @@ mod readers;
 mod sink;
 mod table;
 mod unread;
+mod template;
 pub(crate) mod values;
 mod zipped;
 
@@ -32,6 +33,7 @@ pub use error::FileError;
 pub use forms::{read, read_text};
 pub use options::{IntervalStamp, Options, charset};
 pub use sink::{Listener, Sink};
+pub use template::template;
 pub use values::date_order::DateOrder;
 pub use values::number::DecimalMark;
 pub use values::unit::Unit;

@@ -17,6 +17,7 @@ pub mod serve;
 pub mod settle;
 pub mod simulate;
 pub mod statement;
+pub mod template;
 pub mod terms;
 pub mod topics;
 pub mod worker;

@@ -17,12 +17,17 @@ const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 const XLS_MAGIC: &[u8] = &[0xd0, 0xcf, 0x11, 0xe0];
 /// No export is wider, and a stray cell far to the right must not cost memory.
 const MAX_COLUMNS: u32 = 1024;
+/// A spreadsheet keeps 15 digits, so a whole number from here on may have been rounded.
+const LEAST_ROUNDED: f64 = 1e15;
+const MAX_PADDED_DIGITS: usize = 40;
 /// ČHMÚ's workbook has a sheet for each element, all of one layout. Only this one holds the mean temperature.
 const CHMI_MEAN_SHEET: &str = "teplota prumerna";
 
 pub struct Sheet {
     pub name: String,
     pub rows: Vec<NumberedRow>,
+    /// Whether its cells' formats could be read. If not, 15 % has come as 0.15.
+    pub has_formats: bool,
 }
 
 pub fn looks_like(head: &[u8]) -> bool {
@@ -66,7 +71,7 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Sheet>, FileErr
     let mut sheets = Vec::new();
     for name in names {
         let rows = read_rows(&mut book, &name)?;
-        sheets.push(Sheet { name, rows });
+        sheets.push(Sheet { name, rows, has_formats: matches!(book, Sheets::Xlsx(_)) });
     }
     Ok(sheets)
 }
@@ -86,15 +91,20 @@ fn read_rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Numbere
     if let Sheets::Xlsx(book) = book {
         // A chart's sheet has no cells.
         let Ok(mut cells) = book.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
-        while let Some(cell) = cells.next_cell().map_err(unreadable)? {
+        let mut by_style = BTreeMap::new();
+        while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
+            let code = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
+            let shown = *by_style
+                .entry(style)
+                .or_insert_with(|| code.map_or(Shown::AsItIs, |code| Shown::by(&code.format_code)));
             let (row, column) = cell.get_position();
-            rows.add_cell(row, column, &cell.get_value().clone().into());
+            rows.add_cell(row, column, &cell.get_value().clone().into(), shown);
         }
     } else {
         let range = book.worksheet_range(name).map_err(unreadable)?;
         let Some((top, left)) = range.start() else { return Ok(Vec::new()) };
         for (row, column, value) in range.used_cells() {
-            rows.add_cell(top + row as u32, left + column as u32, value);
+            rows.add_cell(top + row as u32, left + column as u32, value, Shown::AsItIs);
         }
     }
     Ok(rows.numbered())
@@ -106,7 +116,7 @@ struct SparseRows(BTreeMap<u32, Row>);
 
 impl SparseRows {
     /// A row's cells come from left to right.
-    fn add_cell(&mut self, row: u32, column: u32, value: &Data) {
+    fn add_cell(&mut self, row: u32, column: u32, value: &Data, shown: Shown) {
         if column >= MAX_COLUMNS || *value == Data::Empty {
             return;
         }
@@ -114,7 +124,7 @@ impl SparseRows {
         while row.width() < column as usize {
             row.push("");
         }
-        row.push(&cell_text(value));
+        row.push(&cell_text(value, shown));
     }
 
     fn numbered(self) -> Vec<NumberedRow> {
@@ -122,12 +132,62 @@ impl SparseRows {
     }
 }
 
+/// What a cell's format adds to the meaning of its number.
+#[derive(Clone, Copy, PartialEq)]
+enum Shown {
+    AsItIs,
+    /// 0.15 is shown as 15 %.
+    Percent,
+    /// With leading zeros, up to so many digits.
+    Padded(usize),
+    /// A date with no time of day.
+    Day,
+}
+
+impl Shown {
+    fn by(format_code: &str) -> Self {
+        let code = without_literals(format_code).to_lowercase();
+        if code.contains('%') {
+            Self::Percent
+        } else if (2..=MAX_PADDED_DIGITS).contains(&format_code.len()) && format_code.bytes().all(|byte| byte == b'0') {
+            Self::Padded(format_code.len())
+        } else if code.contains(['d', 'y']) && !code.contains('h') {
+            Self::Day
+        } else {
+            Self::AsItIs
+        }
+    }
+}
+
+/// A format's code without its quoted and escaped text, and its colours and locales in brackets.
+fn without_literals(format_code: &str) -> String {
+    let mut code = String::new();
+    let mut characters = format_code.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '"' => _ = characters.find(|c| *c == '"'),
+            '[' => _ = characters.find(|c| *c == ']'),
+            '\\' | '_' | '*' => _ = characters.next(),
+            other => code.push(other),
+        }
+    }
+    code
+}
+
 /// A number or a time that is out of range gives an empty cell.
-fn cell_text(value: &Data) -> String {
-    match value {
-        Data::Float(number) => number_text(*number).unwrap_or_default(),
-        Data::DateTime(time) => time_text(time).unwrap_or_default(),
-        other => other.to_string(),
+fn cell_text(value: &Data, shown: Shown) -> String {
+    match (value, shown) {
+        // Its last digits are lost, and this spelling lets a reader of names see that.
+        (Data::Float(number), _) if number.abs() >= LEAST_ROUNDED => format!("{number:.14E}").replace('E', "E+"),
+        (Data::Float(number), Shown::Percent) => {
+            number_text(number * 100.0).map(|text| text + " %").unwrap_or_default()
+        }
+        (Data::Float(number), Shown::Padded(digits)) if *number >= 0.0 && number.fract() == 0.0 => {
+            format!("{number:0digits$.0}")
+        }
+        (Data::Float(number), _) => number_text(*number).unwrap_or_default(),
+        (Data::DateTime(time), _) => time_text(time, shown).unwrap_or_default(),
+        (other, _) => other.to_string(),
     }
 }
 
@@ -141,12 +201,18 @@ fn number_text(number: f64) -> Option<String> {
     Some(text)
 }
 
-fn time_text(time: &ExcelDateTime) -> Option<String> {
+fn time_text(time: &ExcelDateTime, shown: Shown) -> Option<String> {
     let days = time.as_f64();
     if time.is_duration() && days == 1.0 {
         return Some("24:00".into());
     }
-    let form = if days < 1.0 { "%H:%M:%S" } else { "%Y-%m-%d %H:%M:%S" };
+    let form = if days < 1.0 {
+        "%H:%M:%S"
+    } else if shown == Shown::Day && days.fract() == 0.0 {
+        "%Y-%m-%d"
+    } else {
+        "%Y-%m-%d %H:%M:%S"
+    };
     let to_nearest_second = time.as_datetime()?.checked_add_signed(TimeDelta::milliseconds(500))?;
     Some(to_nearest_second.format(form).to_string())
 }

@@ -3,6 +3,7 @@
 mod autumn_hour;
 pub mod elvaco;
 mod fact_dates;
+pub mod facts;
 pub mod json;
 mod json_objects;
 mod json_records;

@@ -1,48 +1,125 @@
-//! Has the table in each grid read.
+//! Has the table in each grid read, by the reader of facts or by that of measured values.
 
+use super::facts::{self, Company};
 use super::measured;
 use crate::files::error::FileError;
 use crate::files::grid::Grid;
+use crate::files::grid::row::{NumberedRow, Row};
 use crate::files::options::Options;
 use crate::files::sink::{Listener, Sink};
+use crate::files::table::header_search::best_header;
+use crate::files::table::role::Role;
+use crate::files::values::number::{WrittenNumber, starts_with_digit};
+use meterflow_model::Invalid;
 use meterflow_model::invalid::quoted;
 
-/// A sheet with no table is passed over. The file is refused only if no grid has one.
+enum Content<'a> {
+    Facts(facts::Plan<'a>),
+    Measured(measured::Recognised<'a>),
+    /// A sheet with a header and nothing below it, as a template has many.
+    Unfilled,
+    /// A cover, help, or lists of choices. It comes with the reason why it is no table.
+    NoTable(FileError),
+}
+
+/// Every grid is recognised before any is read, so a faulty sheet refuses a workbook before it has had an effect.
 pub fn read(
     grids: &[Grid<'_>],
     options: &Options,
     listener: &dyn Listener,
     sink: &mut Sink<'_>,
 ) -> Result<(), FileError> {
-    let mut has_read_a_table = false;
-    let mut first_refusal = None;
+    let company = if grids.len() > 1 { Company::AmongSheets } else { Company::Alone };
+    let mut contents = Vec::new();
     for grid in grids {
         let head = grid.head()?;
         if head.is_empty() {
             continue;
         }
-        let one_of_several_sheets = match grid {
-            Grid::Sheet(sheet) if grids.len() > 1 => Some(quoted(&sheet.name)),
-            _ => None,
-        };
-        match measured::recognise(grid, head, options) {
-            Ok(recognised) => {
-                if let Some(sheet) = one_of_several_sheets {
-                    listener.note(&format!("reading the sheet {sheet}"));
-                }
-                measured::read(&recognised, listener, sink)?;
-                has_read_a_table = true;
+        match recognise(grid, head, options, company) {
+            Ok(content) => contents.push((grid, content)),
+            Err(refusal) => return Err(refuse(grid, refusal, company, listener)),
+        }
+    }
+    let has_a_table = contents.iter().any(|(_, content)| !matches!(content, Content::NoTable(_)));
+    for (grid, content) in contents {
+        match content {
+            Content::NoTable(refusal) if !has_a_table => return Err(refuse(grid, refusal, company, listener)),
+            Content::NoTable(_) => {
+                enter(grid, listener);
+                listener.note("it holds no table, and is passed over");
             }
-            Err(refusal) => {
-                if let Some(sheet) = one_of_several_sheets {
-                    listener.note(&format!("the sheet {sheet} is passed over: {refusal}"));
-                }
-                first_refusal.get_or_insert(refusal);
+            Content::Unfilled => {}
+            Content::Facts(plan) => {
+                enter(grid, listener);
+                facts::read(&plan, listener, sink)?;
+            }
+            Content::Measured(recognised) => {
+                enter(grid, listener);
+                measured::read(&recognised, listener, sink)?;
             }
         }
     }
-    match first_refusal {
-        Some(refusal) if !has_read_a_table => Err(refusal),
-        _ => Ok(()),
+    Ok(())
+}
+
+fn recognise<'a>(
+    grid: &'a Grid<'a>,
+    head: Vec<NumberedRow>,
+    options: &'a Options,
+    company: Company,
+) -> Result<Content<'a>, FileError> {
+    if let Some(table) = facts::recognise(grid, &head, options, company) {
+        let plan = facts::Plan::new(grid, table, options)?;
+        return Ok(if plan.has_rows() { Content::Facts(plan) } else { Content::Unfilled });
+    }
+    if company == Company::Alone {
+        return measured::recognise(grid, head, options).map(Content::Measured);
+    }
+    let has_digits = head.iter().any(|numbered| numbered.row.cells().any(|cell| cell.contains(char::is_numeric)));
+    let is_meant = holds_data(&head);
+    match measured::recognise(grid, head, options) {
+        Ok(recognised) if has_digits => Ok(Content::Measured(recognised)),
+        Ok(_) => Ok(Content::Unfilled),
+        Err(refusal) if is_meant => Err(refusal),
+        Err(refusal) => Ok(Content::NoTable(refusal)),
+    }
+}
+
+/// Whether a sheet that no reader takes looks meant to be read all the same.
+fn holds_data(head: &[NumberedRow]) -> bool {
+    // A cover may have one such row, as its date of printing.
+    let has_dated_rows = head.iter().filter(|numbered| is_dated_record(&numbered.row)).count() >= 2;
+    let has_values_below_a_header = best_header(head, &Options::default()).is_some_and(|header| {
+        let mut below = head.iter().filter(|numbered| numbered.line > header.last_line);
+        let names_values = header.has_time() && (header.has_field() || header.has(Role::Value));
+        let has_values = |row: &Row| row.cells().filter(|cell| starts_with_digit(cell)).count() >= 2;
+        below.any(|numbered| is_dated_record(&numbered.row) || (names_values && has_values(&numbered.row)))
+    });
+    has_dated_rows || has_values_below_a_header
+}
+
+fn is_dated_record(row: &Row) -> bool {
+    /// With fewer, a date and some text are a label and its value.
+    const LEAST_CELLS: usize = 3;
+    let has_a_number = row.cells().any(|cell| WrittenNumber::parse(cell).is_some());
+    row.cells().any(facts::is_spelled_date) && (has_a_number || row.filled_cells().count() >= LEAST_CELLS)
+}
+
+fn enter(grid: &Grid<'_>, listener: &dyn Listener) {
+    if let Grid::Sheet(sheet) = grid {
+        listener.enter(&format!("sheet {}", sheet.name));
+    }
+}
+
+fn refuse(grid: &Grid<'_>, refusal: FileError, company: Company, listener: &dyn Listener) -> FileError {
+    enter(grid, listener);
+    match (refusal, grid) {
+        (FileError::Refused(line, invalid), Grid::Sheet(sheet)) if company == Company::AmongSheets => {
+            let cause =
+                format!("{}. To leave the sheet {} out, name another with --sheet", invalid.cause, quoted(&sheet.name));
+            FileError::Refused(line, Invalid { cause, ..invalid })
+        }
+        (refusal, _) => refusal,
     }
 }

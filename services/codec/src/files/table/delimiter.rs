@@ -8,20 +8,25 @@ use crate::files::values::written_time::is_time;
 
 /// Of two that fit equally well, the earlier is taken.
 const DELIMITERS: [u8; 4] = *b",;\t|";
+/// About what a usual name of a reading's column scores.
+const SCORE_OF_A_FACT_FIELD: usize = 6;
 
 /// How well a delimiter fits. Each field counts only where those above it are equal.
 #[derive(Default, PartialEq, PartialOrd)]
 struct Fit {
-    header_score: Option<usize>,
+    header_score: usize,
     rows_with_a_time: usize,
     cells: usize,
 }
 
-pub fn detect(sample: &str, options: &Options) -> u8 {
+/// How many fields of a fact the best of some rows names. A table knows no reader, so it is handed this.
+pub type FactFields = fn(&[NumberedRow], &Options) -> usize;
+
+pub fn detect(sample: &str, options: &Options, fact_fields: FactFields) -> u8 {
     let mut best = DELIMITERS[0];
     let mut best_fit = Fit::default();
     for delimiter in DELIMITERS {
-        let fit = fit_of(&first_rows(sample, delimiter), options);
+        let fit = fit_of(&first_rows(sample, delimiter), options, fact_fields);
         if fit > best_fit {
             best = delimiter;
             best_fit = fit;
@@ -42,9 +47,12 @@ fn first_rows(sample: &str, delimiter: u8) -> Vec<NumberedRow> {
     rows
 }
 
-fn fit_of(rows: &[NumberedRow], options: &Options) -> Fit {
+fn fit_of(rows: &[NumberedRow], options: &Options, fact_fields: FactFields) -> Fit {
+    let as_measured = best_header(rows, options).map_or(0, |header| header.score());
+    // A whole line can pass for one name, so the first field earns nothing.
+    let as_facts = fact_fields(rows, options).saturating_sub(1) * SCORE_OF_A_FACT_FIELD;
     Fit {
-        header_score: best_header(rows, options).map(|header| header.score()),
+        header_score: as_measured.max(as_facts),
         rows_with_a_time: rows.iter().filter(|numbered| numbered.row.cells().any(is_time)).count(),
         cells: rows.iter().map(|numbered| numbered.row.width()).sum(),
     }

@@ -8,7 +8,7 @@ pub mod header;
 pub mod header_check;
 pub mod header_search;
 pub mod layout;
-mod non_data;
+pub mod non_data;
 pub mod notation;
 pub mod role;
 pub mod time_columns;

@@ -9,7 +9,7 @@ use crate::files::values::number::starts_with_digit;
 use crate::files::values::phrase::Phrase;
 
 /// Words in the first cell of a total, a signature, a page's number or a note.
-const FOOTER_WORDS: &str = "total* sum suma summe subtotal celkem soucet razem ogolem gesamt* \
+pub const FOOTER_WORDS: &str = "total* sum suma summe subtotal celkem soucet razem ogolem gesamt* \
     average mean prumer* srednia mittel* min minimum max maximum count pocet \
     generated exported export printed vytvoreno vygenerovano vytis* vypracoval* zpracoval* podpis \
     wygenerowano wydruk* sporzadzil* erstellt gedruckt \

@@ -1,0 +1,33 @@
+//! A table of facts: contracts, tariffs and the like, one to a row. `docs/spreadsheets.md` describes it for users.
+//!
+//! Each file uses only those before it.
+//!
+//! | File | Gives |
+//! |---|---|
+//! | `choices`, `prices`, `schema` | The types of fact and their fields |
+//! | `units`, `vocabulary` | Their units, and what clerks call them |
+//! | `target`, `heading` | The field that a header's cell names |
+//! | `header`, `recognition` | A grid's header, and whether facts stand below it |
+//! | `numbers`, `survey`, `plan` | What all the rows show, and so how each column is read |
+//! | `dates`, `cells`, `nesting`, `rows` | The facts |
+
+mod cells;
+mod choices;
+mod dates;
+mod header;
+mod heading;
+mod nesting;
+mod numbers;
+mod plan;
+pub mod prices;
+mod recognition;
+mod rows;
+pub mod schema;
+mod survey;
+mod target;
+mod units;
+mod vocabulary;
+
+pub use plan::Plan;
+pub use recognition::{Company, is_spelled_date, most_fields_named, recognise};
+pub use rows::read;
