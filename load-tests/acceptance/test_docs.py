@@ -12,6 +12,7 @@ SHOWN = {
     "scada": ["more than a day ahead", r"P7 +main +2017-01-01 +0\.750"],
     "files": ["2017-10-29", "prague"],
     "weather": ["prague", r'"date":"2017-01-16","mean_temp_c":"-3.5"'],
+    "spreadsheets": ["faults: 0", '"to":"2018-01-01"', '"up_to":"500"'],
     "invoicing": [r"2017-01/substitute +1 +substitute", r"2017-01/substitute +2 +substitute +0\.00"],
     "operating": ["settled until 2017-02-01"],
     "topics": ["errors: 0, warnings: 0"],

@@ -5,6 +5,7 @@ mod connect;
 mod containers;
 mod elvaco;
 mod exports;
+mod facts;
 mod faults;
 mod forms;
 mod gateways;

@@ -4,7 +4,7 @@ use crate::ending::Ending;
 use crate::output::{note, stdout};
 use anyhow::{Context, Result, bail};
 use meterflow_codec::files;
-use meterflow_settlement::Terms;
+use meterflow_settlement::{Reference, Subject};
 use std::fs::File;
 use std::io::{ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -27,7 +27,8 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<Ending> {
-    let terms: Vec<&str> = TERMS;
+    let built_in = Reference::default();
+    let terms: Vec<&str> = built_in.names(Subject::Terms).collect();
     let workbook = files::template(&terms).context("cannot make the workbook")?;
     match args.file.filter(|file| file != Path::new("-")) {
         Some(file) => write_file(&file, &workbook, args.overwrite)?,

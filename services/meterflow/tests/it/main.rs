@@ -19,6 +19,7 @@ mod raw;
 mod readers;
 mod refusals;
 mod security;
+mod spreadsheets;
 mod statements;
 mod support;
 mod terms;

@@ -76,10 +76,11 @@ fn recognise<'a>(
     if company == Company::Alone {
         return measured::recognise(grid, head, options).map(Content::Measured);
     }
-    let has_digits = head.iter().any(|numbered| numbered.row.cells().any(|cell| cell.contains(char::is_numeric)));
+    // Sentences of help can pass for a header, but no date or number stands below them.
+    let has_figures = head.iter().any(|numbered| numbered.row.cells().any(starts_with_digit));
     let is_meant = holds_data(&head);
     match measured::recognise(grid, head, options) {
-        Ok(recognised) if has_digits => Ok(Content::Measured(recognised)),
+        Ok(recognised) if has_figures => Ok(Content::Measured(recognised)),
         Ok(_) => Ok(Content::Unfilled),
         Err(refusal) if is_meant => Err(refusal),
         Err(refusal) => Ok(Content::NoTable(refusal)),

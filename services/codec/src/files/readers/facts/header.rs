@@ -6,6 +6,7 @@ use crate::files::error::FileError;
 use crate::files::grid::row::{NumberedRow, Row};
 use crate::files::options::Options;
 use crate::files::values::folding::folded;
+use crate::files::values::written_time::is_time;
 use meterflow_model::invalid::{quoted, unknown};
 use std::fmt::Display;
 
@@ -23,7 +24,13 @@ pub struct Header {
 }
 
 impl Header {
+    /// A row of data gives a header with no names, whose columns only `--column` can pick, by number.
     pub fn new(numbered: &NumberedRow, below: Option<&NumberedRow>) -> Self {
+        if numbered.row.cells().any(is_spelled_date) {
+            let names = vec![String::new(); numbered.row.width().min(MAX_COLUMNS)];
+            let headings = names.iter().map(|_| Heading::default()).collect();
+            return Self { line: numbered.line, last_line: numbered.line.saturating_sub(1), headings, names };
+        }
         let names: Vec<String> = numbered.row.cells().take(MAX_COLUMNS).map(str::to_owned).collect();
         let units = below.filter(|below| is_row_of_units(&below.row));
         let heading = |(column, name): (usize, &String)| match units.map(|units| units.row.cell(column)) {
@@ -114,4 +121,9 @@ fn letters_of(column: usize) -> String {
         0 => last.to_string(),
         before => format!("{}{last}", letters_of(before - 1)),
     }
+}
+
+/// A bare number may be a time too, but shows nothing.
+pub fn is_spelled_date(cell: &str) -> bool {
+    is_time(cell) && cell.split(['.', '-', '/', ' ']).count() >= 3
 }

@@ -28,6 +28,7 @@ mod target;
 mod units;
 mod vocabulary;
 
+pub use header::is_spelled_date;
 pub use plan::Plan;
-pub use recognition::{Company, is_spelled_date, most_fields_named, recognise};
+pub use recognition::{Company, most_fields_named, recognise};
 pub use rows::read;

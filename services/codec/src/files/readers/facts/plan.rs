@@ -91,7 +91,8 @@ impl<'a> Plan<'a> {
             let heading = Heading::given("", field);
             let is_known = self.layouts.iter().any(|layout| heading.in_type(layout.fact_type).is_some());
             // A flag for readings is meant for another sheet, or the table would not be read as facts.
-            let is_for_readings = Role::named(field).is_some();
+            let is_for_readings =
+                Role::named(field).is_some() && fact_flags(self.options).all(|(other, _)| other != field);
             if !is_known && !is_for_readings && !wanted.is_empty() {
                 let cause = unknown("field", field, self.field_names());
                 return Err(format!("it is a table of {}, and --column names an {cause}", self.type_names()));

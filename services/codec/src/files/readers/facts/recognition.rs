@@ -3,7 +3,7 @@
 //! Both may have a point, dates, a customer and a tariff. What sets readings apart is a measured value beside the time
 //! of its measuring. A table that looks more like facts is never left to another reader, even if it is then refused.
 
-use super::header::Header;
+use super::header::{Header, is_spelled_date};
 use super::heading::{Heading, Named, Naming};
 use super::schema::{Kind, RecordType, fact_type, fact_types};
 use super::target::Target;
@@ -16,7 +16,6 @@ use crate::files::table::role::Role;
 use crate::files::table::vocabulary::guess_role;
 use crate::files::values::number::starts_with_digit;
 use crate::files::values::phrase::Phrase;
-use crate::files::values::written_time::is_time;
 use meterflow_model::Field;
 
 /// It has a reader of its own, and is read here only among other types.
@@ -315,9 +314,4 @@ impl Evidence {
         // A sheet that lists each field's choices has neither a key nor a date.
         self.known_columns >= 2 && self.telling_columns >= least_telling && (self.has_key || self.has_dates)
     }
-}
-
-/// A bare number may be a time too, but shows nothing.
-pub fn is_spelled_date(cell: &str) -> bool {
-    is_time(cell) && cell.split(['.', '-', '/', ' ']).count() >= 3
 }
