@@ -35,8 +35,8 @@ pub fn of(record: &RecordType) -> Vec<Column<'_>> {
             columns.extend(columns_of_field(field, &field.name, field.is_required));
         }
     }
-    columns.sort_by_key(|column| (!is_usually_needed(record, column), column.header.contains('.')));
     if !MEASURED.contains(&record.name) {
+        columns.sort_by_key(|column| (!is_usually_needed(record, column), column.header.contains('.')));
         let help = "Leave it empty. Its header tells the type of these facts when the sheet is saved as CSV.";
         columns.push(Column::optional(format!("type={}", record.name), help.into(), &Kind::Text));
     }

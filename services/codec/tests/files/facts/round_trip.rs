@@ -6,7 +6,7 @@ use meterflow_codec::avro::{Shape, built_in, from_json};
 use meterflow_model::fact::TYPES;
 use meterflow_model::{Date, Fact, Time};
 use rand::seq::IndexedRandom;
-use rand::{RngExt, SeedableRng};
+use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 use std::collections::BTreeMap;
