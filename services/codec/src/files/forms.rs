@@ -160,7 +160,8 @@ impl File<'_> {
         } else if let Some(form) = unread::by_text(&sample) {
             Err(form.refusal())
         } else {
-            let delimiter = elvaco::delimiter(&sample).unwrap_or_else(|| delimiter::detect(&sample, options, facts::most_fields_named));
+            let delimiter = elvaco::delimiter(&sample)
+                .unwrap_or_else(|| delimiter::detect(&sample, options, facts::most_fields_named));
             self.read_grids(&[Grid::Text { stored, delimiter, charset: options.charset }], sink)
         }
     }

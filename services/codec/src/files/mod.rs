@@ -23,8 +23,8 @@ pub(crate) mod options;
 mod readers;
 mod sink;
 mod table;
-mod unread;
 mod template;
+mod unread;
 pub(crate) mod values;
 mod zipped;
 

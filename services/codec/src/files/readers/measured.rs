@@ -71,7 +71,7 @@ fn content_of(header: &Header, weather: Option<WeatherLayout>) -> Result<Content
     }
     Err(header.refusal(
         "no column is known to hold a register; name one with `meterflow import --column energy=HEADER`. \
-         Facts go in JSON Lines or TOML",
+         A table of facts has the headers that `meterflow template` shows",
     ))
 }
 

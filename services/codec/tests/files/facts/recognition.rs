@@ -14,7 +14,7 @@ fn a_table_of_contracts_that_is_partly_known_is_refused_by_name() {
         ("Punkt;Data;Moc zamówiona [MW]", "P1;01.01.2017;0,400", "`Data` (column B)"),
         ("Punkt;Odbiorca;Data od;Moc [MW]", "P1;S;01.01.2017;0,400", "`Moc [MW]` (column D)"),
         ("Místo;Zákazník;Platnost od;Teplo [GJ]", "P1;S;1.1.2017;900", "`Teplo [GJ]` (column D)"),
-        ("Odběrné místo;Datum;Sjednané množství [GJ]", "P1;1.1.2017;900", "facts"),
+        ("Odběrné místo;Datum;Sjednané množství [GJ]", "P1;1.1.2017;900", "`Sjednané množství [GJ]` (column C)"),
         ("point;customer;from;terms;tariff;date;energy [GJ]", "P1;S;1.1.2017;t;T;2.1.2017;5", "not known"),
     ] {
         assert_refused(format!("{header}\n{row}\n"), &plain(), words);

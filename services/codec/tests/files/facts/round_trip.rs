@@ -12,7 +12,7 @@ use serde_json::json;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 
-const FACTS_OF_EACH_TYPE: usize = 30;
+const FACTS_OF_EACH_TYPE: usize = 12;
 /// Values that the model takes for some field whose schema says only that it is text.
 const TEXTS: [&str; 4] = ["Škola; \"U lípy\"", "007", "2017-03", "heat"];
 

@@ -1,10 +1,9 @@
 //! Gives each column of a table its field, and refuses a table whose columns cannot all be accounted for.
 
-use super::header::Header;
 use super::heading::{Heading, Named, Naming, REMARK_MARK};
 use super::prices;
 use super::recognition::{FactTable, Typing, fact_flags};
-use super::schema::{Kind, RecordType};
+use super::schema::{Kind, RecordType, fact_types};
 use super::survey::{Shown, Survey};
 use super::target::{Step, dotted};
 use super::vocabulary;
@@ -47,7 +46,7 @@ impl<'a> Plan<'a> {
         {
             return Err(table.header.refusal(unclear_type(types)));
         }
-        let layouts = survey.types.iter().map(|fact_type| Layout::new(&table.header, fact_type, options));
+        let layouts = survey.types.iter().map(|fact_type| Layout::new(&table, fact_type, options));
         let layouts: Vec<Layout> = layouts.collect::<Result<_, _>>().map_err(|cause| table.header.refusal(cause))?;
         let used_columns = layouts.iter().flat_map(|layout| layout.columns.keys().copied()).collect();
         let plan = Self { grid, options, table, survey, layouts, used_columns };
@@ -89,7 +88,8 @@ impl<'a> Plan<'a> {
     fn check_flags(&self) -> Result<(), String> {
         for (field, wanted) in self.options.columns.iter().filter(|(field, _)| !field.is_empty()) {
             let heading = Heading::given("", field);
-            let is_known = self.layouts.iter().any(|layout| heading.in_type(layout.fact_type).is_some());
+            let is_known =
+                field == "type" || self.layouts.iter().any(|layout| heading.in_type(layout.fact_type).is_some());
             // A flag for readings is meant for another sheet, or the table would not be read as facts.
             let is_for_readings =
                 Role::named(field).is_some() && fact_flags(self.options).all(|(other, _)| other != field);
@@ -207,7 +207,8 @@ impl<'a> Plan<'a> {
 }
 
 impl Layout {
-    fn new(header: &Header, fact_type: &'static RecordType, options: &Options) -> Result<Self, String> {
+    fn new(table: &FactTable, fact_type: &'static RecordType, options: &Options) -> Result<Self, String> {
+        let header = &table.header;
         let is_left_out = |named: &Named| {
             options.columns.iter().any(|(field, wanted)| wanted.is_empty() && *field == dotted(&named.target.path))
         };
@@ -219,7 +220,7 @@ impl Layout {
         }
         let mut columns = BTreeMap::new();
         for claims in rivals.into_values() {
-            columns.extend(surest(header, claims)?);
+            columns.extend(surest(table, claims)?);
         }
         for (column, Named { target, unit, .. }) in &columns {
             let holds_numbers = target.holds(&Kind::Number) || target.holds(&Kind::Constant);
@@ -242,7 +243,18 @@ impl Layout {
 }
 
 /// Of the columns that name one field, a given one goes before all others, and a spare one after them.
-fn surest(header: &Header, mut claims: Vec<(usize, Named)>) -> Result<Option<(usize, Named)>, String> {
+fn surest(table: &FactTable, mut claims: Vec<(usize, Named)>) -> Result<Option<(usize, Named)>, String> {
+    let header = &table.header;
+    // Among several types, a contract's `tariff` must not compete with a tariff's own `id`.
+    let may_be_mixed = matches!(table.typing, Typing::Column { .. });
+    let has_own_name = claims.iter().any(|(_, named)| named.naming == Naming::Own);
+    if may_be_mixed && has_own_name {
+        let is_of_another_type = |column: usize| {
+            let mut own_names = fact_types().iter().filter_map(|other| header.headings[column].in_type(other));
+            own_names.any(|named| named.naming == Naming::Own)
+        };
+        claims.retain(|(column, named)| named.naming >= Naming::Own || !is_of_another_type(*column));
+    }
     if claims.iter().any(|(_, named)| named.naming == Naming::Given) {
         claims.retain(|(_, named)| named.naming == Naming::Given);
     } else if claims.iter().any(|(_, named)| named.naming > Naming::Spare) {

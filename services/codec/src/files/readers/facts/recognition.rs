@@ -178,9 +178,17 @@ fn is_complete(header: &Header, fact_type: &'static RecordType) -> bool {
     fact_type.required_fields().all(has)
 }
 
+/// Such as a price with VAT, which is not read but shows a tariff.
+fn is_only_like_a_price(heading: &Heading, fact_type: &'static RecordType) -> bool {
+    heading.begins_like(fact_type).is_some_and(|target| target.is_price()) && heading.in_type(fact_type).is_none()
+}
+
 /// The types that know the most columns. Of those, the ones that lack no column go before the others.
 fn fitting_types(header: &Header) -> Vec<&'static RecordType> {
-    let fit = |fact_type| (columns_of(header, fact_type).count(), is_complete(header, fact_type));
+    let fit = |fact_type| {
+        let like_prices = header.headings.iter().filter(|heading| is_only_like_a_price(heading, fact_type));
+        (columns_of(header, fact_type).count() + like_prices.count(), is_complete(header, fact_type))
+    };
     let best = typed_by_header().map(fit).max();
     typed_by_header().filter(|fact_type| Some(fit(fact_type)) == best).collect()
 }
@@ -194,6 +202,14 @@ fn typing_by_header(header: &Header, mut fitting: Vec<&'static RecordType>) -> T
         [only] if columns_of(header, only).all(|named| is_one_of(COMMON_FIELDS, named.target.field())) => {
             if columns_of(header, only).all(|named| named.naming >= Naming::Own) {
                 return Typing::One(only);
+            }
+            let is_foreign = |heading: &Heading| {
+                !heading.name().is_empty()
+                    && heading.in_type(only).is_none()
+                    && !vocabulary::is_descriptive(&heading.text)
+            };
+            if header.headings.iter().any(is_foreign) {
+                return Typing::One(contract);
             }
             fitting.insert(0, contract);
             Typing::Unclear(fitting)
@@ -243,6 +259,7 @@ struct Evidence {
     telling_columns: usize,
     has_key: bool,
     has_id: bool,
+    has_end: bool,
     has_dates: bool,
     /// An agreed figure that would pass for a measured one, such as a contracted capacity.
     has_agreed_figure: bool,
@@ -263,6 +280,9 @@ impl Evidence {
                 evidence.add_field(heading, target);
                 evidence.has_key |= candidates.iter().any(|candidate| candidate.key.contains(&target.field()));
             }
+            let is_like_a_price = |candidate| is_only_like_a_price(heading, candidate);
+            evidence.telling_columns += usize::from(candidates.iter().copied().any(is_like_a_price));
+            evidence.has_end |= heading.names_an_end() || heading.name().eq_ignore_ascii_case("to");
             let holds_dates = |named: &Named| named.target.holds(&Kind::Date) || named.target.holds(&Kind::Time);
             evidence.has_dates |= named.as_ref().is_some_and(holds_dates) || cells().any(is_spelled_date);
             let has_numbers = below.is_empty() || cells().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
@@ -309,7 +329,9 @@ impl Evidence {
         if self.is_stated || (measures_nothing && (is_whole || (self.has_agreed_figure && self.has_dates))) {
             return true;
         }
-        let is_in_doubt = self.has_measured_value || self.has_moment || !self.has_dates;
+        // Rows with a name and a start alone are versions of a price list, and no intervals.
+        let has_versions = self.has_id && !self.has_end;
+        let is_in_doubt = (self.has_measured_value && !has_versions) || self.has_moment || !self.has_dates;
         let least_telling = if is_in_doubt { 2 } else { 1 };
         // A sheet that lists each field's choices has neither a key nor a date.
         self.known_columns >= 2 && self.telling_columns >= least_telling && (self.has_key || self.has_dates)
