@@ -77,6 +77,7 @@ pub mod reading {
     pub use crate::readings::message::*;
     pub use crate::readings::sample::Sample;
     pub use crate::readings::spelling::*;
+    pub use crate::readings::summed_meter::SummedMeter;
 }
 
 pub use calendar::{Calendar, Date, Days, Month, Period};

@@ -20,3 +20,5 @@ pub const GROWTH: u64 = 300;
 pub const FREE_GROWTH_BYTES: u64 = 16 << 20;
 /// A workbook or a TOML file, which cannot be read in pieces.
 pub const WHOLE_FILE_BYTES: u64 = 256 << 20;
+/// Rows of per-interval values that are in no order, which are sorted in memory.
+pub const SORTED_INTERVALS: usize = 1_000_000;

@@ -2,8 +2,10 @@
 
 mod channel;
 mod frozen;
+mod holes;
 mod sensors;
 
 pub use channel::ScreenedChannel;
 pub use frozen::is_frozen_repeat;
+pub use holes::marks_a_filled_hole;
 pub use sensors::{SENSORS, sensor_value};

@@ -8,7 +8,7 @@ use super::strays::MOST_STRAYS;
 use crate::input::NO_SERIAL;
 use crate::math::{Pace, RawAmount, pairs};
 use crate::register::{Plausibility, RegisterValue, Span, Track};
-use crate::screen::ScreenedChannel;
+use crate::screen::{ScreenedChannel, marks_a_filled_hole};
 use crate::usage::Cause;
 use meterflow_model::Interval;
 use meterflow_model::time::DAY;
@@ -173,8 +173,10 @@ impl<'a> Joiner<'a> {
     fn passes_over_error(&self, opening_row: u32, closing_row: u32) -> bool {
         let meter = self.channel.row(closing_row).meter;
         let may_be_same_meter = |other: u32| other == meter || other == NO_SERIAL || meter == NO_SERIAL;
-        let mut between = (opening_row + 1..closing_row).map(|row| self.channel.row(row));
-        between.any(|row| row.error && may_be_same_meter(row.meter))
+        (opening_row + 1..closing_row).any(|position| {
+            let row = self.channel.row(position);
+            row.error && may_be_same_meter(row.meter) && !marks_a_filled_hole(self.channel.series, position as usize)
+        })
     }
 }
 

@@ -4,3 +4,4 @@ pub mod field;
 pub mod message;
 pub mod sample;
 pub mod spelling;
+pub mod summed_meter;

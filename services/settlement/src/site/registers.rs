@@ -68,7 +68,8 @@ impl Site<'_> {
             if time.cause == Cause::MetersDisagree && !self.has_meter_fault(channel, time.interval) {
                 return Err(Missing(format!(
                     "one meter on {channel}: two serials counted at once from {}, and they disagree. Withdraw the \
-                     readings of one, or record a `meter_fault`",
+                     readings of one, or record a `meter_fault`. If they are two exports, import the right one again \
+                     with a higher --revision",
                     self.show(time.interval)
                 )));
             }

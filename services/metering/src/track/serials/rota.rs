@@ -12,9 +12,9 @@ use meterflow_model::{Interval, Time};
 use std::collections::BTreeMap;
 
 /// A meter that moves only once may just have given its last reading, so it cannot disagree with another.
-const FEWEST_MOVES: usize = 2;
+pub const FEWEST_MOVES: usize = 2;
 /// Two sound meters on one pipe differ by no more.
-const AGREEMENT_PERCENT: i128 = 5;
+pub const AGREEMENT_PERCENT: i128 = 5;
 
 /// Which meter counts when.
 pub struct Rota {

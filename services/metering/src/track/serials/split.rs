@@ -3,6 +3,7 @@
 //! Meter A reads 5,000 GJ at 10:00, and meter B reads 3 GJ at 12:00. The two hours between are unmeasured. If both
 //! readings had the same time, nothing would be.
 
+use super::exports::ExportChoice;
 use super::rota::Rota;
 use super::turns::{HeardValue, heard_together};
 use crate::input::{NO_SERIAL, Series};
@@ -15,8 +16,12 @@ pub fn split_by_meter(series: &Series, values: Vec<RegisterValue>, track: &mut T
         return vec![Leg { values, break_before: None }];
     }
     let mut heard = name_meters(series, values);
-    for together in heard_together(&heard) {
-        choose_among(&mut heard[together]);
+    if let Some(choice) = ExportChoice::new(series, &heard) {
+        choice.apply(&mut heard);
+    } else {
+        for together in heard_together(&heard) {
+            choose_among(&mut heard[together]);
+        }
     }
     into_legs(heard, track)
 }
