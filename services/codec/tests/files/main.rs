@@ -3,6 +3,7 @@
 
 mod connect;
 mod containers;
+mod doubts;
 mod elvaco;
 mod exports;
 mod facts;
@@ -13,8 +14,10 @@ mod intervals;
 mod json;
 mod parquet;
 mod pipes;
+mod point_columns;
 mod support;
 mod times;
+mod units;
 mod unread;
 mod weather;
 mod zips;

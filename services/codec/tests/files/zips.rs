@@ -98,10 +98,10 @@ fn one_name_is_given_to_the_months_of_a_meter_but_not_to_two_meters() {
     let months = zip(&[("a.csv", &table("A", 1, 1)), ("b.csv", &table("A", 2, 2))]);
     assert_eq!(values(months, &import_point(), "point volume"), ["P 1", "P 2"]);
     let meters = zip(&[("a.csv", &table("A", 1, 1)), ("b.csv", &table("B", 1, 2))]);
-    assert_refused(meters, &import_point(), "another meter");
+    assert_refused(meters, &import_point(), "--point would merge");
     let first = b"meter,time,volume\n1,2017-01-01,1\n1,2017-01-05,2\n";
     let second = b"meter,time,volume\n2,2017-01-02,7\n";
-    assert_refused(zip(&[("a.csv", first), ("b.csv", second)]), &import_point(), "another meter");
+    assert_refused(zip(&[("a.csv", first), ("b.csv", second)]), &import_point(), "--point would merge");
 
     let weather = |mean: i8| format!("date,mean_temp_c\n2017-01-01,{mean}\n").into_bytes();
     let station = Options { station: Some("S".into()), ..import() };

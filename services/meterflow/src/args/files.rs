@@ -2,8 +2,8 @@
 
 use super::one_of::one_of;
 use anyhow::{Context, Result};
-use meterflow_codec::files::{self, DateOrder, DecimalMark, Options};
-use meterflow_model::EnergyUnit;
+use meterflow_codec::files::{self, DateOrder, DecimalMark, Options, Unit};
+use meterflow_model::{EnergyUnit, Field};
 
 /// What a file may leave open.
 #[derive(clap::Args, Clone, Default)]
@@ -12,9 +12,9 @@ pub struct FileArgs {
     /// The zone of times with no offset [default: Europe/Prague, which has Warsaw's clock]
     #[arg(long, value_name = "TZ")]
     zone: Option<chrono_tz::Tz>,
-    /// The unit of energy, where the file gives none
-    #[arg(long, value_name = "UNIT", ignore_case = true, value_parser = one_of!(EnergyUnit))]
-    energy_unit: Option<EnergyUnit>,
+    /// The unit of energy, where the file gives none: GJ, MJ, kWh, MWh, Gcal, therms, or a multiple such as '10 kWh'
+    #[arg(long, value_name = "UNIT", value_parser = energy_unit)]
+    energy_unit: Option<EnergyUnitFlag>,
     /// The decimal mark, where the numbers do not tell
     #[arg(long, value_name = "MARK", value_parser = one_of!(DecimalMark))]
     decimal: Option<DecimalMark>,
@@ -29,6 +29,20 @@ pub struct FileArgs {
     sheet: Option<String>,
 }
 
+#[derive(Clone, Copy)]
+enum EnergyUnitFlag {
+    Kept(EnergyUnit),
+    Converted(Unit),
+}
+
+fn energy_unit(text: &str) -> Result<EnergyUnitFlag, &'static str> {
+    if let Ok(kept) = text.parse() {
+        return Ok(EnergyUnitFlag::Kept(kept));
+    }
+    let unit = text.parse().ok().filter(|unit: &Unit| unit.fits(Field::Energy));
+    unit.map(EnergyUnitFlag::Converted).ok_or("it is no unit of energy, such as GJ, MJ, kWh, MWh, Gcal or '10 kWh'")
+}
+
 impl FileArgs {
     pub fn options(&self) -> Result<Options> {
         let Self { zone, energy_unit, decimal, date_order, charset, sheet } = self.clone();
@@ -38,9 +52,15 @@ impl FileArgs {
             .transpose()
             .map_err(anyhow::Error::msg)
             .context(crate::config::name_of("--charset"))?;
+        let (energy_unit, converted_energy_unit) = match energy_unit {
+            Some(EnergyUnitFlag::Kept(unit)) => (Some(unit), None),
+            Some(EnergyUnitFlag::Converted(unit)) => (None, Some(unit)),
+            None => (None, None),
+        };
         Ok(Options {
             zone,
             energy_unit,
+            converted_energy_unit,
             decimal,
             date_order,
             charset,

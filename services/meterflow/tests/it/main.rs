@@ -18,6 +18,7 @@ mod outage;
 mod raw;
 mod readers;
 mod refusals;
+mod reissues;
 mod security;
 mod spreadsheets;
 mod statements;

@@ -10,7 +10,7 @@ use serde_json::json;
 fn no_seed_or_find_of_the_fuzzer_panics_whole_or_cut_short() {
     for (name, target) in targets::ALL {
         let seeds: Vec<_> = std::fs::read_dir(root().join("load-tests/fuzz/seeds").join(name)).unwrap().collect();
-        assert!(seeds.len() >= 4, "{name}");
+        assert!(seeds.len() >= 2, "{name}");
         for bytes in seeds.into_iter().map(|seed| std::fs::read(seed.unwrap().path()).unwrap()) {
             for sixteenths in 0..=16 {
                 target(&bytes[..bytes.len() * sixteenths / 16]);

@@ -5,15 +5,30 @@
 use super::series::NumberedReading;
 use crate::files::error::FileError;
 use crate::files::sink::NextStage;
-use meterflow_model::{Exact, Field, Input, Invalid, Reading, Time};
+use meterflow_model::{Exact, Field, Fixed, Input, Invalid, Reading, Time};
 use std::cmp::Ordering;
+
+/// An hour's rows hold both its passes if they have at least so much of what the rows around them have. Twice as much
+/// is to be expected, but the draw may have changed, and a false peak costs more than an hour's substitute.
+const FOLDED_PERCENT: i64 = 125;
 
 /// What a series' numbers are.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Values {
     /// They only rise, and so tell the order of two rows.
     Cumulative,
-    PerInterval,
+    PerInterval {
+        is_stamped_at_end: bool,
+    },
+}
+
+/// What became of an hour of intervals that a file has only once.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SinglePass {
+    /// Its rows hold both passes.
+    Unfolded,
+    /// Its rows are like those around them, so the other pass is missing.
+    OtherIsMissing,
 }
 
 /// A row's time, and its first register if it has one.
@@ -25,7 +40,7 @@ pub struct TimedRegister {
 impl TimedRegister {
     pub fn of(reading: &Reading<'_>) -> Self {
         let first_register = Field::REGISTERS.iter().find_map(|field| reading.sample.get(*field));
-        Self { time: reading.sample.time, value: first_register.map(Exact::from) }
+        Self { time: reading.sample.time, value: first_register.filter(|_| !reading.sample.void).map(Exact::from) }
     }
 
     fn later_by(self, millis: i64) -> Self {
@@ -70,16 +85,18 @@ impl RepeatedHour {
         preceding: Option<&TimedRegister>,
         following: Option<&TimedRegister>,
         next: &mut NextStage<'_>,
-    ) -> Result<(), FileError> {
+    ) -> Result<Option<SinglePass>, FileError> {
         let is_newest_first = self.is_newest_first(preceding, following);
-        let second_pass = if is_newest_first {
+        let (older, newer) = if is_newest_first { (following, preceding) } else { (preceding, following) };
+        if is_newest_first {
             self.rows.reverse();
-            self.second_pass(following, preceding)
-        } else {
-            self.second_pass(preceding, following)
+        }
+        let Some(second_pass) = self.second_pass(older, newer) else {
+            self.reject(next)?;
+            return Ok(None);
         };
-        let Some(second_pass) = second_pass else { return self.reject(next) };
 
+        let single_pass = if second_pass.is_empty() { self.unfold(older, newer) } else { None };
         for index in second_pass {
             self.rows[index].reading.sample.time = self.time(index) + self.shift_millis;
         }
@@ -90,7 +107,37 @@ impl RepeatedHour {
         for row in self.rows {
             next(row.line, Ok(&Input::Reading(row.reading)))?;
         }
-        Ok(())
+        Ok(single_pass)
+    }
+
+    /// An export with the same rows for every day may add the two passes up. Each then gets half, which is no higher
+    /// than the higher of the two, and so proves no false peak. `None` if the rows are no single pass of intervals.
+    fn unfold(&mut self, older: Option<&TimedRegister>, newer: Option<&TimedRegister>) -> Option<SinglePass> {
+        let Values::PerInterval { is_stamped_at_end } = self.values else { return None };
+        // Among ends, the first row is that of the interval before the hour.
+        let first = usize::from(is_stamped_at_end);
+        let count = self.rows.len().checked_sub(first).filter(|count| *count > 0)?;
+        let step_millis = self.shift_millis / count as i64;
+        let is_even = (1..self.rows.len()).all(|index| self.time(index) - self.time(index - 1) == step_millis);
+        let last_time = self.time(self.rows.len() - 1);
+        if !is_even || newer?.time != last_time + self.shift_millis + step_millis {
+            return None;
+        }
+
+        let sum: Option<Exact> = (first..self.rows.len()).map(|index| self.register(index).value).sum();
+        let mean = sum? * Exact::ratio(1, count as i64);
+        let before =
+            if is_stamped_at_end { self.register(0).value } else { older.and_then(|older| older.value.clone()) };
+        let around: Vec<Exact> = before.into_iter().chain(newer?.value.clone()).collect();
+        let least_folded =
+            around.iter().cloned().sum::<Exact>() * Exact::ratio(FOLDED_PERCENT, 100 * around.len().max(1) as i64);
+        if mean < least_folded {
+            return Some(SinglePass::OtherIsMissing);
+        }
+        let second_halves: Vec<NumberedReading> =
+            self.rows[first..].iter_mut().map(|row| split_off_half(row, self.shift_millis)).collect();
+        self.rows.extend(second_halves);
+        Some(SinglePass::Unfolded)
     }
 
     fn reject(self, next: &mut NextStage<'_>) -> Result<(), FileError> {
@@ -138,7 +185,7 @@ impl RepeatedHour {
         }
         match (self.values, &repeats[..]) {
             // Hourly ends, which are 02:00, 02:00, 03:00 or 02:00, 03:00, 03:00.
-            (Values::PerInterval, [repeat]) if self.rows.len() == 3 => all_from(*repeat),
+            (Values::PerInterval { .. }, [repeat]) if self.rows.len() == 3 => all_from(*repeat),
             (Values::Cumulative, _) if self.has_lower_peak_in_second_pass(older, newer) => all_from(0),
             _ => Some(Vec::new()),
         }
@@ -167,4 +214,17 @@ impl RepeatedHour {
         };
         peak(self.shift_millis) < peak(0)
     }
+}
+
+/// Leaves a row half of what flowed in it, and returns the rest as a row that is so much later.
+fn split_off_half(row: &mut NumberedReading, shift_millis: i64) -> NumberedReading {
+    let mut later = row.reading.clone();
+    later.sample.time = later.sample.time + shift_millis;
+    for field in Field::REGISTERS {
+        if let Some(Fixed(whole)) = row.reading.sample.get(field) {
+            row.reading.sample.set(field, Fixed(whole / 2));
+            later.sample.set(field, Fixed(whole - whole / 2));
+        }
+    }
+    NumberedReading { line: row.line, reading: later }
 }

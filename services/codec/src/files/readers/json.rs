@@ -29,6 +29,9 @@ pub fn read(
     listener: &dyn Listener,
     sink: &mut Sink<'_>,
 ) -> Result<(), FileError> {
+    if let Some(flag) = options.flag_for_tables() {
+        return Err(FileError::at_line(1, format!("it is JSON, and {flag} is only for a table")));
+    }
     let mut records = Records::new(options, listener, sink);
     let mut bytes = Vec::new();
     let mut is_first_value = true;

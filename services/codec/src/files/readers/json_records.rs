@@ -7,10 +7,12 @@ use crate::files::options::Options;
 use crate::files::sink::{Listener, Sink, hand_over};
 use crate::files::values::date_order::DateOrders;
 use crate::files::values::number::WrittenNumber;
+use crate::files::values::unit::Unit;
 use crate::files::values::written_time::{Moment, WrittenTime};
 use crate::gateway::batch_items;
 use meterflow_model::invalid::quoted;
-use meterflow_model::{Field, Fixed, Invalid, Time};
+use meterflow_model::names::text_of;
+use meterflow_model::{EnergyUnit, Field, Fixed, Invalid, Time};
 use serde_json::{Map, Value};
 
 pub struct Records<'a, 's> {
@@ -75,6 +77,7 @@ fn normalise_reading(record: &mut Value, options: &Options) -> Result<Option<Mom
     }
     add_given_fields(fields, options);
     make_numbers_plain(fields, options)?;
+    convert_energy(fields, options);
     match &fields["time"] {
         Value::String(text) if text.parse::<Time>().is_err() => spelled_moment(text, options),
         _ => Ok(None),
@@ -110,6 +113,22 @@ fn make_numbers_plain(fields: &mut Map<String, Value>, options: &Options) -> Res
         }
     }
     Ok(())
+}
+
+/// Brings an energy in Gcal, or another unit that is not kept, to one that is.
+fn convert_energy(fields: &mut Map<String, Value>, options: &Options) {
+    let unit = match fields.get("energy_unit") {
+        Some(Value::String(own)) if own.parse::<EnergyUnit>().is_err() => Unit::parse(own),
+        Some(_) => None,
+        None => options.converted_energy_unit,
+    };
+    if let Some(unit) = unit
+        && let Some(kept_unit) = unit.energy_unit()
+        && let Some(energy) = fields.get("energy").and_then(|value| Fixed::parse(text_of(value).ok()?.as_bytes()))
+    {
+        fields.insert("energy".into(), unit.convert(energy).to_string().into());
+        fields.insert("energy_unit".into(), kept_unit.name().into());
+    }
 }
 
 /// `None` for what is no time at all, which is left for the model to reject.

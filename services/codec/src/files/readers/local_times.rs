@@ -1,6 +1,6 @@
 //! Gives readings their instants. One in the repeated autumn hour waits until the rows around it tell its offset.
 
-use super::autumn_hour::{RepeatedHour, TimedRegister, Values};
+use super::autumn_hour::{RepeatedHour, SinglePass, TimedRegister, Values};
 use super::series::{NumberedReading, SeriesKey};
 use crate::files::error::FileError;
 use crate::files::options::IntervalStamp;
@@ -34,6 +34,8 @@ struct Series {
     /// Of its last row outside the repeated hour.
     previous: Option<TimedRegister>,
     waiting: Option<RepeatedHour>,
+    /// What became of its last repeated hour that the file has only once.
+    single_pass: Option<SinglePass>,
 }
 
 impl<'a> LocalTimes<'a> {
@@ -53,6 +55,11 @@ impl<'a> LocalTimes<'a> {
             Moment::Instant(time) => Time::checked(time.0).map(|time| Instants { earlier: time, later: time }),
             Moment::Local(local) => self.instants_in_zone(local),
         }
+    }
+
+    pub fn is_in_skipped_hour(&mut self, moment: Moment) -> bool {
+        matches!(moment, Moment::Local(local) if self.zone.from_local_datetime(&local) == LocalResult::None)
+            && self.instants(moment).is_err()
     }
 
     fn instants_in_zone(&mut self, local: NaiveDateTime) -> Result<Instants, String> {
@@ -122,7 +129,8 @@ impl<'a> LocalTimes<'a> {
         next: &mut NextStage<'_>,
     ) -> Result<(), FileError> {
         let values = match self.intervals {
-            Some(IntervalStamp::Start | IntervalStamp::End) => Values::PerInterval,
+            Some(IntervalStamp::Start) => Values::PerInterval { is_stamped_at_end: false },
+            Some(IntervalStamp::End) => Values::PerInterval { is_stamped_at_end: true },
             Some(IntervalStamp::None) | None => Values::Cumulative,
         };
         let series = self.series.entry(SeriesKey::of(reading)).or_default();
@@ -140,8 +148,17 @@ impl<'a> LocalTimes<'a> {
 
     /// Passes on the readings that still wait.
     pub fn finish(self, next: &mut NextStage<'_>) -> Result<(), FileError> {
+        let mut single_passes = Vec::new();
         for mut series in self.series.into_values() {
             series.release(None, next)?;
+            single_passes.extend(series.single_pass);
+        }
+        if single_passes.contains(&SinglePass::Unfolded) {
+            self.listener.note("the rows of the repeated autumn hour hold both its passes, and each pass gets half");
+        }
+        if single_passes.contains(&SinglePass::OtherIsMissing) {
+            self.listener
+                .note("the rows of the repeated autumn hour hold one of its passes, and the other is unmeasured");
         }
         Ok(())
     }
@@ -150,9 +167,9 @@ impl<'a> LocalTimes<'a> {
 impl Series {
     /// Passes on the readings that wait, given the row that follows them in the file.
     fn release(&mut self, following: Option<&TimedRegister>, next: &mut NextStage<'_>) -> Result<(), FileError> {
-        match self.waiting.take() {
-            Some(hour) => hour.resolve(self.previous.as_ref(), following, next),
-            None => Ok(()),
+        if let Some(hour) = self.waiting.take() {
+            self.single_pass = hour.resolve(self.previous.as_ref(), following, next)?.or(self.single_pass);
         }
+        Ok(())
     }
 }

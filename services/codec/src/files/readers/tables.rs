@@ -5,6 +5,7 @@ use super::measured;
 use crate::files::error::FileError;
 use crate::files::grid::Grid;
 use crate::files::grid::row::{NumberedRow, Row};
+use crate::files::merging::MergeCheck;
 use crate::files::options::Options;
 use crate::files::sink::{Listener, Sink};
 use crate::files::table::header_search::best_header;
@@ -42,6 +43,7 @@ pub fn read(
         }
     }
     let has_a_table = contents.iter().any(|(_, content)| !matches!(content, Content::NoTable(_)));
+    let mut merging = MergeCheck::new(options);
     for (grid, content) in contents {
         match content {
             Content::NoTable(refusal) if !has_a_table => return Err(refuse(grid, refusal, company, listener)),
@@ -56,7 +58,11 @@ pub fn read(
             }
             Content::Measured(recognised) => {
                 enter(grid, listener);
-                measured::read(&recognised, listener, sink)?;
+                let read_sheet = |sink: &mut Sink<'_>| measured::read(&recognised, listener, sink);
+                match company {
+                    Company::Alone => read_sheet(sink)?,
+                    Company::AmongSheets => merging.read_part(sink, read_sheet)?,
+                }
             }
         }
     }

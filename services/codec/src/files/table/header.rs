@@ -1,15 +1,16 @@
 //! A table's header, which gives each column its role.
 
+use super::qualifiers;
 use super::role::Role;
-use super::vocabulary::{self, Certainty, EXACT, GIVEN, Guess};
+use super::vocabulary::{self, Certainty, EXACT, GIVEN, Guess, USUAL};
 use crate::files::error::FileError;
 use crate::files::grid::row::Row;
 use crate::files::options::{IntervalStamp, Options};
-use crate::files::values::folding::folded;
+use crate::files::values::folding::{MAX_CHARACTERS, folded};
 use crate::files::values::phrase::Phrase;
 use crate::files::values::unit::Unit;
 use meterflow_model::Field;
-use meterflow_model::invalid::quoted;
+use meterflow_model::invalid::{printable, quoted};
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
@@ -18,11 +19,19 @@ pub const NO_LINE: usize = 0;
 const MAX_NAMES: usize = 2000;
 const MAX_UNUSED_NOTED: usize = 40;
 
+#[derive(Clone)]
 pub struct Header {
     /// The data starts below this line.
     pub last_line: usize,
     pub names: Vec<String>,
+    phrases: Vec<Phrase>,
     pub(super) columns: Columns,
+    /// Each column whose name fits a role that no flag has settled, whether it has that role or not.
+    candidates: Vec<(Role, usize)>,
+    /// The columns of `--skip-column`.
+    skipped: Vec<usize>,
+    /// Whether the point, the time and a register go by meterflow's own names.
+    pub has_own_names: bool,
 }
 
 type Columns = BTreeMap<Role, Column>;
@@ -31,7 +40,6 @@ type Columns = BTreeMap<Role, Column>;
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Column {
     pub index: usize,
-    unit: Option<Unit>,
     pub certainty: Certainty,
     /// Another column that fits the role as well.
     pub rival: Option<usize>,
@@ -45,41 +53,54 @@ pub fn names_in(row: &Row) -> Vec<String> {
 impl Header {
     pub fn new(last_line: usize, names: Vec<String>, options: &Options) -> Self {
         let phrases: Vec<Phrase> = names.iter().map(|name| Phrase::new(name)).collect();
-        let mut header = Self { last_line, names, columns: Columns::new() };
-        header.assign_given_roles(&phrases, options);
-        header.assign_guessed_roles(&phrases, options);
-        if !options.sums_intervals() {
-            header.drop_consumption_beside_register(&phrases);
-        }
+        let has_own_names = has_own_names(&phrases);
+        let mut header = Self {
+            last_line,
+            names,
+            phrases,
+            columns: Columns::new(),
+            candidates: Vec::new(),
+            skipped: Vec::new(),
+            has_own_names,
+        };
+        header.skipped = options.skipped_columns.iter().filter_map(|name| header.find_column(name)).collect();
+        header.assign_given_roles(options);
+        header.assign_guessed_roles(options);
         header.take_lone_day_for_date();
         header
     }
 
     /// A `--column` that names no role or no column is left for `header_check` to report.
-    fn assign_given_roles(&mut self, phrases: &[Phrase], options: &Options) {
-        for (role, wanted) in &options.columns {
-            if let Some(role) = Role::named(role)
+    fn assign_given_roles(&mut self, options: &Options) {
+        for role in Role::all() {
+            if let Some(wanted) = options.given_column(role.name())
                 && let Some(index) = self.find_column(wanted)
             {
-                self.columns.insert(role, Column { index, unit: phrases[index].unit, certainty: GIVEN, rival: None });
+                self.columns.insert(role, Column { index, certainty: GIVEN, rival: None });
             }
         }
     }
 
-    fn assign_guessed_roles(&mut self, phrases: &[Phrase], options: &Options) {
+    /// Among the candidates for a number this is only a first choice, which the reader makes again by their values.
+    fn assign_guessed_roles(&mut self, options: &Options) {
         let given_columns: Vec<usize> = self.columns.values().map(|column| column.index).collect();
-        let is_given = |role: Role| options.columns.iter().any(|(given, _)| given == role.name());
         // A file in meterflow's own names means nothing by its other columns.
-        let needs_own_names = !options.importing && has_own_names(phrases);
+        let needs_own_names = !options.importing && self.has_own_names;
 
-        for (index, name) in phrases.iter().enumerate() {
+        for index in 0..self.names.len() {
+            let name = &self.phrases[index];
             let Some(guess) = vocabulary::guess_role(name) else { continue };
             let is_own_name = guess.certainty == EXACT || (name.unit.is_some() && name.has_only("energy"));
-            if given_columns.contains(&index) || is_given(guess.role) || (needs_own_names && !is_own_name) {
+            let is_settled = given_columns.contains(&index) || options.given_column(guess.role.name()).is_some();
+            // Where each column is a point, its name is that of the point.
+            let is_a_points_name =
+                options.point_columns.is_some() && !guess.role.is_of_the_time() && guess.role != Role::Unit;
+            if is_settled || is_a_points_name || self.skipped.contains(&index) || (needs_own_names && !is_own_name) {
                 continue;
             }
             let certainty = certainty_with_preference(guess, name, options);
-            self.offer(guess.role, Column { index, unit: name.unit, certainty, rival: None });
+            self.candidates.push((guess.role, index));
+            self.offer(guess.role, Column { index, certainty, rival: None });
         }
     }
 
@@ -91,15 +112,33 @@ impl Header {
         }
     }
 
-    /// Beside what a meter shows, its consumption is no register, though it alone may have a unit.
-    fn drop_consumption_beside_register(&mut self, phrases: &[Phrase]) {
-        if let Some(value) = self.column(Role::Value)
-            && vocabulary::names_a_register(&phrases[value])
+    /// The columns whose names fit a role. There are none if a flag has settled it.
+    pub fn candidates(&self, role: Role) -> Vec<usize> {
+        self.candidates.iter().filter(|(fitting, _)| *fitting == role).map(|(_, index)| *index).collect()
+    }
+
+    /// Gives a role to another of its candidates, or to none.
+    pub fn reassign(&mut self, role: Role, index: Option<usize>) {
+        self.columns.remove(&role);
+        if let Some(index) = index
+            && let Some(guess) = vocabulary::guess_role(&self.phrases[index])
         {
-            self.columns.retain(|_, column| {
-                column.certainty >= EXACT || !vocabulary::names_consumption(&phrases[column.index])
-            });
+            self.columns.insert(role, Column { index, certainty: guess.certainty, rival: None });
         }
+    }
+
+    /// Gives a role to a column whose name says nothing.
+    pub(super) fn assign_by_values(&mut self, role: Role, index: usize) {
+        self.columns.insert(role, Column { index, certainty: USUAL, rival: None });
+    }
+
+    /// Whether `--column` has named the role's column.
+    pub fn is_given(&self, role: Role) -> bool {
+        self.columns.get(&role).is_some_and(|column| column.certainty == GIVEN)
+    }
+
+    pub fn phrase(&self, column: usize) -> &Phrase {
+        &self.phrases[column]
     }
 
     /// With no month beside it, a day is a whole date.
@@ -119,19 +158,26 @@ impl Header {
 
     /// The unit in the name of the column that has a role.
     pub fn unit(&self, role: Role) -> Option<Unit> {
-        self.columns.get(&role)?.unit
+        self.phrases[self.column(role)?].unit
     }
 
     /// A column by its name, or by its number from 1.
     pub fn find_column(&self, wanted: &str) -> Option<usize> {
+        if wanted.trim().is_empty() {
+            return None;
+        }
         if let Some(same) = self.names.iter().position(|name| name == wanted.trim()) {
             return Some(same);
         }
-        if let Some(alike) = self.names.iter().position(|name| !name.is_empty() && folded(name) == folded(wanted)) {
-            return Some(alike);
+        if let Ok(number) = wanted.trim().parse::<usize>() {
+            return if (1..=self.names.len()).contains(&number) { Some(number - 1) } else { None };
         }
-        let number: usize = wanted.parse().ok()?;
-        if (1..=self.names.len()).contains(&number) { Some(number - 1) } else { None }
+        let wanted = folded(wanted);
+        let sole = |fits: &dyn Fn(&str) -> bool| {
+            let mut fitting = (0..self.names.len()).filter(|index| !wanted.is_empty() && fits(&self.names[*index]));
+            fitting.next().filter(|_| fitting.next().is_none())
+        };
+        sole(&|name| folded(name) == wanted).or_else(|| sole(&|name| folded(without_unit(name)) == wanted))
     }
 
     pub fn has(&self, role: Role) -> bool {
@@ -157,10 +203,21 @@ impl Header {
         roles.filter_map(|role| self.column(role)).collect()
     }
 
-    /// The columns that have a name and no role.
-    pub(super) fn unused_columns(&self) -> impl Iterator<Item = usize> {
+    /// The columns that have no role, and that the user has not skipped.
+    pub fn free_columns(&self) -> impl Iterator<Item = usize> {
         let is_used = |index: usize| self.columns.values().any(|column| column.index == index);
-        (0..self.names.len()).filter(move |index| !self.names[*index].is_empty() && !is_used(*index))
+        (0..self.names.len()).filter(move |index| !is_used(*index) && !self.skipped.contains(index))
+    }
+
+    /// Those of the `free_columns` that have a name.
+    pub fn unused_columns(&self) -> impl Iterator<Item = usize> {
+        self.free_columns().filter(|index| !self.names[*index].is_empty())
+    }
+
+    /// How `--column` and `--where` can name a column: by its number, unless a header has that number for its name.
+    pub fn flag_value(&self, column: usize) -> String {
+        let number = (column + 1).to_string();
+        if self.find_column(&number) == Some(column) { number } else { shell_word(&self.names[column]) }
     }
 
     /// How much it says. Of the rows that could be the header, the one with the highest score is.
@@ -191,14 +248,28 @@ impl Header {
 
         let unused: Vec<String> =
             self.unused_columns().take(MAX_UNUSED_NOTED).map(|index| self.describe(index)).collect();
-        if !unused.is_empty() {
+        if !unused.is_empty() && options.point_columns.is_none() {
             notes.push(format!("not used: {}", unused.join(", ")));
         }
         notes
     }
 }
 
-/// Whether the point, the time and a register go by meterflow's own names.
+/// A name without the brackets at its end.
+pub fn without_unit(name: &str) -> &str {
+    match name.rfind(['[', '(']) {
+        Some(opening) if name.ends_with([']', ')']) => name[..opening].trim_end(),
+        _ => name,
+    }
+}
+
+/// A user's text for a hint, quoted so that it stays text when the hint is pasted into a shell.
+pub fn shell_word(text: &str) -> String {
+    let text = printable(&text.chars().take(MAX_CHARACTERS).collect::<String>());
+    let is_plain = !text.is_empty() && text.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
+    if is_plain { text } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
 fn has_own_names(phrases: &[Phrase]) -> bool {
     let exact: Vec<Role> = phrases.iter().filter_map(vocabulary::exact_role).collect();
     exact.contains(&Role::Point) && exact.contains(&Role::Time) && exact.iter().any(|role| role.is_register())
@@ -211,14 +282,14 @@ fn certainty_with_preference(guess: Guess, name: &Phrase, options: &Options) -> 
     }
     let preference = match guess.role {
         Role::Time | Role::Date => time_preference(name, options.intervals),
-        _ => value_preference(name, options),
+        _ => 0,
     };
     (guess.certainty + preference).min(EXACT - 1)
 }
 
 fn time_preference(name: &Phrase, intervals: Option<IntervalStamp>) -> Certainty {
-    let is_start = vocabulary::names_a_start(name);
-    let is_end = vocabulary::names_an_end(name);
+    let is_start = qualifiers::names_a_start(name);
+    let is_end = qualifiers::names_an_end(name);
     let by_side = match intervals {
         Some(IntervalStamp::Start) => Certainty::from(!is_end),
         Some(IntervalStamp::End) => Certainty::from(is_end),
@@ -227,14 +298,5 @@ fn time_preference(name: &Phrase, intervals: Option<IntervalStamp>) -> Certainty
         _ if is_end => 1,
         _ => 2,
     };
-    by_side + Certainty::from(vocabulary::names_a_reading_time(name))
-}
-
-fn value_preference(name: &Phrase, options: &Options) -> Certainty {
-    let is_consumption = vocabulary::names_consumption(name);
-    match options.sums_intervals() {
-        true if is_consumption => 3,
-        false if !is_consumption => 1,
-        _ => 0,
-    }
+    by_side + Certainty::from(qualifiers::names_a_reading_time(name))
 }

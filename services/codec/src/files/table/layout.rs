@@ -7,11 +7,12 @@ use crate::files::grid::row::{NumberedRow, Row};
 use crate::files::options::Options;
 use crate::files::values::folding::folded;
 use crate::files::values::written_time::is_time;
+use std::ops::ControlFlow;
 
 pub struct Table<'a> {
     pub grid: &'a Grid<'a>,
     pub options: &'a Options,
-    /// The grid's first rows, with the titles and the header.
+    /// The titles, the header, and the first rows that `--where` keeps.
     pub head: Vec<NumberedRow>,
     pub header: Header,
     pub time: TimeColumns,
@@ -26,10 +27,15 @@ struct Filter {
     folded_value: String,
 }
 
+impl Filter {
+    fn keeps(&self, row: &Row) -> bool {
+        folded(row.cell(self.column)) == self.folded_value
+    }
+}
+
 impl<'a> Table<'a> {
     /// `header` has passed `header_check`.
     pub fn new(grid: &'a Grid<'a>, head: Vec<NumberedRow>, header: Header, options: &'a Options) -> Self {
-        let time = TimeColumns::new(&header, &head, options.intervals);
         let width = header.names.len().max(median_width(&head, &header));
         let mut filters = Vec::new();
         for (name, value) in &options.filters {
@@ -38,13 +44,21 @@ impl<'a> Table<'a> {
             }
         }
         debug_assert_eq!(filters.len(), options.filters.len(), "the header's check has found every column");
+        let head = if filters.is_empty() { head } else { filtered_head(grid, &head, &header, &filters) };
+        let time = TimeColumns::new(&header, &head, options.intervals);
         Self { grid, options, head, header, time, width, filters }
+    }
+
+    /// The same rows, with other roles for their columns.
+    pub fn with_header(self, header: Header) -> Self {
+        let time = TimeColumns::new(&header, &self.head, self.options.intervals);
+        Self { header, time, ..self }
     }
 
     /// Whether `--where` keeps a row.
     #[inline]
     pub fn keeps(&self, row: &Row) -> bool {
-        self.filters.iter().all(|filter| folded(row.cell(filter.column)) == filter.folded_value)
+        self.filters.iter().all(|filter| filter.keeps(row))
     }
 
     pub fn is_dated(&self, row: &Row) -> bool {
@@ -53,7 +67,7 @@ impl<'a> Table<'a> {
 
     /// The first rows below the header that are kept.
     pub fn first_rows(&self) -> impl Iterator<Item = &NumberedRow> {
-        self.head.iter().filter(|numbered| numbered.line > self.header.last_line && self.keeps(&numbered.row))
+        self.head.iter().filter(|numbered| numbered.line > self.header.last_line)
     }
 
     /// A column's cells in `first_rows`.
@@ -66,6 +80,22 @@ impl<'a> Table<'a> {
         let rows = self.head.iter().filter(|numbered| numbered.line < self.header.last_line);
         rows.flat_map(|numbered| numbered.row.cells())
     }
+}
+
+/// The rows that are wanted may start far down, so they are searched for. They take no more room than `head` did.
+fn filtered_head(grid: &Grid<'_>, head: &[NumberedRow], header: &Header, filters: &[Filter]) -> Vec<NumberedRow> {
+    let room = |row: &Row| row.size_bytes() + row.width();
+    let mut room_left: usize = head.iter().map(|numbered| room(&numbered.row)).sum();
+    let mut kept = Vec::new();
+    grid.study_rows(|line, row| {
+        if row.is_blank() || (line > header.last_line && !filters.iter().all(|filter| filter.keeps(row))) {
+            return ControlFlow::Continue(());
+        }
+        kept.push(NumberedRow { line, row: row.clone() });
+        room_left = room_left.saturating_sub(room(row));
+        if room_left == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    kept
 }
 
 /// Of the rows below the header, or 0 if there are none.

@@ -115,6 +115,26 @@ impl<'a> Notation<'a> {
         }
     }
 
+    /// A point in the first rows is taken for a decimal one if nothing there speaks against it. Further down,
+    /// something may.
+    pub fn study_all_rows_unless_proven(&mut self) {
+        let has_mark = |column: usize| self.table.first_cells(column).any(|text| text.contains(['.', ',']));
+        let is_open = |column: &usize| self.proven_marks[*column].is_empty() && has_mark(*column);
+        if self.table.options.decimal.is_none() && self.number_columns.iter().any(is_open) {
+            self.study_all_rows();
+        }
+    }
+
+    /// A value that is good for comparing with the others of its column, even where the decimal mark is in doubt.
+    pub fn comparable_value(&self, number: Number, column: usize) -> Fixed {
+        match number {
+            Number::Sure { value, .. } => value,
+            Number::Doubtful { as_decimals, .. } => {
+                self.value_in_column(number, column).unwrap_or(Fixed(as_decimals.0 * 1000))
+            }
+        }
+    }
+
     #[cold]
     fn study_all_rows(&mut self) {
         self.has_studied_all_rows = true;

@@ -79,6 +79,16 @@ impl Role {
         }
     }
 
+    /// Whether its column holds one of a reading's numbers.
+    pub fn is_measured(self) -> bool {
+        matches!(self, Self::Field(_) | Self::Value)
+    }
+
+    /// Whether its column holds a row's time, or a part of it.
+    pub fn is_of_the_time(self) -> bool {
+        matches!(self, Self::Time | Self::Date | Self::Year | Self::Month | Self::Day | Self::Minute)
+    }
+
     pub fn is_register(self) -> bool {
         matches!(self, Self::Field(field) if field.is_register())
     }

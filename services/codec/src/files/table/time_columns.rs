@@ -1,12 +1,11 @@
 //! A row's time as one text, however many columns hold it.
 
 use super::header::Header;
+use super::qualifiers::names_an_end;
 use super::role::Role;
-use super::vocabulary::names_an_end;
 use crate::files::grid::row::{NumberedRow, Row};
 use crate::files::options::IntervalStamp;
 use crate::files::values::number::parse_ungrouped;
-use crate::files::values::phrase::Phrase;
 use crate::files::values::time_of_day::days_to_seconds;
 use crate::files::values::written_time::is_time;
 use meterflow_model::Fixed;
@@ -72,6 +71,28 @@ impl TimeColumns {
     /// Whether each row is a whole month.
     pub fn is_monthly(&self) -> bool {
         matches!(self.date, DateColumns::Month { .. })
+    }
+
+    /// The date and the hour, where the row has a date of its own and a bare number for its time.
+    pub fn numbered_hour(&self, row: &Row) -> Option<(String, u8)> {
+        let column = self.time.filter(|_| !matches!(self.form, TimeForm::DayFractions))?;
+        let hour = row.cell(column).trim_end_matches('.').parse().ok()?;
+        Some((self.date_text(row).filter(|_| self.minute.is_none())?, hour))
+    }
+
+    /// `None` if the date has no columns of its own.
+    pub fn date_text(&self, row: &Row) -> Option<String> {
+        Some(without_midnight(&self.date.text(row)?).to_owned())
+    }
+
+    /// Whether the date and the time of day are in different columns.
+    pub fn has_separate_time(&self) -> bool {
+        self.time.is_some() && !matches!(self.date, DateColumns::None)
+    }
+
+    /// Whether each cell gives both ends of its interval, as in `23:45-00:00`.
+    pub fn has_ranges(&self) -> bool {
+        matches!(self.form, TimeForm::RangeStarts | TimeForm::RangeEnds)
     }
 
     #[inline(always)]
@@ -154,8 +175,7 @@ fn without_midnight(date: &str) -> &str {
 impl TimeForm {
     /// `cells` are the first of the time column.
     fn of(cells: &[&str], header: &Header, intervals: Option<IntervalStamp>) -> Self {
-        let is_an_end =
-            |role| header.column(role).is_some_and(|column| names_an_end(&Phrase::new(&header.names[column])));
+        let is_an_end = |role| header.column(role).is_some_and(|column| names_an_end(header.phrase(column)));
         if holds_ranges(cells) {
             if intervals == Some(IntervalStamp::Start) { Self::RangeStarts } else { Self::RangeEnds }
         } else if holds_day_fractions(cells) {

@@ -1,17 +1,18 @@
 //! What a column's name says it holds, in English, Czech, Polish or German. `Phrase` explains the patterns.
 
+use super::qualifiers::{self, ENDS, HOURS, STARTS};
+use super::quantity_names;
 use super::role::Role;
 use crate::files::values::phrase::Phrase;
 use crate::files::values::unit::Unit;
-use meterflow_model::Field;
 
-/// How sure a role is. Of the columns that fit a role, the surest gets it.
+/// How sure a role is. Of the columns that fit a role that is no number, the surest gets it.
 pub type Certainty = u8;
 
 /// A name that only hints at the role.
 const HINTED: Certainty = 3;
 /// A usual name for the role.
-const USUAL: Certainty = 5;
+pub const USUAL: Certainty = 5;
 /// The role's own name, which is beyond doubt.
 pub const EXACT: Certainty = 9;
 /// `--column` says so.
@@ -23,9 +24,16 @@ pub struct Guess {
     pub certainty: Certainty,
 }
 
-/// Cooling, money, targets, earlier values and the like, whose names also have the words of a register.
-const OF_NO_USE: &str = "cool* chlad* chlod* kalte* price cena cost* koszt* preis* target prev* last caloric calorific \
-                         spaln* brennwert diff* rozdil* roznica setpoint ref rate factor";
+/// Other media, money, targets, agreed figures, earlier values and the like, whose names also have a quantity's words.
+const OF_NO_USE: &str = "cool* chlad* chlod* kalte* electr* elektr* solar pv \
+                         price cena cost* koszt* preis* fee fees charge poplat* oplat* castka kwota \
+                         target setpoint soll* ref forecast predict* limit \
+                         contracted ordered reserved rated nominal installed capacity sjednan* rezerv* smluvn* \
+                         zamowion* umown* prev* last caloric calorific spaln* brennwert diff* rozdil* roznica \
+                         rate factor pressure tlak cisnienie druck";
+
+const TIMES: &str =
+    "time timestamp datetime ts dt cas casu czas godzina zeit uhrzeit zeitstempel zeitpunkt tijd tijdstip";
 
 /// Roles with the words that a name must consist of. The first that fits counts.
 const WHOLE_NAMES: [(Role, &str); 14] = [
@@ -36,11 +44,11 @@ const WHOLE_NAMES: [(Role, &str); 14] = [
     ),
     (Role::Meter, "meter serial sn meridl* meric* vyrobni licznik* seryjny zahler zahlernummer seriennummer"),
     (Role::Channel, "kanal"),
-    (Role::Unit, "units jednotk* jednostk* einheit"),
+    (Role::Unit, "units uom jednotk* jednostk* einheit eenheid enhed enhet"),
     (Role::Year, "rok jahr"),
     (Role::Month, "mesic miesiac monat"),
     (Role::Day, "den dzien tag"),
-    (Role::Time, "hour hodina stunde"),
+    (Role::Time, HOURS),
     (Role::Minute, "minuta"),
     (Role::Station, "station stanice stacj*"),
     (Role::Element, "prvek"),
@@ -48,32 +56,14 @@ const WHOLE_NAMES: [(Role, &str); 14] = [
     (
         Role::Value,
         "val value hodnota wartosc wert messwert stav stan odecet odczyt wskazanie reading zahlerstand consumption \
-         spotreba zuzycie verbrauch usage",
+         spotreba zuzycie verbrauch verbruik usage",
     ),
     (Role::Value, "meter reading stav meridla meridel stan licznika"),
 ];
 
-pub fn names_a_start(name: &Phrase) -> bool {
-    name.has("from start od von begin* zacat* pocat* poczat*")
-}
-
-pub fn names_an_end(name: &Phrase) -> bool {
-    name.has("until to end do bis konec koniec ende")
-}
-
-/// Whether a time's name says that it is in UTC, or is when the meter was read.
-pub fn names_a_reading_time(name: &Phrase) -> bool {
-    name.has("utc gmt reading measure* odect* mereni odczyt* pomiar* ablese*")
-}
-
-/// Whether it speaks of what a meter shows.
-pub fn names_a_register(name: &Phrase) -> bool {
-    name.has("total* cumul* kumul* celk* stav stan reading register odecet odczyt wskazanie zahlerstand")
-}
-
-/// Whether it speaks of what was used, which is seldom a register.
-pub fn names_consumption(name: &Phrase) -> bool {
-    name.has("consum* usage spotreb* odber zuzyci* *verbrauch") && !names_a_register(name)
+/// Whether it is plainly of something that no field holds.
+pub fn is_of_no_use(name: &Phrase) -> bool {
+    name.has(OF_NO_USE) || name.unit == Some(Unit::OTHER)
 }
 
 /// The role whose own name it is, whatever its case and spacing.
@@ -86,7 +76,7 @@ pub fn guess_role(name: &Phrase) -> Option<Guess> {
     if let Some(role) = exact_role(name) {
         return Some(Guess { role, certainty: EXACT });
     }
-    if name.has(OF_NO_USE) || name.unit == Some(Unit::OTHER) {
+    if is_of_no_use(name) {
         return None;
     }
     // With a unit, a column holds some quantity.
@@ -95,12 +85,13 @@ pub fn guess_role(name: &Phrase) -> Option<Guess> {
     {
         return Some(guess);
     }
-    guess_quantity(name)
+    let role = quantity_names::role_of(name)?;
+    Some(Guess { role, certainty: HINTED + Certainty::from(name.unit.is_some()) })
 }
 
 fn guess_by_whole_name(name: &Phrase) -> Option<Guess> {
     // These name a point only together with another word.
-    if name.has_only("supply delivery") {
+    if name.has_only("supply delivery") || name.has_only("hours") {
         return None;
     }
     let (role, _) = WHOLE_NAMES.iter().find(|(_, words)| name.has_only(words))?;
@@ -113,86 +104,25 @@ fn guess_time(name: &Phrase) -> Option<Guess> {
         name.has("export* import* created updated received install* montaz* overeni legaliz* einbau*");
     if is_no_moment || is_of_another_event {
         None
-    } else if name.has("time timestamp datetime ts dt cas casu czas godzina zeit uhrzeit zeitstempel zeitpunkt") {
-        Some(Guess { role: Role::Time, certainty: USUAL })
-    } else if name.has("date datum data") {
+    } else if qualifiers::names_a_gas_day(name) {
         Some(Guess { role: Role::Date, certainty: USUAL })
-    } else if name.has_only("from start od von begin until to end do bis") {
+    } else if name.has(TIMES) {
+        Some(Guess { role: Role::Time, certainty: USUAL })
+    } else if name.has("date datum data dato fecha") {
+        Some(Guess { role: Role::Date, certainty: USUAL })
+    } else if name.has_only(&format!("{STARTS} {ENDS} {HOURS} interval period"))
+        && name.has(&format!("{STARTS} {ENDS}"))
+    {
         Some(Guess { role: Role::Time, certainty: HINTED })
     } else {
         None
     }
 }
 
-fn guess_quantity(name: &Phrase) -> Option<Guess> {
-    // A unit overrides the words.
-    let is_like = |field: Field, words: &str| match name.unit {
-        Some(unit) => unit.fits(field),
-        None => name.has(words),
-    };
-    let role = if is_like(Field::SupplyTemp, "t temp* teplot* tavg tmean vorlauft* rucklauft* ruecklauft*") {
-        temperature_role(name)?
-    } else if is_like(Field::Power, "p pe power vykon moc leistung") {
-        power_role(name)?
-    } else if is_like(Field::Volume, "volume* objem* objetosc* gas plyn* gaz gazu") {
-        volume_role(name)?
-    } else if is_like(Field::Energy, "e energ* heat teplo tepla ciepl* warme* waerme*") {
-        Role::Field(Field::Energy)
-    } else {
-        return None;
-    };
-
-    let mut certainty = HINTED;
-    if name.unit.is_some() {
-        certainty += 1;
-    }
-    // A substation is billed by the totals of its primary circuit, and not by the secondary.
-    if name.has("total celk* stav stan prim*") {
-        certainty += 1;
-    }
-    if name.has("sec* sek* wtorn*") {
-        certainty -= 2;
-    }
-    Some(Guess { role, certainty })
-}
-
-fn names_the_return_pipe(name: &Phrase) -> bool {
-    name.has("ret return* back outlet t2 zpat* vrat* powr* ruckl* rueckl* rl")
-}
-
-fn temperature_role(name: &Phrase) -> Option<Role> {
-    if names_the_return_pipe(name) {
-        Some(Role::Field(Field::ReturnTemp))
-    } else if name.has("sup supply flow forward inlet t1 privod* vstup* zasil* vorl* vl") {
-        Some(Role::Field(Field::SupplyTemp))
-    } else if name.has("avg average mean tavg tmean prum* sred* mittel* tagesmittel*") {
-        Some(Role::MeanTemp)
-    } else {
-        None
-    }
-}
-
-fn power_role(name: &Phrase) -> Option<Role> {
-    // A false peak costs dearly, so only the user can name a column of maxima.
-    if name.has("max* maks* peak spick* szczyt* spitze*") { None } else { Some(Role::Field(Field::Power)) }
-}
-
-fn volume_role(name: &Phrase) -> Option<Role> {
-    let is_a_rate_of_flow = name.unit.is_none() && name.has("flow prutok* przeplyw* *strom");
-    if is_a_rate_of_flow {
-        None
-    } else if name.has("makeup make dopln* uzupel* nachspeis*") {
-        Some(Role::Field(Field::MakeupVolume))
-    } else if names_the_return_pipe(name) {
-        Some(Role::Field(Field::ReturnVolume))
-    } else {
-        Some(Role::Field(Field::Volume))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use meterflow_model::Field;
 
     /// `names` have `|` between them.
     #[track_caller]
@@ -209,7 +139,7 @@ mod tests {
         assert_role(Some(Role::Meter), "meter_id|Číslo měřidla|Nr licznika|Zählernummer");
         assert_role(
             Some(Role::Field(Field::Energy)),
-            "Teplo [GJ]|Energia cieplna (MWh)|Wärmemenge in kWh|totalEnergy_kWh|Stav měřidla GJ",
+            "Teplo [GJ]|Energia cieplna (MWh)|Wärmemenge in kWh|totalEnergy_kWh|p_heat_energy|Gas energy|Stav měřidla GJ",
         );
         assert_role(Some(Role::Field(Field::Volume)), "Objem m³|volume_flow_m3|Total gas used|Objętość [m3]");
         assert_role(
@@ -224,5 +154,6 @@ mod tests {
             None,
             "Průtok [m3/h]|inlet_flow_energy_m3xC|Max power kW|Cooling energy kWh|Cena Kč|Meter type|t_amb",
         );
+        assert_role(None, "Gas fee|Moc zamówiona [MW]|Electricity [kWh]|CO2 [kg]|p_net_meter_flow|t_ret_sec");
     }
 }

@@ -26,6 +26,9 @@ pub fn unit_in(name: &str, words: &[String]) -> NamedUnit {
     if let Some(unit) = bracketed.iter().rev().find_map(|text| Unit::parse(text)) {
         return with_outer_factor(unit, &bracketed, name, words);
     }
+    if name.contains(['%', '€', '$', '£']) {
+        return NamedUnit::Known(Unit::OTHER);
+    }
     if let Some(position) = position_of_unit(words) {
         return unit_at(position, words);
     }

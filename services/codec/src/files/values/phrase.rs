@@ -9,6 +9,7 @@ const FILLERS: &str = "id no nr number code name cislo numer nummer kod nazev na
 
 /// Its methods take `patterns`: folded words with spaces between them. `temp*` is the start of a word, and
 /// `*fehler` its end.
+#[derive(Clone)]
 pub struct Phrase {
     words: Vec<String>,
     pub unit: Option<Unit>,
@@ -39,6 +40,11 @@ impl Phrase {
     pub fn has_only(&self, patterns: &str) -> bool {
         let is_filler = |word: &str| Unit::of_folded_word(word).is_some() || matches_any(word, FILLERS);
         self.has(patterns) && self.words.iter().all(|word| is_filler(word) || matches_any(word, patterns))
+    }
+
+    /// Whether the first of several words matches.
+    pub fn starts_with(&self, patterns: &str) -> bool {
+        self.words.len() > 1 && matches_any(&self.words[0], patterns)
     }
 
     pub fn as_one_word(&self) -> String {

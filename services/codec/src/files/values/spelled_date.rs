@@ -136,11 +136,6 @@ impl SpelledDate {
         self.usual_orders.has_several()
     }
 
-    /// Whether it could be in that month, whatever its order.
-    pub fn could_be_in_month(&self, month: u32) -> bool {
-        self.numbers.contains(&month)
-    }
-
     /// The orders in which it is a day of the calendar.
     pub fn valid_orders(&self) -> DateOrders {
         DateOrders::matching(|order| self.in_order(order).is_some())

@@ -39,6 +39,12 @@ impl TimeOfDay {
     }
 }
 
+/// Such as `14:30`, or `14:30-14:45`.
+pub fn holds_a_time_of_day(text: &str) -> bool {
+    let start = text.split(['-', '–']).next().unwrap_or(text).trim();
+    start.contains(':') && TimeOfDay::parse(start).is_some()
+}
+
 #[derive(Default)]
 struct ClockFace {
     hours: i64,

@@ -148,6 +148,11 @@ impl Unit {
         }
     }
 
+    /// The energy of an hour at this power. `None` if it is no power.
+    pub(crate) fn for_an_hour(self) -> Option<Self> {
+        (self.base == BaseUnit::Kilowatt).then_some(Self { base: BaseUnit::Energy(EnergyUnit::Kwh), ..self })
+    }
+
     /// `None` if the product is beyond any real unit.
     pub(crate) fn times(self, factor: Factor) -> Option<Self> {
         match self.base {

@@ -5,7 +5,7 @@ use super::number::parse_ungrouped;
 use super::spelled_date::SpelledDate;
 use super::time_of_day::{TimeOfDay, days_to_seconds};
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
-use meterflow_model::time::{DAY, HOUR, SECOND};
+use meterflow_model::time::{DAY, SECOND};
 use meterflow_model::{Fixed, Time};
 
 const MAX_TEXT_BYTES: usize = 80;
@@ -98,13 +98,6 @@ impl WrittenTime {
             self.date.assume_order(order);
         }
         self
-    }
-
-    /// Whether it can lie in the October hour that a European clock repeats.
-    pub fn may_be_in_repeated_hour(&self) -> bool {
-        self.time.offset_millis.is_none()
-            && (HOUR..=4 * HOUR).contains(&self.time.millis)
-            && self.date.could_be_in_month(10)
     }
 
     /// Each meaning that it has. `column_orders` count only where its own spelling leaves the order open.

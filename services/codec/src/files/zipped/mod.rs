@@ -4,7 +4,6 @@
 //! zip, as it would be refused on its own.
 
 mod listener;
-mod merging;
 mod names;
 mod package;
 
@@ -13,15 +12,14 @@ pub use package::{Package, package_of};
 use super::bytes::archive::Member;
 use super::bytes::growth::Growth;
 use super::error::{FileError, NO_ROW_IS_KEPT, NO_ROW_OF_STATION};
+use super::merging::MergeCheck;
 use super::options::Options;
 use super::sink::{Listener, Sink, hand_over};
 use super::unread::UnreadForm;
 use listener::MemberListener;
-use merging::MergeCheck;
 use meterflow_model::Invalid;
 use names::Purpose;
 use std::io;
-use std::ops::ControlFlow;
 
 /// Where the fault of a whole file is reported.
 const FIRST_LINE: usize = 1;
@@ -96,20 +94,14 @@ impl Pass<'_> {
         read_member: &mut ReadMember<'_>,
     ) -> Result<Option<FileError>, FileError> {
         self.listener.enter_member(&member.name);
-        self.merging.start_file();
         let mut has_given = false;
-        let mut clash = None;
-        let outcome = read_member(member, self.options, self.listener, &mut |line, row| {
-            if let Ok(input) = &row {
-                if let Err(cause) = self.merging.check(input) {
-                    clash = Some(FileError::at_line(line, cause));
-                    return ControlFlow::Break(());
-                }
-                has_given = true;
-            }
+        let noting_sink: &mut Sink<'_> = &mut |line, row| {
+            has_given |= row.is_ok();
             sink(line, row)
-        });
-        match clash.or(outcome.err()) {
+        };
+        let outcome =
+            self.merging.read_part(noting_sink, |sink| read_member(member, self.options, self.listener, sink));
+        match outcome.err() {
             Some(error) if has_given || self.merging.has_failed() || matches!(error, FileError::Stopped) => Err(error),
             refusal => Ok(refusal),
         }

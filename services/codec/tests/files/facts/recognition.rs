@@ -26,7 +26,7 @@ fn readings_may_have_columns_of_a_contract() {
     for (header, row) in [
         ("Odběrné místo;Zákazník;Tarif;Sjednaný výkon [kW];Datum odečtu;Stav [GJ]", "P1;S;T;400;1.1.2017;5"),
         ("point;id;time;energy_gj", "P1;7;1.1.2017;5"),
-        ("Point;Tariff;From;To;Energy [GJ]", "P1;T;1.12.2016;1.1.2017;5"),
+        ("Point;Tariff;From;To;Meter reading [GJ]", "P1;T;1.12.2016;1.1.2017;5"),
         ("point;time;energy;energy_unit;type", "P1;1.1.2017;5;GJ;reading"),
         ("Point;Time;Heat [GJ];Typ", "P1;1.1.2017;5;Smlouva"),
         (

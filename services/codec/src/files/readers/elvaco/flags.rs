@@ -3,6 +3,7 @@
 use super::header;
 use crate::files::options::Options;
 use crate::files::values::folding::folded;
+use crate::files::values::multiple::Factor;
 use meterflow_model::Field;
 use meterflow_model::invalid::quoted;
 
@@ -14,6 +15,7 @@ pub struct Flags<'a> {
     pub time_column: Option<&'a str>,
     /// `--column status=`.
     pub ignores_status: bool,
+    pub volume_factor: Factor,
 }
 
 impl<'a> Flags<'a> {
@@ -25,8 +27,20 @@ impl<'a> Flags<'a> {
         if let Some((_, flag)) = misfits.iter().find(|(is_given, _)| *is_given) {
             return Err(format!("an Elvaco report takes no {flag}"));
         }
-        let mut flags =
-            Self { options, fields: Vec::new(), point_column: None, time_column: None, ignores_status: false };
+        let skips = (!options.skipped_columns.is_empty()).then_some("--skip-column");
+        let misfit = options.flags_for_readings().find(|flag| !["--volume-factor", "--revision"].contains(flag));
+        if let Some(flag) = misfit.or(skips) {
+            return Err(format!("an Elvaco report takes no {flag}"));
+        }
+        let volume_factor = options.volume_factor()?;
+        let mut flags = Self {
+            options,
+            fields: Vec::new(),
+            point_column: None,
+            time_column: None,
+            ignores_status: false,
+            volume_factor,
+        };
         for (name, column) in &options.columns {
             let field = Field::ALL.iter().find(|field| field.name() == name);
             match (name.as_str(), column.trim(), field) {

@@ -122,6 +122,7 @@ fn timed_reading<'a>(
     reading.point = options.point.as_deref().unwrap_or(telegram.cell(header.point)).into();
     reading.channel = options.channel.as_deref().unwrap_or("").into();
     reading.meter = telegram.meter().into();
+    reading.sample.revision = options.revision.unwrap_or(0);
     // The telegrams of one time must add to each other, and not replace each other.
     reading.partial = wanted.telegrams.iter().flatten().any(|number| *number != telegram.number());
     reading.sample.error = !flags.ignores_status && reports_an_error(telegram)?;
@@ -148,7 +149,8 @@ fn fill_field(
     if let Some(energy_unit) = unit.energy_unit() {
         reading.sample.energy_unit = Some(energy_unit);
     }
-    reading.sample.accept(field, unit.convert(number))
+    let value = unit.convert(number);
+    reading.sample.accept(field, if field == Field::Volume { flags.volume_factor.apply(value) } else { value })
 }
 
 /// A gateway never groups thousands, so its one mark is the decimal one, unless `--decimal` says otherwise.

@@ -84,8 +84,16 @@ impl<'a> Plan<'a> {
         })
     }
 
-    /// Each `--column` must have had its effect.
+    /// Each flag must have had its effect.
     fn check_flags(&self) -> Result<(), String> {
+        if self.options.revision.is_some() {
+            return Err(
+                "it is a table of facts, which takes its revision from a column or from `--column revision==N`".into(),
+            );
+        }
+        if !self.options.skipped_columns.is_empty() {
+            return Err("it is a table of facts, which leaves a column out with `--column =HEADER`".into());
+        }
         for (field, wanted) in self.options.columns.iter().filter(|(field, _)| !field.is_empty()) {
             let heading = Heading::given("", field);
             let is_known =

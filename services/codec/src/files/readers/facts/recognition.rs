@@ -12,6 +12,7 @@ use crate::files::grid::Grid;
 use crate::files::grid::row::NumberedRow;
 use crate::files::options::Options;
 use crate::files::table::header_search::SEARCHED_ROWS;
+use crate::files::table::quantity_names;
 use crate::files::table::role::Role;
 use crate::files::table::vocabulary::guess_role;
 use crate::files::values::number::starts_with_digit;
@@ -108,7 +109,9 @@ fn is_of_a_fact(path: &str) -> bool {
 fn flags_ask_for_measured_values(options: &Options) -> bool {
     let names_a_value =
         |(field, wanted): &(String, String)| !wanted.is_empty() && Role::named(field).is_some() && !is_of_a_fact(field);
-    options.intervals.is_some() || options.station.is_some() || options.columns.iter().any(names_a_value)
+    let has_a_flag_of_readings =
+        options.intervals.is_some() || options.flags_for_readings().any(|flag| flag != "--revision");
+    has_a_flag_of_readings || options.station.is_some() || options.columns.iter().any(names_a_value)
 }
 
 fn typed_by_header() -> impl Iterator<Item = &'static RecordType> {
@@ -302,6 +305,10 @@ impl Evidence {
 
     fn add_measure(&mut self, heading: &Heading, target: Option<&Target>) {
         let name = Phrase::new(&heading.text);
+        if vocabulary::names_an_agreed_figure(&name) && quantity_names::role_of(&name).is_some() {
+            self.has_agreed_figure = true;
+            return;
+        }
         let Some(measure) = measure_of(&name) else { return };
         if measure == Measure::Moment {
             self.has_moment |= match target {

@@ -1,23 +1,33 @@
 //! Which column gives what of a reading. It is worked out once, and a table that leaves it in doubt is refused.
 
+use super::clock::RowClock;
+use super::doubts::{missed, several_meters, times, units, values};
 use super::header_zone::zone_in;
-use super::series_checks;
-use super::value_columns::ValueColumns;
+use super::periods::Periods;
+use super::point_columns;
+use super::value_columns::{ValueColumn, ValueColumns};
+use crate::files::readers::local_times::DEFAULT_ZONE;
 use crate::files::sink::Listener;
 use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
+use crate::files::table::survey::{Survey, TEXT_ROLES};
+use crate::files::table::vocabulary::exact_role;
 use chrono_tz::Tz;
-use meterflow_model::Reading;
+use meterflow_model::Field;
 use std::ops::ControlFlow;
 
-/// The fields that a reading parses from their text itself.
-const TEXT_ROLES: [Role; 8] =
-    [Role::Channel, Role::Meter, Role::Status, Role::Tamper, Role::Revision, Role::Void, Role::Partial, Role::Type];
+/// A column is taken for a field of its name if no more than one cell in so many is not understood.
+const CELLS_FOR_A_FAULT: u64 = 10;
 
 pub struct Plan<'a> {
     pub table: &'a Table<'a>,
-    pub values: ValueColumns<'a>,
+    /// A row gives a reading for each. There is one, unless each point has a column of its own.
+    pub lanes: Vec<Lane<'a>>,
+    pub clock: RowClock,
+    pub periods: Option<Periods>,
+    /// Its readings have no register, and must not replace those of their times that have one.
+    pub only_adds_fields: bool,
     pub point_column: Option<usize>,
     /// With `--point`, the file's own name for the one point that is read.
     pub only_point: Option<String>,
@@ -29,40 +39,91 @@ pub struct Plan<'a> {
     pub zone: Option<Tz>,
 }
 
+pub struct Lane<'a> {
+    /// That of its column.
+    pub point: Option<String>,
+    pub values: ValueColumns<'a>,
+}
+
 pub struct TextColumn {
     pub role: Role,
     pub index: usize,
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(table: &'a Table<'a>, notation: &Notation<'_>, listener: &dyn Listener) -> Result<Self, String> {
-        let values = ValueColumns::new(table, notation);
-        values.check_energy_units()?;
-        let point_column = point_column(table, listener)?;
+    pub fn new(
+        table: &'a Table<'a>,
+        survey: Option<&Survey>,
+        notation: &mut Notation<'_>,
+        listener: &dyn Listener,
+    ) -> Result<Self, String> {
+        let options = table.options;
+        let zone = options.zone.or_else(|| zone_in(&table.header));
+        let periods =
+            survey.filter(|_| options.sums_intervals()).and_then(|survey| Periods::of(table, survey, notation));
         let mut plan = Self {
             table,
-            values,
-            point_column,
-            only_point: only_point(table, point_column),
+            lanes: lanes(table, survey, notation, listener)?,
+            clock: RowClock::new(table, survey.map(|survey| &survey.times), zone.unwrap_or(DEFAULT_ZONE))?,
+            periods,
+            only_adds_fields: false,
+            point_column: table.header.column(Role::Point),
+            only_point: None,
             text_columns: Vec::new(),
             foreign_status_column: None,
             quarter_max_time_column: table.header.column(Role::QuarterMaxTime),
-            zone: table.options.zone.or_else(|| zone_in(&table.header)),
+            zone,
         };
-        plan.add_text_columns(listener);
-        if table.options.importing {
-            plan.check_series()?;
+        plan.only_adds_fields = plan.has_only_foreign_sensors();
+        plan.add_text_columns(survey, listener);
+        if let Some(survey) = survey.filter(|_| !options.trusts_columns) {
+            plan.check_against_values(survey)?;
+        }
+        plan.check_flags()?;
+        let mut notes = plan.clock.notes();
+        notes.extend(plan.periods.as_ref().map(|periods| periods.note(table)));
+        for lane in &plan.lanes {
+            notes.extend(units::check(&lane.values, survey)?);
+        }
+        if options.point_columns.is_none() {
+            plan.point_column = point_column(table, listener)?;
+            plan.only_point = only_point(table, plan.point_column);
+        }
+        for note in notes {
+            listener.note(&note);
         }
         Ok(plan)
     }
 
-    fn add_text_columns(&mut self, listener: &dyn Listener) {
+    fn columns(&self) -> impl Iterator<Item = &ValueColumn> {
+        self.lanes.iter().flat_map(|lane| &lane.values.columns)
+    }
+
+    fn registers(&self) -> Vec<&ValueColumn> {
+        self.columns().filter(|column| column.is_register()).collect()
+    }
+
+    /// Whether its values are each interval's mean power.
+    pub fn is_mean_power(&self) -> bool {
+        self.columns().any(|column| column.is_mean_power)
+    }
+
+    fn has_only_foreign_sensors(&self) -> bool {
+        let is_foreign = |column: &ValueColumn| exact_role(self.table.header.phrase(column.index)).is_none();
+        self.registers().is_empty() && self.columns().any(is_foreign)
+    }
+
+    fn add_text_columns(&mut self, survey: Option<&Survey>, listener: &dyn Listener) {
         let table = self.table;
         for role in TEXT_ROLES {
             let Some(index) = table.header.column(role) else { continue };
             // Another system's `status` and `type` have other words.
-            let is_understood = |text| Reading::blank().set_text(role.name(), text).is_ok();
-            if !table.options.importing || table.first_cells(index).all(is_understood) {
+            let is_understood = survey.filter(|_| table.options.importing).is_none_or(|survey| {
+                let cells = &survey.columns[index];
+                let allowed = if role == Role::Status { 0 } else { cells.filled / CELLS_FOR_A_FAULT };
+                cells.not_understood <= allowed
+            });
+            if is_understood {
                 self.text_columns.push(TextColumn { role, index });
                 continue;
             }
@@ -76,23 +137,76 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn check_series(&self) -> Result<(), String> {
-        let Some(register) = self.values.leading_register() else { return Ok(()) };
-        let reading_key = self.key_columns(&[Role::Channel, Role::Revision, Role::Void]);
-        series_checks::check_one_value_for_each_time(self.table, register.index, &reading_key)?;
-        if self.table.options.intervals.is_none() {
-            let series_key = self.key_columns(&[Role::Channel, Role::Meter]);
-            series_checks::check_cumulative(self.table, register.index, &series_key)?;
+    /// The order matters: rows of several meters also look like consumption, and must not be hinted to be summed.
+    fn check_against_values(&self, survey: &Survey) -> Result<(), String> {
+        let table = self.table;
+        if self.periods.is_none() {
+            times::check(table, survey)?;
         }
-        Ok(())
+        if let Some(leading) = self.columns().next() {
+            several_meters::check(table, survey, leading.index, &self.key_columns())?;
+        }
+        if table.options.point_columns.is_none() {
+            missed::check(table, survey)?;
+        }
+        values::check(table, survey, &self.registers())
     }
 
-    /// The columns of the point, of the unit, and of these roles.
-    fn key_columns(&self, roles: &[Role]) -> Vec<usize> {
-        let of_roles =
-            self.text_columns.iter().filter(|column| roles.contains(&column.role)).map(|column| column.index);
-        [self.point_column, self.values.unit_column].into_iter().flatten().chain(of_roles).collect()
+    /// The columns that tell readings of one time apart.
+    fn key_columns(&self) -> Vec<usize> {
+        let header = &self.table.header;
+        let meter_as_point = header.column(Role::Meter).filter(|_| self.table.options.point.is_none());
+        let point = header.column(Role::Point).or(meter_as_point);
+        let is_of_the_key = |column: &&TextColumn| matches!(column.role, Role::Channel | Role::Revision | Role::Void);
+        let of_texts = self.text_columns.iter().filter(is_of_the_key).map(|column| column.index);
+        [point, header.column(Role::Unit), header.column(Role::EnergyUnit)]
+            .into_iter()
+            .flatten()
+            .chain(of_texts)
+            .collect()
     }
+
+    /// Refuses a flag that would have no effect, or only on some columns.
+    fn check_flags(&self) -> Result<(), String> {
+        let Self { table, .. } = self;
+        let registers = self.registers();
+        if table.options.repeats.is_some() && !table.options.sums_intervals() {
+            return Err("--repeats is for the rows that --intervals sums".into());
+        }
+        if table.options.sums_intervals() && registers.is_empty() {
+            let power = table.header.column(Role::Field(Field::Power));
+            let column = power.map_or("HEADER".into(), |column| table.header.flag_value(column));
+            return Err(format!(
+                "--intervals is given, and no column holds an energy or a volume to sum;                  name one, or a column of mean powers, with `--column energy={column}`"
+            ));
+        }
+        let energies = || registers.iter().filter(|column| column.may_hold_energy());
+        if self.is_mean_power() && !energies().all(|column| column.is_mean_power) {
+            return Err("some columns hold a power and others an energy; leave one kind out with --skip-column".into());
+        }
+        units::check_flags_have_effect(table, &registers)
+    }
+}
+
+fn lanes<'a>(
+    table: &'a Table<'a>,
+    survey: Option<&Survey>,
+    notation: &Notation<'_>,
+    listener: &dyn Listener,
+) -> Result<Vec<Lane<'a>>, String> {
+    let (Some(field), Some(survey)) = (table.options.point_columns, survey) else {
+        return Ok(vec![Lane { point: None, values: ValueColumns::by_roles(table, notation, survey)? }]);
+    };
+    let found = point_columns::find(table, survey, field)?;
+    for note in &found.notes {
+        listener.note(note);
+    }
+    let mut lanes = Vec::new();
+    for column in found.columns {
+        let values = ValueColumns::new(table, vec![ValueColumn::new(table, notation, Some(field), column.index)])?;
+        lanes.push(Lane { point: Some(column.point), values });
+    }
+    Ok(lanes)
 }
 
 /// `None` if `--point` alone names the point.
@@ -102,7 +216,7 @@ fn point_column(table: &Table<'_>, listener: &dyn Listener) -> Result<Option<usi
         return Ok(column);
     }
     let Some(meter) = table.header.column(Role::Meter) else {
-        return Err("no column is known to hold the point; give it with `meterflow import --point ID`".into());
+        return Err("no column is known to hold the point; give it with --point ID, or name its column with --column point=HEADER".into());
     };
     listener.note("the meter's number stands for the point; --point gives another name");
     Ok(Some(meter))

@@ -1,9 +1,11 @@
 //! The columns that hold a reading's numbers, and what units make of them.
 
+use crate::files::options::Options;
 use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
-use crate::files::values::number::WrittenNumber;
+use crate::files::table::survey::Survey;
+use crate::files::values::multiple::Factor;
 use crate::files::values::unit::Unit;
 use meterflow_model::{EnergyUnit, Field, Fixed, Invalid};
 
@@ -11,16 +13,21 @@ pub struct ValueColumn {
     /// `None` for a `value` column, where each row's unit tells.
     pub field: Option<Field>,
     pub index: usize,
-    header_unit: Option<Unit>,
+    /// That of its header, or else that of a flag.
+    pub unit: Option<Unit>,
+    /// Its header gives a power, and its values are summed as energy.
+    pub is_mean_power: bool,
     pub has_decimal_points: bool,
 }
 
+/// The columns of one point.
 pub struct ValueColumns<'a> {
-    table: &'a Table<'a>,
+    pub table: &'a Table<'a>,
     pub columns: Vec<ValueColumn>,
     pub unit_column: Option<usize>,
     /// Whether the unit column tells kinds of row apart, as there is one register for all of them.
     pub unit_sorts_rows: bool,
+    volume_factor: Factor,
 }
 
 /// What a number's unit makes of it.
@@ -29,6 +36,8 @@ pub struct Meaning {
     /// `None` if the unit fits no field that the column can hold.
     pub field: Option<Field>,
     pub unit: Option<Unit>,
+    /// `--volume-factor`, for the volume.
+    factor: Factor,
 }
 
 /// A cell of the unit column, and what it means. Rows come in runs with one unit, so it is worked out once for a run.
@@ -40,20 +49,48 @@ pub struct RowUnit {
 }
 
 impl ValueColumn {
+    pub fn new(table: &Table<'_>, notation: &Notation<'_>, field: Option<Field>, index: usize) -> Self {
+        let options = table.options;
+        let has_decimal_points = notation.has_decimal_points(index);
+        let mut column = Self { field, index, unit: None, is_mean_power: false, has_decimal_points };
+        let own = table.header.phrase(index).unit;
+        let given = column.given_unit(options);
+        let fitting = own.filter(|unit| column.admits(*unit));
+        column.unit = if options.trusts_columns { given.or(fitting) } else { fitting.or(given) };
+        if column.unit.is_none() && column.may_hold_energy() && options.sums_intervals() {
+            column.unit = own.and_then(Unit::for_an_hour);
+            column.is_mean_power = column.unit.is_some();
+        }
+        column
+    }
+
     pub fn role(&self) -> Role {
         self.field.map_or(Role::Value, Role::Field)
     }
 
-    fn is_register(&self) -> bool {
+    pub fn is_register(&self) -> bool {
         self.field.is_none_or(Field::is_register)
     }
 
-    fn may_hold_energy(&self) -> bool {
+    pub fn may_hold_energy(&self) -> bool {
         self.field.is_none_or(|field| field == Field::Energy)
     }
 
-    fn admits(&self, unit: Unit) -> bool {
-        self.field.is_none_or(|field| unit.fits(field))
+    pub fn may_hold_volume(&self) -> bool {
+        self.is_register() && self.field != Some(Field::Energy)
+    }
+
+    pub fn admits(&self, unit: Unit) -> bool {
+        match self.field {
+            Some(field) => unit.fits(field),
+            None => unit.fits(Field::Energy) || unit.fits(Field::Volume),
+        }
+    }
+
+    /// What the flags say. For a `value` column, `--volume-unit` counts first, as only `import` has it.
+    pub fn given_unit(&self, options: &Options) -> Option<Unit> {
+        let of_volume = options.volume_unit.filter(|_| self.may_hold_volume());
+        of_volume.or(options.given_energy_unit().filter(|_| self.may_hold_energy()))
     }
 }
 
@@ -65,68 +102,46 @@ impl Meaning {
 
     #[inline]
     pub fn in_base_unit(self, number: Fixed) -> Fixed {
-        self.unit.map_or(number, |unit| unit.convert(number))
+        self.factor.apply(self.unit.map_or(number, |unit| unit.convert(number)))
     }
 }
 
 impl<'a> ValueColumns<'a> {
-    pub fn new(table: &'a Table<'a>, notation: &Notation<'_>) -> Self {
-        let header = &table.header;
+    /// The columns that the header gives a number's role.
+    pub fn by_roles(table: &'a Table<'a>, notation: &Notation<'_>, survey: Option<&Survey>) -> Result<Self, String> {
         let column_of = |field: Option<Field>| {
-            let role = field.map_or(Role::Value, Role::Field);
-            let index = header.column(role)?;
-            let header_unit = header.unit(role).filter(|unit| field.is_none_or(|field| unit.fits(field)));
-            Some(ValueColumn { field, index, header_unit, has_decimal_points: notation.has_decimal_points(index) })
+            let index = table.header.column(field.map_or(Role::Value, Role::Field))?;
+            Some(ValueColumn::new(table, notation, field, index))
         };
         let mut columns: Vec<ValueColumn> = Field::ALL.iter().filter_map(|field| column_of(Some(*field))).collect();
         if !columns.iter().any(ValueColumn::is_register)
             && let Some(value) = column_of(None)
         {
-            columns.push(value);
+            columns.insert(0, value);
         }
+        // A column with no values at all must not make a hole of every interval.
+        let is_filled = |column: &ValueColumn| survey.is_none_or(|survey| survey.columns[column.index].filled > 0);
+        if columns.iter().any(|column| column.is_register() && is_filled(column)) {
+            columns.retain(is_filled);
+        }
+        Self::new(table, columns)
+    }
+
+    pub fn new(table: &'a Table<'a>, columns: Vec<ValueColumn>) -> Result<Self, String> {
+        let header = &table.header;
         let register_count = columns.iter().filter(|column| column.is_register()).count();
-        Self {
+        let volume_factor = table.options.volume_factor()?;
+        Ok(Self {
             table,
             columns,
             unit_column: header.column(Role::EnergyUnit).or(header.column(Role::Unit)),
             unit_sorts_rows: header.has(Role::Unit) && register_count == 1,
-        }
+            volume_factor,
+        })
     }
 
-    /// The first column, if that is a register.
-    pub fn leading_register(&self) -> Option<&ValueColumn> {
-        self.columns.first().filter(|column| column.is_register())
-    }
-
-    /// Refuses an energy whose unit nothing gives, or is given in two ways.
-    pub fn check_energy_units(&self) -> Result<(), String> {
-        if self.unit_column.is_some() {
-            return Ok(());
-        }
-        for column in self.columns.iter().filter(|column| column.may_hold_energy()) {
-            let name = self.table.header.describe(column.index);
-            let given = self.table.options.energy_unit;
-            if let Some(own) = column.header_unit.and_then(Unit::energy_unit)
-                && let Some(given) = given
-                && own != given
-            {
-                return Err(format!("{name} is in {own}, but --energy-unit says {given}"));
-            }
-            if column.header_unit.is_none() && given.is_none() && self.has_only_bare_numbers(column) {
-                return Err(format!(
-                    "{name} has no unit, and a unit is never guessed; \
-                     give --energy-unit GJ, MJ, kWh or MWh, or an `energy_unit` column"
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a column has values, and none with a unit in its cell.
-    fn has_only_bare_numbers(&self, column: &ValueColumn) -> bool {
-        let cells = || self.table.first_cells(column.index);
-        let has_unit = |text| WrittenNumber::parse(text).is_some_and(|written| written.unit.is_some());
-        cells().any(|text| !text.is_empty()) && !cells().any(has_unit)
+    pub fn registers(&self) -> impl Iterator<Item = &ValueColumn> {
+        self.columns.iter().filter(|column| column.is_register())
     }
 
     /// For a row that names no unit.
@@ -155,19 +170,19 @@ impl<'a> ValueColumns<'a> {
         RowUnit { text: text.to_owned(), unit, meanings }
     }
 
-    /// A cell's own unit overrides its row's, that the header's, and that `--energy-unit`.
+    /// A cell's own unit overrides its row's, and that its column's.
     pub fn meaning(&self, column: &ValueColumn, cell_unit: Option<Unit>, row_unit: Option<Unit>) -> Meaning {
         let row_unit = row_unit.filter(|unit| column.admits(*unit) || (self.unit_sorts_rows && column.is_register()));
-        let given_unit =
-            if column.may_hold_energy() { self.table.options.energy_unit.map(Unit::of_energy) } else { None };
-        let Some(unit) = cell_unit.or(row_unit).or(column.header_unit).or(given_unit) else {
-            return Meaning { field: column.field, unit: None };
+        let with_factor = |field: Option<Field>, unit: Option<Unit>| {
+            let factor = if field == Some(Field::Volume) { self.volume_factor } else { Factor::ONE };
+            Meaning { field, unit, factor }
         };
+        let Some(unit) = cell_unit.or(row_unit).or(column.unit) else { return with_factor(column.field, None) };
         let field = match column.field {
             Some(field) if unit.fits(field) => Some(field),
             Some(_) => None,
             None => [Field::Energy, Field::Volume].into_iter().find(|field| unit.fits(*field)),
         };
-        Meaning { field, unit: Some(unit) }
+        with_factor(field, Some(unit))
     }
 }

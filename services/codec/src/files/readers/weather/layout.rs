@@ -85,7 +85,8 @@ fn temperature_column(header: &Header, options: &Options) -> Result<Option<usize
 fn is_of_a_meter(header: &Header, options: &Options) -> bool {
     let has_a_meters_value = header.has(Role::Value) && !(header.has(Role::Station) && header.has(Role::Element));
     let is_of_a_point = options.point.is_some() || header.has(Role::Point);
-    header.has_field() || has_a_meters_value || (is_of_a_point && !header.has(Role::MeanTemp))
+    let has_a_flag_of_readings = options.flags_for_readings().next().is_some();
+    header.has_field() || has_a_flag_of_readings || has_a_meters_value || (is_of_a_point && !header.has(Role::MeanTemp))
 }
 
 /// The header is made again, as if `--column` had named the temperature and left out all that a meter has.

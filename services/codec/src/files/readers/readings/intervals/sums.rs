@@ -1,25 +1,35 @@
-//! Sums per-interval values into registers, in flat memory and in either order of rows.
+//! Adds up rows that are in order of time, either way, in flat memory.
 //!
-//! Where rows are missing, a reading with `status: error` keeps the hole from being billed as no consumption. A row
-//! with no value is such a hole too, and still tells where the intervals beside it end.
+//! Where rows are missing, a reading with `status: error` keeps the hole from being billed as no consumption.
 //!
 //! It takes two passes, since a series that is newest first counts down from its total.
 
-use super::interval_length::{RowInterval, RowSpacings, StampedAt};
+use super::hole::{self, is_hole};
+use super::length::{NEIGHBOURING_ROWS, RowInterval, RowSpacings, StampedAt};
 use crate::files::error::FileError;
 use crate::files::readers::series::{NumberedReading, SeriesKey};
 use crate::files::sink::NextStage;
 use chrono_tz::Tz;
-use meterflow_model::time::SECOND;
-use meterflow_model::{Field, Fixed, Input, Invalid, Reading, Sample, Time};
+use meterflow_model::reading::SummedMeter;
+use meterflow_model::time::{HOUR, SECOND};
+use meterflow_model::{EnergyUnit, Exact, Field, Fixed, Input, Invalid, Reading, Sample, Time};
 use std::collections::{BTreeMap, VecDeque};
 
-/// So many rows on each side of a row tell the length of its interval.
-const NEIGHBOURS: usize = 2;
+/// How a file's rows are summed.
+#[derive(Clone, Copy)]
+pub struct Summing {
+    pub stamped_at: StampedAt,
+    pub zone: Tz,
+    /// Each row is followed by a hole at its end, unless another row starts there.
+    pub has_stated_ends: bool,
+    /// A row's energy is that of an hour at its mean power.
+    pub is_mean_power: bool,
+    /// `--revision`.
+    pub revision: i32,
+}
 
 pub struct IntervalSums {
-    stamped_at: StampedAt,
-    zone: Tz,
+    summing: Summing,
     series: BTreeMap<SeriesKey, Series>,
 }
 
@@ -31,6 +41,8 @@ struct Series {
     current: usize,
     /// Known from the second row on.
     order: Option<RowOrder>,
+    /// Of its first row that has an energy.
+    energy_unit: Option<EnergyUnit>,
     so_far: Totals,
     /// Of the whole series. In the first pass they are still unknown, and what is made of them is thrown away.
     whole: Totals,
@@ -57,17 +69,17 @@ struct Ends {
 }
 
 impl IntervalSums {
-    pub fn new(stamped_at: StampedAt, zone: Tz) -> Self {
-        Self { stamped_at, zone, series: BTreeMap::new() }
+    pub fn new(summing: Summing) -> Self {
+        Self { summing, series: BTreeMap::new() }
     }
 
     pub fn push(&mut self, line: usize, reading: &Reading<'_>, next: &mut NextStage<'_>) -> Result<(), FileError> {
         let series = self.series.entry(SeriesKey::of(reading)).or_default();
         if let Err(invalid) = series.add_row(line, reading) {
-            return next(line, Err(invalid));
+            next(line, Err(invalid))?;
         }
-        if series.window.len() > series.current + NEIGHBOURS {
-            series.sum_current_row(self.stamped_at, self.zone, next)?;
+        if series.window.len() > series.current + NEIGHBOURING_ROWS {
+            series.sum_current_row(self.summing, next)?;
         }
         Ok(())
     }
@@ -76,7 +88,7 @@ impl IntervalSums {
     pub fn finish_pass(&mut self, next: &mut NextStage<'_>) -> Result<(), FileError> {
         for series in self.series.values_mut() {
             while series.current < series.window.len() {
-                series.sum_current_row(self.stamped_at, self.zone, next)?;
+                series.sum_current_row(self.summing, next)?;
             }
             *series = Series { whole: std::mem::take(&mut series.so_far), ..Series::default() };
         }
@@ -85,26 +97,18 @@ impl IntervalSums {
 }
 
 impl Series {
-    /// A row that comes twice is added once, and an empty one gives way to another of its time.
+    /// A row that cannot be added to the others is kept as a hole.
     fn add_row(&mut self, line: usize, reading: &Reading<'_>) -> Result<(), Invalid> {
-        let time = reading.sample.time;
-        if self.window.back().is_some_and(|last| last.reading.is_empty() && last.reading.sample.time == time) {
-            self.window.pop_back();
+        if let Some(last) = self.window.back() {
+            let goes_back = reading.sample.time < last.reading.sample.time;
+            self.order.get_or_insert(if goes_back { RowOrder::NewestFirst } else { RowOrder::OldestFirst });
         }
-        if let Some(NumberedReading { reading: last, .. }) = self.window.back() {
-            if last == reading || (last.sample.time == time && reading.is_empty()) {
-                return Ok(());
-            }
-            if last.sample.time == time {
-                return Err(out_of_sequence());
-            }
-            let order = if time < last.sample.time { RowOrder::NewestFirst } else { RowOrder::OldestFirst };
-            let series_order = *self.order.get_or_insert(order);
-            let changes_unit =
-                last.sample.energy_unit.zip(reading.sample.energy_unit).is_some_and(|(old, new)| old != new);
-            if order != series_order || changes_unit {
-                return Err(out_of_sequence());
-            }
+        let unit = reading.sample.energy_unit.filter(|_| !is_hole(reading));
+        self.energy_unit = self.energy_unit.or(unit);
+        if unit.is_some() && unit != self.energy_unit {
+            self.window.push_back(NumberedReading { line, reading: hole::in_place_of(reading).into_owned() });
+            let cause = "differs from that of the intervals before it; --where HEADER=VALUE picks one kind of row";
+            return Err(Invalid::field("energy_unit", cause));
         }
         self.window.push_back(NumberedReading { line, reading: reading.clone().into_owned() });
         Ok(())
@@ -120,35 +124,46 @@ impl Series {
         Some(&self.window.get(self.current.checked_add_signed(offset)?)?.reading)
     }
 
-    fn steps(&self) -> RowSpacings {
+    fn spacings(&self, are_stated: bool) -> RowSpacings {
         let step_from =
             |row: isize| Some((self.neighbour(row + 1)?.sample.time - self.neighbour(row)?.sample.time).abs());
-        RowSpacings { far_before: step_from(-2), before: step_from(-1), after: step_from(0), far_after: step_from(1) }
+        RowSpacings {
+            steps: std::array::from_fn(|index| step_from(index as isize - NEIGHBOURING_ROWS as isize)),
+            are_stated,
+        }
     }
 
     fn advance(&mut self) {
-        if self.current == NEIGHBOURS {
+        if self.current == NEIGHBOURING_ROWS {
             self.window.pop_front();
         } else {
             self.current += 1;
         }
     }
 
-    fn sum_current_row(&mut self, stamped_at: StampedAt, zone: Tz, next: &mut NextStage<'_>) -> Result<(), FileError> {
+    fn sum_current_row(&mut self, summing: Summing, next: &mut NextStage<'_>) -> Result<(), FileError> {
         let line = self.window[self.current].line;
-        let row = self.window[self.current].reading.clone();
-        let steps = self.steps();
-        let follows_a_hole = !steps.joins_previous_row() || self.neighbour(-1).is_some_and(Reading::is_empty);
+        let mut row = self.window[self.current].reading.clone();
+        let spacings = self.spacings(summing.has_stated_ends);
+        let follows_a_hole = !spacings.joins_previous_row() || self.neighbour(-1).is_some_and(is_hole);
         self.advance();
-        if row.is_empty() {
+        if is_hole(&row) {
             return Ok(());
         }
-        let Some(interval) = steps.interval(row.sample.time, stamped_at, zone) else {
+        let Some(interval) = spacings.interval(row.sample.time, summing.stamped_at, summing.zone) else {
             return next(line, Err(Invalid::new("one row does not tell how long its interval is")));
         };
+        if summing.is_mean_power {
+            turn_power_into_energy(&mut row, &interval);
+        }
 
         let since = self.whole.start.unwrap_or(interval.start);
-        let Ends { opening, closing } = self.add_to_sums(row, &interval, since);
+        // Each import counts from zero, so it is a meter of its own, and the next one joins it as an exchange does.
+        row.meter = SummedMeter { since, revision: summing.revision }.name(&row.meter).into();
+        let Ends { opening, mut closing } = self.add_to_sums(row, &interval);
+        if let Err(invalid) = check_sendable(&mut closing, &interval) {
+            return next(line, Err(invalid));
+        }
         if !follows_a_hole {
             // The interval before has closed where this one opens.
             return next(line, Ok(&Input::Reading(closing)));
@@ -167,17 +182,13 @@ impl Series {
         Ok(())
     }
 
-    /// `since` is when the series starts.
-    fn add_to_sums(&mut self, row: Reading<'static>, interval: &RowInterval, since: Time) -> Ends {
+    fn add_to_sums(&mut self, mut closing: Reading<'static>, interval: &RowInterval) -> Ends {
         self.so_far.start = Some(self.so_far.start.map_or(interval.start, |start| start.min(interval.start)));
-
-        // Each import counts from zero, so it is a meter of its own, and the next one joins it as an exchange does.
-        let meter = format!("{} since {since}", if row.meter.is_empty() { "sum" } else { &row.meter });
-        let mut closing = Reading { meter: meter.into(), ..row };
         closing.sample.time = interval.end;
         let mut opening = Reading { sample: Sample::default(), ..closing.clone() };
         opening.sample.time = interval.start;
         opening.sample.energy_unit = closing.sample.energy_unit;
+        opening.sample.revision = closing.sample.revision;
 
         for (index, field) in Field::REGISTERS.into_iter().enumerate() {
             let Some(Fixed(flowed)) = closing.sample.get(field) else { continue };
@@ -197,12 +208,27 @@ impl Series {
 fn hole_before(opening: &Reading<'static>) -> Reading<'static> {
     let mut hole = Reading { sample: Sample::default(), ..opening.clone() };
     hole.sample.time = opening.sample.time - SECOND;
+    hole.sample.revision = opening.sample.revision;
     hole.sample.error = true;
     hole
 }
 
-fn out_of_sequence() -> Invalid {
-    let cause =
-        "intervals must be in order of time, one row each, in one unit; --where HEADER=VALUE picks one kind of row";
-    Invalid::field("time", cause)
+fn turn_power_into_energy(row: &mut Reading<'_>, interval: &RowInterval) {
+    if let Some(of_an_hour) = row.sample.get(Field::Energy) {
+        let energy = Exact::from(of_an_hour) * Exact::ratio(interval.end - interval.start, HOUR);
+        row.sample.set(Field::Energy, Fixed(energy.scaled(Fixed::DECIMALS).unwrap_or(i128::MAX)));
+    }
+}
+
+/// Summing makes a longer name, larger numbers and other times than the row had, and each has its limit.
+fn check_sendable(closing: &mut Reading<'_>, interval: &RowInterval) -> Result<(), Invalid> {
+    for time in [interval.start - SECOND, interval.end] {
+        Time::checked(time.0).map_err(|cause| Invalid::field("time", cause))?;
+    }
+    for field in Field::REGISTERS {
+        if closing.sample.get(field).is_some_and(|sum| !sum.within_limit()) {
+            return Err(Invalid::field(field, Fixed::too_large()));
+        }
+    }
+    closing.finish()
 }

@@ -1,0 +1,201 @@
+//! A row's moment, where its date is a gas day or its hour is a number.
+//!
+//! A gas day starts at 06:00. Hours that are numbered from 1 to 24 are named by their ends. They are either those of
+//! the clock, or counted from the day's start, which differs on the two days when the clock changes.
+
+use crate::files::error::RowError;
+use crate::files::grid::row::Row;
+use crate::files::options::IntervalStamp;
+use crate::files::table::layout::Table;
+use crate::files::table::notation::Notation;
+use crate::files::table::qualifiers::names_a_gas_day;
+use crate::files::table::role::Role;
+use crate::files::table::survey::times::{HourNumbers, TimeSurvey, is_bare_date, shown};
+use crate::files::values::written_time::Moment;
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, TimeZone};
+use chrono_tz::Tz;
+use meterflow_model::time::HOUR;
+use meterflow_model::{Invalid, Time};
+
+const GAS_DAY_START: TimeDelta = TimeDelta::hours(6);
+
+pub struct RowClock {
+    days: Days,
+    hours: Hours,
+    zone: Tz,
+    is_stamped_at_start: bool,
+    is_stamped_at_end: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Days {
+    Calendar,
+    /// Every row is at midnight, as a spreadsheet shows a date, and is a gas day.
+    AllGasDays,
+    /// A row that has a date alone is a gas day.
+    BareDatesAreGasDays,
+    /// The date is a gas day, and its times of day before 06:00 lie in the next morning.
+    GasDaysWithTimes,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Hours {
+    AsWritten,
+    ClockFromOne,
+    Counted,
+}
+
+impl RowClock {
+    /// `times` is `None` for a table that is in meterflow's own names, and has no flags.
+    pub fn new(table: &Table<'_>, times: Option<&TimeSurvey>, zone: Tz) -> Result<Self, String> {
+        let days = times.map_or(Ok(Days::Calendar), |times| Days::of(table, times))?;
+        Ok(Self {
+            days,
+            hours: times.map_or(Hours::AsWritten, |times| Hours::of(times, days, zone)),
+            zone,
+            is_stamped_at_start: table.options.intervals == Some(IntervalStamp::Start),
+            is_stamped_at_end: table.options.intervals == Some(IntervalStamp::End),
+        })
+    }
+
+    pub fn notes(&self) -> Vec<String> {
+        let of_days = (self.days != Days::Calendar).then_some("each date is taken for a gas day, from 06:00");
+        let of_hours = match self.hours {
+            Hours::AsWritten => None,
+            Hours::ClockFromOne => Some("hour 1 is taken to end at 01:00"),
+            Hours::Counted => Some("the hours are counted from the start of their day, which may have 23 or 25"),
+        };
+        of_days.into_iter().chain(of_hours).map(str::to_owned).collect()
+    }
+
+    #[inline(always)]
+    pub fn moment(
+        &self,
+        table: &Table<'_>,
+        notation: &mut Notation<'_>,
+        line: usize,
+        row: &Row,
+    ) -> Result<Moment, RowError> {
+        if self.days == Days::Calendar && self.hours == Hours::AsWritten {
+            return notation.moment(line, &table.time.text(row), Role::Time);
+        }
+        self.shifted_moment(table, notation, line, row)
+    }
+
+    fn shifted_moment(
+        &self,
+        table: &Table<'_>,
+        notation: &mut Notation<'_>,
+        line: usize,
+        row: &Row,
+    ) -> Result<Moment, RowError> {
+        if self.hours != Hours::AsWritten
+            && let Some((date, number)) = table.time.numbered_hour(row)
+        {
+            let midnight = shown(notation.moment(line, &date, Role::Time)?);
+            return self.numbered_hour(midnight, number);
+        }
+        let text = table.time.text(row);
+        let moment = notation.moment(line, &text, Role::Time)?;
+        if self.days == Days::GasDaysWithTimes
+            && let Moment::Local(local) = moment
+            && let Some(date) = table.time.date_text(row)
+        {
+            let midnight = shown(notation.moment(line, &date, Role::Time)?);
+            return Ok(self.within_gas_day(midnight, local));
+        }
+        Ok(self.of_date(&text, moment))
+    }
+
+    pub fn start_of(&self, date: NaiveDate) -> Moment {
+        let midnight = date.and_time(NaiveTime::MIN);
+        Moment::Local(if self.days == Days::Calendar { midnight } else { midnight + GAS_DAY_START })
+    }
+
+    /// The moment of a date, or of a whole time, that was written as `text`.
+    fn of_date(&self, text: &str, moment: Moment) -> Moment {
+        let is_gas_day =
+            self.days == Days::AllGasDays || (self.days == Days::BareDatesAreGasDays && is_bare_date(text));
+        if is_gas_day && shown(moment).time() == NaiveTime::MIN {
+            Moment::Local(shown(moment) + GAS_DAY_START)
+        } else {
+            moment
+        }
+    }
+
+    fn within_gas_day(&self, midnight: NaiveDateTime, local: NaiveDateTime) -> Moment {
+        let start = midnight + GAS_DAY_START;
+        let is_next_morning = local < start || (local == start && self.is_stamped_at_end);
+        Moment::Local(if is_next_morning { local + TimeDelta::days(1) } else { local })
+    }
+
+    fn numbered_hour(&self, midnight: NaiveDateTime, number: u8) -> Result<Moment, RowError> {
+        let hours = i64::from(number) - i64::from(self.is_stamped_at_start);
+        let is_gas_day = self.days == Days::GasDaysWithTimes;
+        let no_such_hour = || Invalid::field(Role::Time, format!("{} has no hour {number}", midnight.date()));
+        if self.hours == Hours::ClockFromOne {
+            if !(1..=24).contains(&number) {
+                return Err(no_such_hour().into());
+            }
+            let local = midnight + TimeDelta::hours(hours);
+            return Ok(if is_gas_day { self.within_gas_day(midnight, local) } else { Moment::Local(local) });
+        }
+        let day = Day::starting(if is_gas_day { midnight + GAS_DAY_START } else { midnight }, self.zone);
+        match day {
+            Some(day) if (1..=day.hours).contains(&i64::from(number)) => Ok(Moment::Instant(day.start + hours * HOUR)),
+            _ => Err(no_such_hour().into()),
+        }
+    }
+}
+
+impl Days {
+    fn of(table: &Table<'_>, times: &TimeSurvey) -> Result<Self, String> {
+        let header = &table.header;
+        let is_named_so = |role| header.column(role).is_some_and(|column| names_a_gas_day(header.phrase(column)));
+        if is_named_so(Role::Date) && table.time.has_separate_time() && times.after_midnight > 0 {
+            return Ok(Self::GasDaysWithTimes);
+        }
+        if !table.options.gas_days && !is_named_so(Role::Date) && !is_named_so(Role::Time) {
+            return Ok(Self::Calendar);
+        }
+        match times {
+            TimeSurvey { after_midnight: 0, .. } => Ok(Self::AllGasDays),
+            TimeSurvey { bare_dates: 1.., .. } => Ok(Self::BareDatesAreGasDays),
+            _ if !table.options.gas_days => Ok(Self::Calendar),
+            _ => Err("--gas-days is for dates with no time, and every row has its time of day; leave it out".into()),
+        }
+    }
+}
+
+impl Hours {
+    fn of(times: &TimeSurvey, days: Days, zone: Tz) -> Self {
+        let any_has = |number: u8| times.numbered_hours.values().any(|hours| hours.contains(number));
+        let counts_a_short_day = |(date, hours): (&NaiveDate, &HourNumbers)| {
+            *hours == HourNumbers::from_one_to(23)
+                && Day::starting((*date).into(), zone).is_some_and(|day| day.hours == 23)
+        };
+        let counts_a_gas_day = days == Days::GasDaysWithTimes && matches!(times.first_numbered_hour, Some(1 | 24));
+        if any_has(0) {
+            Self::AsWritten
+        } else if any_has(25) || counts_a_gas_day || times.numbered_hours.iter().any(counts_a_short_day) {
+            Self::Counted
+        } else if any_has(24) {
+            Self::ClockFromOne
+        } else {
+            Self::AsWritten
+        }
+    }
+}
+
+struct Day {
+    start: Time,
+    hours: i64,
+}
+
+impl Day {
+    fn starting(local: NaiveDateTime, zone: Tz) -> Option<Self> {
+        let instant = |local| Some(Time(zone.from_local_datetime(&local).earliest()?.timestamp_millis()));
+        let start = instant(local)?;
+        Some(Self { start, hours: (instant(local + TimeDelta::days(1))? - start) / HOUR })
+    }
+}
