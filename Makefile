@@ -42,7 +42,7 @@ bench: build ## Measure against Kafka Streams, a bare consumer and DuckDB
 simulation: rocksdb ## Run the simulation on 100,000 seeds
 	SEEDS=$(or $(SEEDS),0..100000) cargo test --locked --profile checked --workspace --test simulation any_crash
 
-fuzz: ## Fuzz the Avro, JSON and CSV readers for ten minutes each
+fuzz: ## Fuzz each reader for ten minutes
 	load-tests/fuzz/run.sh
 
 lint: rocksdb ## Check formatting, and lint everything

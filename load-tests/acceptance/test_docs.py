@@ -10,7 +10,9 @@ ROOT = Path(__file__).resolve().parents[2]
 # What each page says that its examples show.
 SHOWN = {
     "scada": ["more than a day ahead", r"P7 +main +2017-01-01 +0\.750"],
-    "files": ["2017-10-29", "prague"],
+    "files": ["2017-10-29"],
+    "importing": ['"energy":"81460"', '"energy":"756"', "Radnice", '"time":"2011-01-04T05:00:00Z","volume":"20913"'],
+    "exports": ['"meter":"70000001"'],
     "weather": ["prague", r'"date":"2017-01-16","mean_temp_c":"-3.5"'],
     "spreadsheets": ["faults: 0", '"to":"2018-01-01"', '"up_to":"500"'],
     "invoicing": [r"2017-01/substitute +1 +substitute", r"2017-01/substitute +2 +substitute +0\.00"],

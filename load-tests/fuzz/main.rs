@@ -7,7 +7,7 @@ use std::sync::LazyLock;
 
 static TARGET: LazyLock<targets::Target> = LazyLock::new(|| {
     let wanted = std::env::var("FUZZ_TARGET").expect("FUZZ_TARGET is set");
-    let (_, target) = targets::ALL.iter().find(|(name, _)| *name == wanted).expect("FUZZ_TARGET is avro, json or csv");
+    let (_, target) = targets::ALL.iter().find(|(name, _)| *name == wanted).expect("FUZZ_TARGET names a target");
     *target
 });
 

@@ -6,7 +6,7 @@ source "$(dirname "$0")/../../deploy/scripts/common.sh"
 PATH=$PATH:$CACHE/bin
 command -v cargo-fuzz >/dev/null || cargo install --root "$CACHE" cargo-fuzz
 fuzz=$ROOT/load-tests/fuzz targets=("${@:2}")
-[ ${#targets[@]} -gt 0 ] || targets=(avro json csv)
+[ ${#targets[@]} -gt 0 ] || targets=(avro json csv facts elvaco parquet zip)
 cp "$ROOT/Cargo.lock" "$fuzz"
 for target in "${targets[@]}"; do
   mkdir -p "$CACHE/fuzz/$target"

@@ -2,17 +2,25 @@
 //! The tests run the same on `seeds/`, which holds each input that has found a fault.
 
 use meterflow_codec::avro::built_ins;
-use meterflow_codec::files::{self, IntervalStamp, Options, Source};
+use meterflow_codec::files::{self, IntervalStamp, Options, Repeats, Source};
 use meterflow_codec::{Decoder, Encoder, Encoding};
 use meterflow_engine::{ApplyError, Engine, MemoryStore, Round};
-use meterflow_model::{Date, Input, Time};
+use meterflow_model::{Date, Field, Input, Time};
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 pub type Target = fn(&[u8]);
 
 /// Each with its name, which is also its folder in `seeds/`.
-pub const ALL: [(&str, Target); 3] = [("avro", avro), ("json", json), ("csv", csv)];
+pub const ALL: [(&str, Target); 7] = [
+    ("avro", avro),
+    ("json", json),
+    ("csv", csv),
+    ("facts", plain_file),
+    ("elvaco", plain_file),
+    ("parquet", parquet),
+    ("zip", plain_file),
+];
 
 /// 8 March 2017.
 const NOW: Time = Time(1_489_000_000_000);
@@ -47,16 +55,48 @@ fn csv(bytes: &[u8]) {
     harness.settle_sometimes(bytes);
 }
 
+/// Its seeds make it a file of one form. Its length picks the flags.
+fn plain_file(bytes: &[u8]) {
+    const FLAGS: [u8; 4] = [0, IMPORT | NO_INTERVALS, IMPORT | POINT | NO_INTERVALS, IMPORT | POINT];
+    let mut harness = Harness::new();
+    harness.read_file(bytes, &options_picked_by(FLAGS[bytes.len() % FLAGS.len()]));
+    harness.settle_sometimes(bytes);
+}
+
+/// Without its marks at both ends, a file would only exercise the reader of text.
+fn parquet(bytes: &[u8]) {
+    const MARK: &[u8] = b"PAR1";
+    if bytes.starts_with(MARK) && bytes.ends_with(MARK) {
+        plain_file(bytes);
+    }
+}
+
+const INTERVALS: u8 = 0b0000_0011;
+const NO_INTERVALS: u8 = INTERVALS;
+const POINT: u8 = 0b0000_0100;
+const IMPORT: u8 = 0b0000_1000;
+const POINT_COLUMNS: u8 = 0b0001_0000;
+const GAS_DAYS: u8 = 0b0010_0000;
+const TRUST_COLUMNS: u8 = 0b0100_0000;
+const UNITS_AND_REPEATS: u8 = 0b1000_0000;
+
 fn options_picked_by(choice: u8) -> Options {
-    const INTERVALS: u8 = 0b0011;
-    const POINT: u8 = 0b0100;
-    const IMPORT: u8 = 0b1000;
     if choice & IMPORT == 0 {
         return Options::default();
     }
+    let has = |flag: u8| choice & flag != 0;
     let intervals = IntervalStamp::ALL.get(usize::from(choice & INTERVALS)).copied();
-    let point = if choice & POINT == 0 { None } else { Some("P".into()) };
-    Options { importing: true, intervals, point, ..Options::default() }
+    Options {
+        importing: true,
+        intervals,
+        point: has(POINT).then(|| "P".into()),
+        point_columns: has(POINT_COLUMNS).then_some(Field::Energy),
+        gas_days: has(GAS_DAYS),
+        trusts_columns: has(TRUST_COLUMNS),
+        converted_energy_unit: "10 therms".parse().ok().filter(|_| has(UNITS_AND_REPEATS)),
+        repeats: intervals.filter(|_| has(UNITS_AND_REPEATS)).map(|_| Repeats::Last),
+        ..Options::default()
+    }
 }
 
 /// A reader may refuse anything. What it accepts must be fit to send and to apply, and nothing may panic.
