@@ -4,7 +4,8 @@
 //! settles it. Nothing is guessed in silence.
 //!
 //! `forms` tells a file's form, and sends it this way. Each step knows only those before it.
-//! `zipped` goes through the files of a zip, and `unread` names the forms that have no reader.
+//! `zipped` goes through the files of a zip, `merging` keeps the parts of a file from passing for one
+//! meter, and `unread` names the forms that have no reader.
 //!
 //! | Folder | Gives |
 //! |---|---|
