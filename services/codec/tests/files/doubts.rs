@@ -227,6 +227,7 @@ fn a_header_of_two_tiers_is_read_as_one() {
 fn flags_for_a_table_are_not_ignored_on_json() {
     let json = r#"{"point":"A","time":"2017-01-01T00:00:00Z","volume":1}"#;
     assert_refused(json, &import_intervals(End), "--intervals is only for a table");
+    assert_eq!(rows("", &import_intervals(End)), Ok(Vec::new()));
 }
 
 #[test]

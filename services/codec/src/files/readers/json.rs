@@ -29,9 +29,6 @@ pub fn read(
     listener: &dyn Listener,
     sink: &mut Sink<'_>,
 ) -> Result<(), FileError> {
-    if let Some(flag) = options.flag_for_tables() {
-        return Err(FileError::at_line(1, format!("it is JSON, and {flag} is only for a table")));
-    }
     let mut records = Records::new(options, listener, sink);
     let mut bytes = Vec::new();
     let mut is_first_value = true;
@@ -42,6 +39,9 @@ pub fn read(
         }
         if is_blank_or_remark(bytes.trim_ascii()) {
             continue;
+        }
+        if is_first_value && let Some(flag) = options.flag_for_tables() {
+            return Err(FileError::at_line(line, format!("it is JSON, and {flag} is only for a table")));
         }
         let value = parse_line(&bytes);
         if is_first_value && value.is_err() && continues_on_next_line(bytes.trim_ascii()) {
