@@ -1,5 +1,7 @@
 //! Rows of cells, from delimited text, a sheet or Parquet. They can be gone through more than once.
 
+mod cell_format;
+mod merged;
 pub mod parquet;
 pub mod row;
 pub mod splitter;
@@ -18,6 +20,7 @@ use meterflow_model::limits::RECORD_BYTES;
 use parquet::Parquet;
 use row::{NumberedRow, Row};
 use splitter::{Found, Splitter};
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 use workbook::Sheet;
 
@@ -38,6 +41,13 @@ impl Grid<'_> {
             Self::Text { delimiter, .. } => Some(*delimiter),
             Self::Sheet(_) | Self::Parquet(_) => None,
         }
+    }
+
+    /// A row with the values of the merged cells that reach into it, if they start below `header_line`.
+    pub fn with_merged_cells<'r>(&self, line: usize, row: &'r Row, header_line: usize) -> Cow<'r, Row> {
+        let Self::Sheet(sheet) = self else { return Cow::Borrowed(row) };
+        let first_below = sheet.rows.partition_point(|numbered| numbered.line <= header_line);
+        sheet.merged.fill(line, row, &sheet.rows[first_below..])
     }
 
     /// Visits each row with its line, until `visit` breaks off. A row that cannot be cut into cells comes as `Err`.

@@ -1,5 +1,6 @@
 //! One row's cells, in one buffer that is filled again for each row.
 
+use std::collections::BTreeMap;
 use wide::u8x32;
 
 /// So many bytes of a line are searched at once.
@@ -66,6 +67,16 @@ impl Row {
 
     pub fn is_blank(&self) -> bool {
         self.filled_cells().next().is_none()
+    }
+
+    /// A copy with other texts in some columns.
+    pub(super) fn with_cells(&self, texts: &BTreeMap<usize, &str>) -> Self {
+        let width = texts.keys().next_back().map_or(0, |last| last + 1).max(self.width());
+        let mut copy = Self::default();
+        for column in 0..width {
+            copy.push(texts.get(&column).copied().unwrap_or_else(|| self.raw_cell(column)));
+        }
+        copy
     }
 
     pub(super) fn clear(&mut self) {

@@ -1,10 +1,12 @@
 //! Workbooks: xlsx, xls and ods. Cells become the text that a careful export would have.
 
+use super::cell_format::Shown;
+use super::merged::MergedCells;
 use super::row::{NumberedRow, Row};
 use crate::files::bytes::growth::check_growth;
 use crate::files::error::FileError;
 use crate::files::values::folding::folded;
-use calamine::{Data, ExcelDateTime, Reader, Sheets};
+use calamine::{Data, DataRef, ExcelDateTime, Reader, SheetVisible, Sheets, Xlsx};
 use chrono::TimeDelta;
 use meterflow_model::Fixed;
 use meterflow_model::invalid::unknown;
@@ -19,15 +21,20 @@ const XLS_MAGIC: &[u8] = &[0xd0, 0xcf, 0x11, 0xe0];
 const MAX_COLUMNS: u32 = 1024;
 /// A spreadsheet keeps 15 digits, so a whole number from here on may have been rounded.
 const LEAST_ROUNDED: f64 = 1e15;
-const MAX_PADDED_DIGITS: usize = 40;
+/// Stands for a formula that was saved without its result, and is spelled as a spreadsheet's errors are.
+pub const UNCALCULATED: &str = "#UNCALCULATED!";
 /// ČHMÚ's workbook has a sheet for each element, all of one layout. Only this one holds the mean temperature.
 const CHMI_MEAN_SHEET: &str = "teplota prumerna";
 
+#[derive(Default)]
 pub struct Sheet {
     pub name: String,
     pub rows: Vec<NumberedRow>,
     /// Whether its cells' formats could be read. If not, 15 % has come as 0.15.
     pub has_formats: bool,
+    /// Hidden, and not asked for by name. Its rows are not read.
+    pub is_hidden: bool,
+    pub(super) merged: MergedCells,
 }
 
 pub fn looks_like(head: &[u8]) -> bool {
@@ -70,10 +77,25 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<Sheet>, FileErr
     }
     let mut sheets = Vec::new();
     for name in names {
+        let is_hidden = |sheet: &calamine::Sheet| sheet.name == name && sheet.visible != SheetVisible::Visible;
+        if wanted.is_none() && book.sheets_metadata().iter().any(is_hidden) {
+            sheets.push(Sheet { name, is_hidden: true, ..Sheet::default() });
+            continue;
+        }
         let rows = read_rows(&mut book, &name)?;
-        sheets.push(Sheet { name, rows, has_formats: matches!(book, Sheets::Xlsx(_)) });
+        let merged = if rows.is_empty() { MergedCells::default() } else { merged_cells(&mut book, &name)? };
+        sheets.push(Sheet { name, rows, has_formats: matches!(book, Sheets::Xlsx(_)), is_hidden: false, merged });
     }
     Ok(sheets)
+}
+
+fn merged_cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<MergedCells, FileError> {
+    let areas = match book {
+        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(name).map_err(unreadable)?,
+        Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).map_err(unreadable)?,
+        _ => Vec::new(),
+    };
+    Ok(MergedCells::new(&areas, MAX_COLUMNS))
 }
 
 /// `None` if every sheet is read.
@@ -92,22 +114,45 @@ fn read_rows(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Numbere
         // A chart's sheet has no cells.
         let Ok(mut cells) = book.worksheet_cells_reader(name) else { return Ok(Vec::new()) };
         let mut by_style = BTreeMap::new();
+        let mut has_valueless_cells = false;
         while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(unreadable)? {
             let code = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
-            let shown = *by_style
+            let shown = by_style
                 .entry(style)
                 .or_insert_with(|| code.map_or(Shown::AsItIs, |code| Shown::by(&code.format_code)));
             let (row, column) = cell.get_position();
+            has_valueless_cells |= *cell.get_value() == DataRef::Empty;
             rows.add_cell(row, column, &cell.get_value().clone().into(), shown);
+        }
+        drop(cells);
+        if has_valueless_cells {
+            mark_uncalculated(book, name, &mut rows)?;
         }
     } else {
         let range = book.worksheet_range(name).map_err(unreadable)?;
         let Some((top, left)) = range.start() else { return Ok(Vec::new()) };
         for (row, column, value) in range.used_cells() {
-            rows.add_cell(top + row as u32, left + column as u32, value, Shown::AsItIs);
+            rows.add_cell(top + row as u32, left + column as u32, value, &Shown::AsItIs);
         }
     }
     Ok(rows.numbered())
+}
+
+/// A program that writes formulas may leave their results out, and such a cell must not pass for an empty one.
+fn mark_uncalculated(book: &mut Xlsx<Cursor<&[u8]>>, name: &str, rows: &mut SparseRows) -> Result<(), FileError> {
+    let mut cells = book.worksheet_cells_reader(name).map_err(unreadable)?;
+    let mut marks = BTreeMap::<u32, BTreeMap<usize, &str>>::new();
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(unreadable)? {
+        let (row, column) = cell.pos;
+        if cell.formula.is_some() && cell.value == DataRef::Empty && column < MAX_COLUMNS {
+            marks.entry(row).or_default().insert(column as usize, UNCALCULATED);
+        }
+    }
+    for (index, texts) in marks {
+        let row = rows.0.entry(index).or_default();
+        *row = row.with_cells(&texts);
+    }
+    Ok(())
 }
 
 /// The rows that have cells, by their index from 0.
@@ -116,7 +161,7 @@ struct SparseRows(BTreeMap<u32, Row>);
 
 impl SparseRows {
     /// A row's cells come from left to right.
-    fn add_cell(&mut self, row: u32, column: u32, value: &Data, shown: Shown) {
+    fn add_cell(&mut self, row: u32, column: u32, value: &Data, shown: &Shown) {
         if column >= MAX_COLUMNS || *value == Data::Empty {
             return;
         }
@@ -132,58 +177,19 @@ impl SparseRows {
     }
 }
 
-/// What a cell's format adds to the meaning of its number.
-#[derive(Clone, Copy, PartialEq)]
-enum Shown {
-    AsItIs,
-    /// 0.15 is shown as 15 %.
-    Percent,
-    /// With leading zeros, up to so many digits.
-    Padded(usize),
-    /// A date with no time of day.
-    Day,
-}
-
-impl Shown {
-    fn by(format_code: &str) -> Self {
-        let code = without_literals(format_code).to_lowercase();
-        if code.contains('%') {
-            Self::Percent
-        } else if (2..=MAX_PADDED_DIGITS).contains(&format_code.len()) && format_code.bytes().all(|byte| byte == b'0') {
-            Self::Padded(format_code.len())
-        } else if code.contains(['d', 'y']) && !code.contains('h') {
-            Self::Day
-        } else {
-            Self::AsItIs
-        }
-    }
-}
-
-/// A format's code without its quoted and escaped text, and its colours and locales in brackets.
-fn without_literals(format_code: &str) -> String {
-    let mut code = String::new();
-    let mut characters = format_code.chars();
-    while let Some(character) = characters.next() {
-        match character {
-            '"' => _ = characters.find(|c| *c == '"'),
-            '[' => _ = characters.find(|c| *c == ']'),
-            '\\' | '_' | '*' => _ = characters.next(),
-            other => code.push(other),
-        }
-    }
-    code
-}
-
 /// A number or a time that is out of range gives an empty cell.
-fn cell_text(value: &Data, shown: Shown) -> String {
+fn cell_text(value: &Data, shown: &Shown) -> String {
     match (value, shown) {
         // Its last digits are lost, and this spelling lets a reader of names see that.
         (Data::Float(number), _) if number.abs() >= LEAST_ROUNDED => format!("{number:.14E}").replace('E', "E+"),
         (Data::Float(number), Shown::Percent) => {
             number_text(number * 100.0).map(|text| text + " %").unwrap_or_default()
         }
-        (Data::Float(number), Shown::Padded(digits)) if *number >= 0.0 && number.fract() == 0.0 => {
-            format!("{number:0digits$.0}")
+        (Data::Float(number), Shown::InPattern(pattern)) if number.is_sign_positive() && number.fract() == 0.0 => {
+            pattern.filled_with(*number)
+        }
+        (Data::Float(number), Shown::InUnit(unit)) => {
+            number_text(*number).map(|text| format!("{text} {unit}")).unwrap_or_default()
         }
         (Data::Float(number), _) => number_text(*number).unwrap_or_default(),
         (Data::DateTime(time), _) => time_text(time, shown).unwrap_or_default(),
@@ -201,14 +207,14 @@ fn number_text(number: f64) -> Option<String> {
     Some(text)
 }
 
-fn time_text(time: &ExcelDateTime, shown: Shown) -> Option<String> {
+fn time_text(time: &ExcelDateTime, shown: &Shown) -> Option<String> {
     let days = time.as_f64();
     if time.is_duration() && days == 1.0 {
         return Some("24:00".into());
     }
     let form = if days < 1.0 {
         "%H:%M:%S"
-    } else if shown == Shown::Day && days.fract() == 0.0 {
+    } else if matches!(shown, Shown::Day) && days.fract() == 0.0 {
         "%Y-%m-%d"
     } else {
         "%Y-%m-%d %H:%M:%S"

@@ -14,6 +14,8 @@ use crate::files::values::number::{WrittenNumber, starts_with_digit};
 use meterflow_model::Invalid;
 use meterflow_model::invalid::quoted;
 
+const HEAD_WITH_FIELDS: &str = "head the columns with the names of fields, as `meterflow template` shows them";
+
 enum Content<'a> {
     Facts(facts::Plan<'a>),
     Measured(measured::Recognised<'a>),
@@ -30,6 +32,12 @@ pub fn read(
     listener: &dyn Listener,
     sink: &mut Sink<'_>,
 ) -> Result<(), FileError> {
+    let (hidden, grids): (Vec<_>, Vec<_>) =
+        grids.iter().partition(|grid| matches!(grid, Grid::Sheet(sheet) if sheet.is_hidden));
+    for grid in hidden {
+        enter(grid, listener);
+        listener.note("it is hidden, and is passed over; `meterflow import --sheet` reads it");
+    }
     let company = if grids.len() > 1 { Company::AmongSheets } else { Company::Alone };
     let mut contents = Vec::new();
     for grid in grids {
@@ -44,6 +52,7 @@ pub fn read(
     }
     let has_a_table = contents.iter().any(|(_, content)| !matches!(content, Content::NoTable(_)));
     let mut merging = MergeCheck::new(options);
+    let mut seen_facts = facts::SeenFacts::default();
     for (grid, content) in contents {
         match content {
             Content::NoTable(refusal) if !has_a_table => return Err(refuse(grid, refusal, company, listener)),
@@ -54,7 +63,7 @@ pub fn read(
             Content::Unfilled => {}
             Content::Facts(plan) => {
                 enter(grid, listener);
-                facts::read(&plan, listener, sink)?;
+                facts::read(&plan, &mut seen_facts, listener, sink)?;
             }
             Content::Measured(recognised) => {
                 enter(grid, listener);
@@ -79,18 +88,43 @@ fn recognise<'a>(
         let plan = facts::Plan::new(grid, table, options)?;
         return Ok(if plan.has_rows() { Content::Facts(plan) } else { Content::Unfilled });
     }
+    let as_facts = refusal_as_facts(grid, &head, options);
     if company == Company::Alone {
-        return measured::recognise(grid, head, options).map(Content::Measured);
+        let recognised = measured::recognise(grid, head, options);
+        return recognised.map(Content::Measured).map_err(|refusal| as_facts.unwrap_or(refusal));
     }
     // Sentences of help can pass for a header, but no date or number stands below them.
     let has_figures = head.iter().any(|numbered| numbered.row.cells().any(starts_with_digit));
     let is_meant = holds_data(&head);
-    match measured::recognise(grid, head, options) {
-        Ok(recognised) if has_figures => Ok(Content::Measured(recognised)),
-        Ok(_) => Ok(Content::Unfilled),
-        Err(refusal) if is_meant => Err(refusal),
-        Err(refusal) => Ok(Content::NoTable(refusal)),
+    match (measured::recognise(grid, head, options), as_facts) {
+        (Ok(recognised), _) if has_figures => Ok(Content::Measured(recognised)),
+        (Ok(_), _) => Ok(Content::Unfilled),
+        (Err(_), Some(refusal)) => Err(refusal),
+        (Err(FileError::Refused(line, invalid)), None) if is_meant => {
+            let cause = format!(
+                "{}. If the sheet holds facts and no readings, name it after their type, such as `contract`, and \
+                 {HEAD_WITH_FIELDS}",
+                invalid.cause
+            );
+            Err(FileError::Refused(line, Invalid { cause, ..invalid }))
+        }
+        (Err(refusal), None) if is_meant => Err(refusal),
+        (Err(refusal), None) => Ok(Content::NoTable(refusal)),
     }
+}
+
+/// What to say if no reader takes a sheet that has figures and is named after a type of fact.
+fn refusal_as_facts(grid: &Grid<'_>, head: &[NumberedRow], options: &Options) -> Option<FileError> {
+    let Grid::Sheet(sheet) = grid else { return None };
+    let fact_type = facts::type_of_sheet(&sheet.name)?;
+    let has_figures = head.iter().any(|numbered| numbered.row.cells().any(facts::is_figure_or_date));
+    let names_readings = best_header(head, options).is_some_and(|header| header.has_time() && header.has_field());
+    let cause = format!(
+        "it is named after facts of the type {}, and no row names their fields. Give each fact one row, and \
+         {HEAD_WITH_FIELDS}",
+        quoted(fact_type.name)
+    );
+    (has_figures && !names_readings).then_some(FileError::at_line(head.first()?.line, cause))
 }
 
 /// Whether a sheet that no reader takes looks meant to be read all the same.

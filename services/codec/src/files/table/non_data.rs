@@ -4,6 +4,7 @@ use super::header::{Header, NO_LINE, names_in};
 use super::layout::Table;
 use super::role::Role;
 use crate::files::grid::row::Row;
+use crate::files::grid::workbook::UNCALCULATED;
 use crate::files::options::Options;
 use crate::files::values::number::starts_with_digit;
 use crate::files::values::phrase::Phrase;
@@ -23,7 +24,7 @@ pub fn holds_no_data(table: &Table<'_>, line: usize, row: &Row) -> bool {
     let time = table.time.text(row);
     let has_time = starts_with_digit(&time);
 
-    let is_comment = first.starts_with('#');
+    let is_comment = first.starts_with('#') && first != UNCALCULATED;
     let is_sentence_or_rule = first.contains(' ') || !first.contains(char::is_alphanumeric);
     let is_remark = row.filled_cells().count() <= 1 && !has_time && is_sentence_or_rule;
     let lacks_its_point = table.header.column(Role::Point).is_some_and(|column| row.cell(column).is_empty());

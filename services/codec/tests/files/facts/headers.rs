@@ -60,7 +60,7 @@ fn a_unit_is_converted_or_refused() {
 
     assert_refused(contract("Moc zamówiona", "0,4"), &plain(), "`0,4` has no unit");
     assert_refused(contract("Moc zamówiona [GJ]", "4"), &plain(), "does not fit `capacity_kw`");
-    assert_refused(contract("Moc zamówiona [Gcal/h]", "4"), &import(), "where `capacity_kw` is in kW");
+    assert_refused(contract("Moc zamówiona [Gcal/h]", "4"), &import(), "head it `capacity_kw`, which is in kW");
     assert_rejected(contract("capacity_kw", "4 GJ"), &plain(), &["does not fit `capacity_kw`"]);
     assert_rejected(contract("capacity_kw", "4 W"), &plain(), &["is not a number with a known unit"]);
 }
@@ -71,7 +71,7 @@ fn a_price_is_converted_only_if_that_is_exact() {
     assert_eq!(fact(tariff("Cena za výkon [Kč/MW/rok]", "960 000"))["prices"]["capacity_kw_year"], "960");
     assert_rejected(tariff("Cena tepla [Kč/MWh]", "1000"), &plain(), &["has no exact value"]);
     assert_refused(tariff("Cena za moc [zł/MW]", "9000"), &plain(), "does not fit");
-    assert_refused(tariff("Cena tepla s DPH [Kč/GJ]", "345"), &import(), "not known");
+    assert_refused(tariff("Cena tepla s DPH [Kč/GJ]", "345"), &import(), "must be without VAT");
 }
 
 #[test]

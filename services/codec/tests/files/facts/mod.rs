@@ -3,6 +3,7 @@
 mod cells;
 mod headers;
 mod nested;
+mod prices;
 mod recognition;
 mod round_trip;
 mod workbooks;

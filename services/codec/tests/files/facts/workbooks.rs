@@ -2,9 +2,14 @@
 
 use super::*;
 use rust_xlsxwriter::{Format, Workbook};
+use std::io::{Cursor, Read, Write};
 
 /// Each sheet's rows have semicolons. A cell such as `0.15~0%` is a number with its format.
 fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    unsaved(sheets).save_to_buffer().unwrap()
+}
+
+fn unsaved(sheets: &[(&str, &str)]) -> Workbook {
     let mut workbook = Workbook::new();
     for (name, rows) in sheets {
         let sheet = workbook.add_worksheet().set_name(*name).unwrap();
@@ -20,7 +25,7 @@ fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
             }
         }
     }
-    workbook.save_to_buffer().unwrap()
+    workbook
 }
 
 const READINGS: (&str, &str) = ("Odečty", "point;time;energy [GJ]\nP1;1.1.2017;5");
@@ -84,4 +89,74 @@ fn the_empty_template_has_no_record_and_no_fault() {
     let template = meterflow_codec::files::template(&["pl-2004"]).unwrap();
     assert_eq!(rows(&template, &plain()), Ok(Vec::new()));
     assert_eq!(rows(&template, &import()), Ok(Vec::new()));
+}
+
+#[test]
+fn two_sheets_must_agree_on_a_fact_unless_one_is_hidden() {
+    let mut book = unsaved(&[("New", &contract("capacity_kw", "400")), ("Old", &contract("capacity_kw", "900"))]);
+    assert_rejected(book.save_to_buffer().unwrap(), &plain(), &["line 2 of the sheet `New` already gives"]);
+
+    book.worksheet_from_index(1).unwrap().set_hidden(true);
+    let book = book.save_to_buffer().unwrap();
+    assert_eq!(fact(&book)["capacity_kw"], "400");
+    assert!(notes(&book, &plain()).contains("<sheet Old>\nit is hidden"));
+    assert_eq!(values(&book, &Options { sheet: Some("Old".into()), ..plain() }, "capacity_kw"), ["900"]);
+}
+
+/// Each number 777 becomes a formula with no result.
+fn with_uncalculated_formulas(book: Vec<u8>) -> Vec<u8> {
+    let mut archive = zip::ZipArchive::new(Cursor::new(book)).unwrap();
+    let mut copy = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for name in [
+        "_rels/.rels",
+        "[Content_Types].xml",
+        "xl/workbook.xml",
+        "xl/_rels/workbook.xml.rels",
+        "xl/styles.xml",
+        "xl/sharedStrings.xml",
+        "xl/worksheets/sheet1.xml",
+    ] {
+        let mut xml = String::new();
+        archive.by_name(name).unwrap().read_to_string(&mut xml).unwrap();
+        copy.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        copy.write_all(xml.replace("<v>777</v>", "<f>1+1</f><v/>").as_bytes()).unwrap();
+    }
+    copy.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_formula_with_no_result_rejects_its_row() {
+    let book = |rows: &str| with_uncalculated_formulas(workbook(&[("S", rows)]));
+    assert_rejected(book(&contract("last_day", "777~0")), &plain(), &["no stored result"]);
+    assert_rejected(book(&(contract("use", "mixed") + "777~0;777~0")), &plain(), &["no stored result"]);
+    let readings = format!("{}\nP1;2.1.2017;6\nP1;3.1.2017;777~0\n777~0;777~0;777~0", READINGS.1);
+    assert_rejected(book(&readings), &plain(), &["#UNCALCULATED!", "#UNCALCULATED!"]);
+}
+
+#[test]
+fn a_format_gives_a_unit_or_completes_a_name() {
+    let one = |rows: &str| fact(workbook(&[("S", rows)]));
+    assert_eq!(one(&contract("capacity_kw", "0.4~0.0\" MW\""))["capacity_kw"], "400");
+    assert_eq!(one(&tariff("energy_gj", "1080~0.00\" Kč/MWh\""))["prices"]["energy_gj"], "300");
+    assert_eq!(one(&tariff("energy_gj", "12~#,##0.00 [$€-1]"))["currency"], "EUR");
+    for (cell, name) in [("125~\"OM\"0000", "OM0125"), ("1234~00\\-000", "01-234"), ("1234567~000\\ 000", "1234 567")] {
+        assert_eq!(one(&contract("use", "mixed").replace("P1", cell))["point"], name);
+    }
+    let readings = workbook(&[("S", "point;time;energy [GJ]\nP1;1.1.2017;1234.5~0.0\" GJ\"")]);
+    assert_eq!(values(readings, &plain(), "energy"), ["1234.5"]);
+}
+
+#[test]
+fn a_merged_cell_counts_in_all_its_rows() {
+    let rows = contract("last_day", "") + "P2;school;1.1.2017;t;heat\nP3;school;1.1.2017;t;heat";
+    let mut book = unsaved(&[("S", &rows)]);
+    book.worksheet_from_index(0).unwrap().merge_range(1, 5, 2, 5, "31.1.2017", &Format::new()).unwrap();
+    assert_eq!(values(book.save_to_buffer().unwrap(), &plain(), "point to"), ["P1 2017-02-01", "P2 2017-02-01", "P3"]);
+}
+
+#[test]
+fn a_sheet_named_after_facts_is_not_passed_over() {
+    for rows in ["Název;Platí;Kč/GJ;Kč/kW\nteplo;1.2.2017;350;1000", "Ceník;teplo\nPlatnost od;1.1.2017\nDPH;15"] {
+        assert_refused(workbook(&[READINGS, ("Ceník 2018", rows)]), &plain(), "facts of the type `tariff`");
+    }
 }

@@ -10,6 +10,7 @@ use super::target::dotted;
 use super::units::{Unit, currency_named, words_in};
 use super::vocabulary;
 use crate::files::grid::Grid;
+use crate::files::grid::workbook::UNCALCULATED;
 use crate::files::sink::Listener;
 use crate::files::values::number::{DecimalMark, Number};
 use meterflow_model::Fixed;
@@ -59,6 +60,10 @@ impl<'a> Cells<'a> {
     /// `None` for a cell that says it has no value.
     pub fn read(&mut self, cell: Cell<'_>) -> Result<Option<CellValue>, CellFault> {
         let Cell { text, named, .. } = cell;
+        if text == UNCALCULATED {
+            let cause = "its formula has no stored result; open the workbook in a spreadsheet and save it";
+            return Err(cause.to_owned().into());
+        }
         if is_formula_error(text) {
             return Err(format!("{} is a spreadsheet's error, and no value", quoted(text)).into());
         }
@@ -129,9 +134,13 @@ impl<'a> Cells<'a> {
             self.check_percent(value, cell)?;
         }
         let Some(converted) = conversion.apply(value) else {
-            return Err(
-                format!("{} has no exact value {}; round it yourself", quoted(text), own_unit.describe()).into()
-            );
+            return Err(format!(
+                "{} has no exact value as {}, which is {}; convert and round it yourself",
+                quoted(text),
+                field(),
+                own_unit.describe()
+            )
+            .into());
         };
         Ok(CellValue { json: converted.to_string().into(), currency: sole_currency(&figure.unit, &named.unit)? })
     }

@@ -5,7 +5,8 @@ use super::units::{Unit, words_in};
 use crate::files::error::FileError;
 use crate::files::grid::row::{NumberedRow, Row};
 use crate::files::options::Options;
-use crate::files::values::folding::folded;
+use crate::files::values::folding::{MAX_CHARACTERS, folded};
+use crate::files::values::number::starts_with_digit;
 use crate::files::values::written_time::is_time;
 use meterflow_model::invalid::{quoted, unknown};
 use std::fmt::Display;
@@ -25,22 +26,25 @@ pub struct Header {
 
 impl Header {
     /// A row of data gives a header with no names, whose columns only `--column` can pick, by number.
-    pub fn new(numbered: &NumberedRow, below: Option<&NumberedRow>) -> Self {
+    pub fn new(above: Option<&NumberedRow>, numbered: &NumberedRow, below: Option<&NumberedRow>) -> Self {
         if numbered.row.cells().any(is_spelled_date) {
             let names = vec![String::new(); numbered.row.width().min(MAX_COLUMNS)];
             let headings = names.iter().map(|_| Heading::default()).collect();
             return Self { line: numbered.line, last_line: numbered.line.saturating_sub(1), headings, names };
         }
-        let names: Vec<String> = numbered.row.cells().take(MAX_COLUMNS).map(str::to_owned).collect();
         let units = below.filter(|below| is_row_of_units(&below.row));
-        let heading = |(column, name): (usize, &String)| match units.map(|units| units.row.cell(column)) {
-            Some(unit) if !words_in(unit).is_empty() => {
-                Heading::new(&format!("{name} [{}]", unit.trim_matches(['[', ']', '(', ')'])))
-            }
-            _ => Heading::new(name),
+        let lower_tier = below.filter(|below| units.is_none() && is_lower_tier(&numbered.row, &below.row));
+        let names: Vec<String> = match lower_tier {
+            Some(lower) => joined_tiers(&numbered.row, &lower.row),
+            None => numbered.row.cells().take(MAX_COLUMNS).map(str::to_owned).collect(),
+        };
+        let heading = |(column, name): (usize, &String)| {
+            let unit_above = above.map(|above| above.row.cell(column)).filter(|cell| is_unit_over(cell, name));
+            let name = with_unit(name, unit_above.unwrap_or(""));
+            Heading::new(&with_unit(&name, units.map_or("", |units| units.row.cell(column))))
         };
         let headings = names.iter().enumerate().map(heading).collect();
-        Self { line: numbered.line, last_line: units.unwrap_or(numbered).line, headings, names }
+        Self { line: numbered.line, last_line: units.or(lower_tier).unwrap_or(numbered).line, headings, names }
     }
 
     /// Follows each `--column`. One that names no column is left for `check_flags` to report.
@@ -103,6 +107,41 @@ impl Header {
     pub fn refusal(&self, cause: impl Display) -> FileError {
         FileError::at_line(self.line, cause)
     }
+}
+
+fn with_unit(name: &str, unit: &str) -> String {
+    if unit.is_empty() || words_in(name).ends_with(&words_in(unit)) {
+        return name.to_owned();
+    }
+    format!("{name} [{}]", unit.trim_matches(['[', ']', '(', ')']))
+}
+
+/// A lone letter above a header labels its column.
+fn is_unit_over(cell: &str, name: &str) -> bool {
+    let is_letter = matches!(cell.as_bytes(), [byte] if byte.is_ascii_alphabetic());
+    !is_letter && !name.is_empty() && Unit::of_words(&words_in(cell)).is_some()
+}
+
+/// Whether `lower` divides some of the names above it, as `od` and `do` divide `Platnost`.
+fn is_lower_tier(upper: &Row, lower: &Row) -> bool {
+    let has = |row: &Row, column| !row.cell(column).is_empty();
+    let columns = || 0..upper.width().min(MAX_COLUMNS);
+    let is_divided =
+        |column| has(upper, column) && has(lower, column) && !has(upper, column + 1) && has(lower, column + 1);
+    let is_whole = |column| has(upper, column) && !has(lower, column);
+    columns().any(is_divided) && columns().any(is_whole) && !lower.cells().any(starts_with_digit)
+}
+
+fn joined_tiers(upper: &Row, lower: &Row) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut group = String::new();
+    for column in 0..upper.width().max(lower.width()).min(MAX_COLUMNS) {
+        if !upper.cell(column).is_empty() || lower.cell(column).is_empty() {
+            group = upper.cell(column).chars().take(MAX_CHARACTERS).collect();
+        }
+        names.push(format!("{group} {}", lower.cell(column)).trim().to_owned());
+    }
+    names
 }
 
 fn is_row_of_units(row: &Row) -> bool {

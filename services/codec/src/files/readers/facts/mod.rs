@@ -8,12 +8,13 @@
 //! | `units`, `vocabulary` | Their units, and what clerks call them |
 //! | `target`, `heading` | The field that a header's cell names |
 //! | `header`, `recognition` | A grid's header, and whether facts stand below it |
-//! | `numbers`, `survey`, `plan` | What all the rows show, and so how each column is read |
+//! | `numbers`, `gross`, `survey`, `plan` | What all the rows show, and so how each column is read |
 //! | `dates`, `cells`, `nesting`, `rows` | The facts |
 
 mod cells;
 mod choices;
 mod dates;
+mod gross;
 mod header;
 mod heading;
 mod nesting;
@@ -30,5 +31,6 @@ mod vocabulary;
 
 pub use header::is_spelled_date;
 pub use plan::Plan;
-pub use recognition::{Company, most_fields_named, recognise};
-pub use rows::read;
+pub use recognition::{Company, most_fields_named, recognise, type_of_sheet};
+pub use rows::{SeenFacts, read};
+pub use survey::is_figure_or_date;

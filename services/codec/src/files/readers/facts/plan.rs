@@ -1,5 +1,6 @@
 //! Gives each column of a table its field, and refuses a table whose columns cannot all be accounted for.
 
+use super::gross::check_prices_are_net;
 use super::heading::{Heading, Named, Naming, REMARK_MARK};
 use super::prices;
 use super::recognition::{FactTable, Typing, fact_flags};
@@ -46,6 +47,9 @@ impl<'a> Plan<'a> {
         {
             return Err(table.header.refusal(unclear_type(types)));
         }
+        if survey.types.iter().any(|fact_type| fact_type.field(prices::FIELD).is_some()) {
+            check_prices_are_net(grid, &table.header)?;
+        }
         let layouts = survey.types.iter().map(|fact_type| Layout::new(&table, fact_type, options));
         let layouts: Vec<Layout> = layouts.collect::<Result<_, _>>().map_err(|cause| table.header.refusal(cause))?;
         let used_columns = layouts.iter().flat_map(|layout| layout.columns.keys().copied()).collect();
@@ -74,13 +78,28 @@ impl<'a> Plan<'a> {
         self.layouts.iter().any(|layout| layout.fact_type.field(prices::FIELD).is_some())
     }
 
+    /// Whether a column gives the unit of the numbers on its left.
+    pub(super) fn holds_units(&self, column: usize) -> bool {
+        let follows_numbers = |layout: &Layout| {
+            let left = column.checked_sub(1).and_then(|left| layout.columns.get(&left));
+            left.is_some_and(|named| named.target.holds(&Kind::Number))
+        };
+        let is_headed_so = |heading: &Heading| !heading.is_given && vocabulary::names_a_column_of_units(&heading.text);
+        self.table.header.headings.get(column).is_some_and(is_headed_so) && self.layouts.iter().any(follows_numbers)
+    }
+
+    fn is_end_of_tariff(&self, column: usize) -> bool {
+        let heading = &self.table.header.headings[column];
+        self.has_tariffs() && (heading.names_an_end() || heading.name() == "to")
+    }
+
     /// The columns that have values and no field.
     fn unused_columns(&self) -> impl Iterator<Item = usize> {
         let headings = &self.table.header.headings;
         (0..headings.len()).filter(move |&column| {
             let is_type = matches!(self.table.typing, Typing::Column { column: of_type, .. } if of_type == column);
             let has_values = self.survey.columns[column].is_filled || headings[column].default.is_some();
-            has_values && !is_type && !self.used_columns.contains(&column)
+            has_values && !is_type && !self.used_columns.contains(&column) && !self.holds_units(column)
         })
     }
 
@@ -110,6 +129,7 @@ impl<'a> Plan<'a> {
     }
 
     fn check_columns(&self) -> Result<(), String> {
+        self.unused_columns().try_for_each(|column| self.check_unit_is_known(column))?;
         let unknown: Vec<String> = self.unused_columns().filter_map(|column| self.objection_to(column)).collect();
         let missing = self.missing_fields();
         if unknown.is_empty() && missing.is_empty() {
@@ -133,6 +153,26 @@ impl<'a> Plan<'a> {
         Err(cause)
     }
 
+    /// No flag helps a column of numbers whose unit is not understood.
+    fn check_unit_is_known(&self, column: usize) -> Result<(), String> {
+        let heading = &self.table.header.headings[column];
+        for Layout { fact_type, .. } in &self.layouts {
+            let Some(target) = heading.begins_like(fact_type) else { continue };
+            let field = dotted(&target.path);
+            let is_unit_unknown = Heading::given(&heading.text, &field).in_type(fact_type).is_none();
+            let is_figure = target.holds(&Kind::Number) || target.is_price();
+            if is_figure && is_unit_unknown && self.objection_to(column).is_some() {
+                return Err(format!(
+                    "the unit of {} is not known. Convert its values and head it `{field}`, which is {}; \
+                     or put `{REMARK_MARK}` before its header to leave it out",
+                    self.table.header.describe(column),
+                    target.unit.describe()
+                ));
+            }
+        }
+        Ok(())
+    }
+
     /// A withdrawal needs only its key, and a currency may stand beside each price.
     fn missing_fields(&self) -> Vec<&str> {
         let [layout] = &self.layouts[..] else { return Vec::new() };
@@ -148,9 +188,8 @@ impl<'a> Plan<'a> {
         let types = || self.layouts.iter().map(|layout| layout.fact_type);
         let has_yielded = types().any(|fact_type| heading.in_type(fact_type).is_some());
         let is_row_number = column == 0 && heading.text.is_empty();
-        let is_end_of_tariff = self.has_tariffs() && (heading.names_an_end() || heading.name() == "to");
         let is_filtered = |(name, _): &(String, String)| self.table.header.find_column(name) == Some(column);
-        if heading.is_left_out() || has_yielded || is_row_number || is_end_of_tariff {
+        if heading.is_left_out() || has_yielded || is_row_number || self.is_end_of_tariff(column) {
             return None;
         }
         let begins_like = types().find_map(|fact_type| heading.begins_like(fact_type));
@@ -167,6 +206,9 @@ impl<'a> Plan<'a> {
                 _ => format!("{described}, which begins like {}", quoted(&dotted(&target.path))),
             });
         }
+        if vocabulary::names_a_column_of_units(&heading.text) {
+            return Some(format!("{described}, which must stand right after the numbers whose unit it gives"));
+        }
         let name = heading.name().replace(' ', "_");
         let may_be_typo = |field: &&str| field.len() > 3 && !name.is_empty();
         if let Some(field) = nearest(&name, self.field_names().filter(may_be_typo)) {
@@ -174,7 +216,8 @@ impl<'a> Plan<'a> {
         }
         // Another system's table has many columns of its own, but a number in a tariff is likely to be a price.
         let may_be_price = self.has_tariffs() && self.survey.columns[column].has_numbers;
-        (!self.options.importing || may_be_price).then_some(described)
+        let may_be_an_end = self.survey.columns[column].has_dates && !self.has_tariffs();
+        (!self.options.importing || may_be_price || may_be_an_end).then_some(described)
     }
 
     /// What all the columns of some kinds show together.
@@ -194,6 +237,9 @@ impl<'a> Plan<'a> {
             let taken = format!("{} is taken for", quoted(&header.headings[*column].text));
             let field = dotted(&named.target.path);
             let note = match named.naming {
+                _ if named.target.unit.takes_volume_for_mass(&named.unit) => {
+                    format!("{taken} {field}, with a m³ as a tonne, as it counts in a contract with no `volumes`")
+                }
                 _ if is_converted => format!("{taken} {field}, and converted"),
                 Naming::Own | Naming::Given => continue,
                 _ if named.target.is_last_day => format!("{taken} {field}; a day that it names is included"),
@@ -209,6 +255,9 @@ impl<'a> Plan<'a> {
         let unused: Vec<String> = self.unused_columns().map(|column| header.describe(column)).collect();
         if !unused.is_empty() {
             notes.push(format!("not used: {}", listed(&unused)));
+        }
+        if self.unused_columns().any(|column| self.is_end_of_tariff(column)) {
+            notes.push("a tariff has no end, and holds until its next version".into());
         }
         notes
     }

@@ -92,6 +92,11 @@ pub fn recognise(grid: &Grid<'_>, head: &[NumberedRow], options: &Options, compa
     Some(FactTable { header, typing })
 }
 
+/// The type that a sheet is named after, unless that has a reader of its own.
+pub fn type_of_sheet(name: &str) -> Option<&'static RecordType> {
+    vocabulary::type_named(name).filter(|named| named.name != WEATHER)
+}
+
 /// How many fields of one type of fact the best of the rows names.
 pub fn most_fields_named(rows: &[NumberedRow], options: &Options) -> usize {
     best_header(rows, options).map_or(0, |header| score(&header))
@@ -136,7 +141,7 @@ fn best_header(head: &[NumberedRow], options: &Options) -> Option<Header> {
     let mut best = None;
     let mut best_score = 0;
     for (index, row) in head.iter().enumerate().take(SEARCHED_ROWS) {
-        let mut header = Header::new(row, head.get(index + 1));
+        let mut header = Header::new(head[..index].last(), row, head.get(index + 1));
         header.apply_flags(fact_flags(options));
         let score = score(&header);
         if score > best_score {

@@ -9,6 +9,7 @@ use super::plan::{Layout, Plan};
 use super::survey::type_of_row;
 use super::target::{Step, dotted};
 use crate::files::error::{FileError, RowError};
+use crate::files::grid::Grid;
 use crate::files::grid::row::Row;
 use crate::files::sink::{Listener, Sink, hand_over};
 use crate::files::table::non_data::FOOTER_WORDS;
@@ -20,6 +21,7 @@ use meterflow_model::invalid::{quoted, unknown};
 use meterflow_model::reading::means_absent;
 use meterflow_model::{Fact, Input, Invalid};
 use serde_json::{Map, Value};
+use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::hash::{BuildHasher, RandomState};
@@ -28,23 +30,30 @@ use std::ops::ControlFlow;
 /// Each fact's key is remembered, to find one that comes twice.
 const MAX_FACTS: usize = 1_000_000;
 
-pub fn read(plan: &Plan<'_>, listener: &dyn Listener, sink: &mut Sink<'_>) -> Result<(), FileError> {
+pub fn read(
+    plan: &Plan<'_>,
+    seen: &mut SeenFacts,
+    listener: &dyn Listener,
+    sink: &mut Sink<'_>,
+) -> Result<(), FileError> {
     for note in plan.notes() {
         listener.note(&note);
     }
     let header = &plan.table.header;
     let filters = filters_of(plan);
-    let mut reader = RowReader { plan, cells: Cells::new(plan, listener), seen: SeenFacts::default() };
+    seen.enter(plan.grid);
+    let mut reader = RowReader { plan, cells: Cells::new(plan, listener), seen };
     let mut remarks = Remarks::default();
     let mut has_kept_a_row = false;
     plan.grid.visit_rows(listener, |line, row| {
+        let filled = row.map(|row| plan.grid.with_merged_cells(line, row, header.last_line));
         let is_wanted = |row: &Row| {
             !row.is_blank() && !header.is_repeated_by(row) && filters.iter().all(|filter| filter.keeps(header, row))
         };
-        match row {
+        match filled {
             _ if line <= header.last_line => {}
             Err(invalid) => hand_over(sink, line, Err(invalid))?,
-            Ok(row) if is_wanted(row) => {
+            Ok(ref row) if is_wanted(row) => {
                 has_kept_a_row = true;
                 check_is_no_other_header(plan, line, row)?;
                 match reader.fact(line, row) {
@@ -135,19 +144,29 @@ impl Remarks {
     }
 }
 
-/// The facts so far, by a hash of their key and revision.
+/// A file's facts so far, by a hash of their key and revision.
 #[derive(Default)]
-struct SeenFacts {
+pub struct SeenFacts {
+    /// The last is being read.
+    sheet_names: Vec<String>,
     hasher: RandomState,
     by_key: HashMap<u64, SeenFact>,
 }
 
 struct SeenFact {
+    /// How many sheets had been entered.
+    sheet_number: usize,
     line: usize,
     content_hash: u64,
 }
 
 impl SeenFacts {
+    fn enter(&mut self, grid: &Grid<'_>) {
+        if let Grid::Sheet(sheet) = grid {
+            self.sheet_names.push(sheet.name.clone());
+        }
+    }
+
     /// A second row for one key would replace the first, where a clerk means to add a payer or a band.
     fn add(&mut self, line: usize, fact: &Fact) -> Result<(), RowError> {
         if self.by_key.len() >= MAX_FACTS {
@@ -158,12 +177,17 @@ impl SeenFacts {
         let key = fact.key.to_string();
         let content_hash = self.hasher.hash_one(&fact.json);
         let key_hash = self.hasher.hash_one((&key, fact.revision));
-        let first = self.by_key.entry(key_hash).or_insert(SeenFact { line, content_hash });
+        let sheet_number = self.sheet_names.len();
+        let first = self.by_key.entry(key_hash).or_insert(SeenFact { sheet_number, line, content_hash });
         if first.content_hash == content_hash {
             return Ok(());
         }
+        let of_sheet = match self.sheet_names[..first.sheet_number].last() {
+            Some(name) if first.sheet_number != sheet_number => format!(" of the sheet {}", quoted(name)),
+            _ => String::new(),
+        };
         let cause = format!(
-            "line {} already gives {} otherwise. A fact has one row, with numbered columns for its payers or bands; \
+            "line {}{of_sheet} already gives {} otherwise. A fact has one row, with numbered columns for its payers or bands; \
              a correction needs a higher `revision`",
             first.line,
             quoted(&key)
@@ -175,7 +199,7 @@ impl SeenFacts {
 struct RowReader<'a> {
     plan: &'a Plan<'a>,
     cells: Cells<'a>,
-    seen: SeenFacts,
+    seen: &'a mut SeenFacts,
 }
 
 impl<'a> RowReader<'a> {
@@ -225,7 +249,7 @@ impl<'a> RowReader<'a> {
         let mut parts = Parts::default();
         let mut currencies = Vec::new();
         for (&column, named) in &layout.columns {
-            let text = self.plan.table.header.cell(row, column);
+            let text = &*self.with_its_unit(row, column);
             let value = match self.cells.read(Cell { text, column, named, fact_type }) {
                 Ok(Some(value)) => value,
                 Ok(None) => continue,
@@ -248,6 +272,23 @@ impl<'a> RowReader<'a> {
             fields.extend(values.get_mut(&field.name).map(|value| (field.name.clone(), value.take())));
         }
         Ok(fields)
+    }
+
+    /// A cell, and after a bare number the unit that the next column gives it.
+    fn with_its_unit<'r>(&self, row: &'r Row, column: usize) -> Cow<'r, str>
+    where
+        'a: 'r,
+    {
+        let header = &self.plan.table.header;
+        let text = header.cell(row, column);
+        let is_bare_number = text.ends_with(|c: char| c.is_ascii_digit());
+        if !is_bare_number || !self.plan.holds_units(column + 1) {
+            return text.into();
+        }
+        match header.cell(row, column + 1) {
+            unit if unit.is_empty() || means_absent(unit) => text.into(),
+            unit => format!("{text} {unit}").into(),
+        }
     }
 
     /// A price's currency stands for the tariff's, and must not differ from it.
@@ -296,6 +337,10 @@ impl<'a> RowReader<'a> {
             .iter()
             .filter(|(_, named)| named.target.path.starts_with(&path) || path.starts_with(&named.target.path));
         match concerned.map(|(column, _)| *column).min_by_key(|column| row.cell(*column).is_empty()) {
+            // The model speaks of `to`, which is not included, while this column's day is.
+            Some(column) if layout.columns[&column].target.is_last_day && invalid.cause.contains("`from`") => {
+                self.fault(column, "it is before the start")
+            }
             Some(column) => self.fault(column, &invalid.cause),
             None => invalid,
         }

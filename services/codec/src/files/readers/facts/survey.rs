@@ -1,5 +1,6 @@
 //! A first pass through all the rows, which finds what no single cell tells.
 
+use super::header::is_spelled_date;
 use super::numbers::Figure;
 use super::recognition::{FactTable, Typing};
 use super::schema::RecordType;
@@ -23,6 +24,7 @@ pub struct Survey {
 pub struct Shown {
     pub is_filled: bool,
     pub has_numbers: bool,
+    pub has_dates: bool,
     pub proves_point: bool,
     pub proves_comma: bool,
     /// The orders that can read all its dates.
@@ -33,6 +35,7 @@ impl Shown {
     pub const NOTHING: Self = Self {
         is_filled: false,
         has_numbers: false,
+        has_dates: false,
         proves_point: false,
         proves_comma: false,
         date_orders: DateOrders::ANY,
@@ -42,6 +45,7 @@ impl Shown {
         Self {
             is_filled: self.is_filled || other.is_filled,
             has_numbers: self.has_numbers || other.has_numbers,
+            has_dates: self.has_dates || other.has_dates,
             proves_point: self.proves_point || other.proves_point,
             proves_comma: self.proves_comma || other.proves_comma,
             date_orders: DateOrders::matching(|order| {
@@ -51,7 +55,7 @@ impl Shown {
     }
 
     fn by_cell(text: &str) -> Self {
-        let mut shown = Self { is_filled: true, ..Self::NOTHING };
+        let mut shown = Self { is_filled: true, has_dates: is_spelled_date(text), ..Self::NOTHING };
         if let Some(figure) = Figure::parse(text) {
             shown.has_numbers = true;
             if let Number::Sure { proves, .. } = figure.number {
@@ -74,7 +78,7 @@ impl Survey {
         let mut survey = Self { has_rows: false, types: Vec::new(), columns };
         grid.study_rows(|line, row| {
             if line > table.header.last_line && !row.is_blank() && !table.header.is_repeated_by(row) {
-                survey.add(table, row);
+                survey.add(table, &grid.with_merged_cells(line, row, table.header.last_line));
             }
             ControlFlow::Continue(())
         });
@@ -94,6 +98,10 @@ impl Survey {
             self.types.push(fact_type);
         }
     }
+}
+
+pub fn is_figure_or_date(cell: &str) -> bool {
+    Figure::parse(cell).is_some() || is_spelled_date(cell)
 }
 
 /// `Err` has the column whose cell names no type, if the table has one.

@@ -225,7 +225,7 @@ impl FieldUnit {
             return Some(conversion);
         }
         if !self.has_dimensions_of(written) {
-            return None;
+            return self.conversion_across_dimensions(written);
         }
         for (index, term) in written.terms.iter().enumerate() {
             let own = self.unit.terms.iter().find(|own| own.dimension == term.dimension)?;
@@ -234,6 +234,31 @@ impl FieldUnit {
             conversion.divided_by *= if is_divisor { term.size } else { own.size };
         }
         Some(conversion)
+    }
+
+    /// Whether a price per m³ stands for one per tonne, as tariffs price water.
+    pub fn takes_volume_for_mass(&self, written: &Unit) -> bool {
+        self.is_money && self.unit.dimensions() == [Dimension::Mass] && written.dimensions() == [Dimension::Volume]
+    }
+
+    fn conversion_across_dimensions(&self, written: &Unit) -> Option<Conversion> {
+        use Dimension::*;
+        const MONTHS_IN_YEAR: i128 = 12;
+        let size = |word| term_named(word).map(|term| term.size);
+        let own = self.unit.terms.first()?;
+        let first = written.terms.first()?;
+        match (&self.unit.dimensions()[..], &written.dimensions()[..]) {
+            _ if self.takes_volume_for_mass(written) => Some(Conversion { times: own.size, divided_by: first.size }),
+            // A price per MW has a monthly field of its own.
+            ([Power, Year], [Power, Month]) if self.is_money && Some(own.size) == size("kw") => {
+                Some(Conversion { times: own.size * MONTHS_IN_YEAR, divided_by: first.size })
+            }
+            ([Power], [Energy, Duration]) if !self.is_money => Some(Conversion {
+                times: first.size * size("kw")? * size("h")?,
+                divided_by: own.size * size("kwh")? * written.terms.last()?.size,
+            }),
+            _ => None,
+        }
     }
 
     fn has_dimensions_of(&self, written: &Unit) -> bool {

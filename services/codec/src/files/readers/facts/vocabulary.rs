@@ -122,7 +122,10 @@ const FIELD_NAMES: &[(&str, &str)] = &[
     ("energy_gj", "cena odebrane teplo|cena odebrane mnozstvi|cena cieplo|cena energii"),
     ("capacity_kw_year", "capacity price|cena vykon|cena vykonu|cena sjednany vykon|plat vykon|plat sjednany vykon"),
     ("capacity_kw_year", "staly plat|stala platba|stala slozka"),
-    ("quantity_gj", "quantity price|cena sjednane mnozstvi|plat sjednane mnozstvi"),
+    (
+        "quantity_gj",
+        "quantity price|cena sjednane mnozstvi|plat sjednane mnozstvi|staly plat|stala platba|stala slozka",
+    ),
     ("capacity_mw_year", POLISH_CAPACITY_PRICE),
     ("capacity_mw_month", POLISH_CAPACITY_PRICE),
     ("transmission_mw_year", FIXED_TRANSMISSION),
@@ -301,6 +304,10 @@ pub fn choice_named<'a>(text: &str, choices: &'a [String]) -> Option<&'a String>
 
 pub fn names_the_type_column(header: &str) -> bool {
     is_among("type|typ|typ zaznamu|typ rekordu", &folded(header))
+}
+
+pub fn names_a_column_of_units(header: &str) -> bool {
+    is_among("unit|units|uom|jednotka|jednotky|merna jednotka|mj|m j|jednostka|jednostka miary|jm|j m", &folded(header))
 }
 
 pub fn is_descriptive(header: &str) -> bool {
