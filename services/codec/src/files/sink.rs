@@ -16,6 +16,8 @@ pub trait Listener {
     fn note(&self, _message: &str) {}
     /// The lines and notes from here on are of this part of the file: a workbook's sheet, or a file in a zip.
     fn enter(&self, _part: &str) {}
+    /// The part has rows of this station or meter, by its own name. It is said before the first row.
+    fn belongs_to(&self, _own_name: &str) {}
     /// How far into the file, in bytes.
     fn progress(&self, _position: u64) {}
 }

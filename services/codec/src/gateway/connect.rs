@@ -59,7 +59,10 @@ pub fn reading_fields(row: &Value, mapping: &Mapping) -> Result<Fields, Invalid>
     // What the user has mapped comes last, and so overrides a column that has a field's own name.
     let (mapped, unmapped): (Vec<_>, Vec<_>) = entries(row).partition(|(name, _)| mapping.maps_field(name));
     for (name, value) in unmapped.into_iter().chain(mapped) {
-        mapping.set_field_or_own_name(name, value, &mut reading);
+        // Many databases give their columns' names in upper case.
+        let lower_case = name.to_ascii_lowercase();
+        let is_taken_as_written = mapping.maps_field(name) || row.get(&lower_case).is_some();
+        mapping.set_field_or_own_name(if is_taken_as_written { name } else { &lower_case }, value, &mut reading);
     }
     let point = reading.get("point").cloned().unwrap_or(Value::Null);
     mapping.set_point(text_of(&point).into_iter(), &mut reading);

@@ -40,7 +40,7 @@ impl Gateway {
         if telegraf::is_metric(&value) {
             self.reading(telegraf::reading_fields(&value, &self.0)?, &value["fields"])
         } else if let Some(telegram) = wmbusmeters::as_telegram(&value) {
-            self.reading(wmbusmeters::reading_fields(telegram, &self.0), &value)
+            self.reading(wmbusmeters::reading_fields(telegram, &self.0)?, &value)
         } else if is_of_a_weather_service(&value) {
             Err(Invalid::new("it is ČHMÚ's or Open-Meteo's JSON, which is not read; get the same data as CSV"))
         } else {

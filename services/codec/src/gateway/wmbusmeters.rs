@@ -1,8 +1,9 @@
 //! A telegram of wmbusmeters, which is flat and has its driver's own names, as the fields of a reading.
 
 use super::mapping::{Fields, Mapping, is_kept_unit, set, set_in_unit, unit_after};
-use meterflow_model::Field;
+use meterflow_model::invalid::quoted;
 use meterflow_model::names::text_of;
+use meterflow_model::{Field, Invalid};
 use serde_json::Value;
 
 /// What the drivers call each field, in order of preference. The unit follows, as in `total_kwh`.
@@ -32,19 +33,35 @@ pub fn as_telegram(value: &Value) -> Option<&Fields> {
     if is_telegram { Some(fields) } else { None }
 }
 
-pub fn reading_fields(telegram: &Fields, mapping: &Mapping) -> Fields {
+pub fn reading_fields(telegram: &Fields, mapping: &Mapping) -> Result<Fields, Invalid> {
     let mut reading = Fields::new();
     set(&mut reading, "time", telegram["timestamp"].clone());
     set(&mut reading, "meter", telegram["id"].clone());
     set_usual_values(telegram, mapping, &mut reading);
-    // What the user has mapped overrides all of that.
+    let mut mapped = Fields::new();
     for (name, value) in telegram {
-        mapping.set_field(name, value, &mut reading);
+        mapping.set_field(name, value, &mut mapped);
     }
+    if reading.contains_key(Field::Energy.name()) && !mapped.contains_key(Field::Energy.name()) {
+        check_medium(telegram)?;
+    }
+    // What the user has mapped overrides the usual names.
+    reading.extend(mapped);
     set_status(telegram, mapping, &mut reading);
     let names = ["name", "id"].into_iter().filter_map(|key| text_of(telegram.get(key)?).ok());
     mapping.set_point(names.filter(|name| !name.is_empty()), &mut reading);
-    reading
+    Ok(reading)
+}
+
+/// Meters of electricity and of cooling give their energy the names that heat has.
+fn check_medium(telegram: &Fields) -> Result<(), Invalid> {
+    let medium = telegram.get("media").and_then(Value::as_str).unwrap_or("");
+    let words = medium.to_lowercase();
+    if words.contains("electricity") || (words.contains("cooling") && !words.contains("heat")) {
+        let advice = "if it is to be billed as heat, map its field to \"energy UNIT\" in [gateway.fields]";
+        return Err(Invalid::field("media", format!("the energy is of {}; {advice}", quoted(medium))));
+    }
+    Ok(())
 }
 
 fn set_usual_values(telegram: &Fields, mapping: &Mapping, reading: &mut Fields) {

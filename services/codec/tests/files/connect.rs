@@ -115,3 +115,9 @@ fn a_deleted_row_is_no_reading() {
         assert_rejected(record, &plain(), &["deleted row"]);
     }
 }
+
+#[test]
+fn a_columns_case_does_not_matter() {
+    let row = json!({"POINT": "A", "TIME": NEW_YEAR_MILLIS, "ENERGY_GJ": 1, "Status": "error", "Revision": 2});
+    assert_eq!(values(envelope(json!([]), row), &plain(), "point energy status revision"), ["A 1 error 2"]);
+}

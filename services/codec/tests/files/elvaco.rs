@@ -1,6 +1,6 @@
 //! The value reports of Elvaco's gateways.
 
-use crate::containers::heard;
+use crate::containers::{heard, zip};
 use crate::support::*;
 use meterflow_codec::files::{IntervalStamp, Options};
 
@@ -167,4 +167,25 @@ fn raw_reports_and_those_with_no_header_are_named() {
     let columns = flags(&["meter=2", "time=3", "energy=5"]);
     let options = Options { columns, energy_unit: Some("kWh".parse().unwrap()), ..import() };
     assert_eq!(values(bare, &options, "point energy"), ["70000001 5000"]);
+}
+
+#[test]
+fn a_meter_is_picked_among_the_reports_of_a_zip() {
+    let file = zip(&[("1.csv", heat("70000001").as_bytes()), ("2.csv", heat("70000002").as_bytes())]);
+    let options = Options { point: Some("70000002".into()), ..import() };
+    assert_eq!(values(file, &options, "point meter"), ["70000002 70000002"]);
+}
+
+#[test]
+fn a_repeat_of_an_old_telegram_gets_no_new_time() {
+    let rows =
+        ["06;00;5000;1;2017-01-13 06:00:00", "07;00;5000;1;2017-01-13 06:00:00", "08;00;5000;1;2017-01-13 08:00:00"];
+    let file = block("70000001", &[ENERGY, VOLUME, "datetime,,inst-value,0,0,0"], &rows);
+    assert_eq!(values(file, &import(), "time"), ["2017-01-13T05:00:00Z", "2017-01-13T07:00:00Z"]);
+}
+
+#[test]
+fn a_power_may_be_in_joules_an_hour() {
+    let file = block("70000001", &[ENERGY, VOLUME, "power,J/h,inst-value,0,0,0"], &["06;00;5000;1;7200000"]);
+    assert_eq!(values(file, &import(), "power_kw"), ["2"]);
 }

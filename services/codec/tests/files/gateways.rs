@@ -153,3 +153,24 @@ fn the_status_of_opc_ua_decides_and_its_description_does_not() {
     assert_rejected(metric(json!({}), json!({"volume": 4, "quality": "BadTimeout"})), &plain(), &["does not vouch"]);
     assert_eq!(values(metric(json!({}), json!({"volume": 4, "quality": -70})), &plain(), "volume"), ["4"]);
 }
+
+#[test]
+fn the_flags_rename_a_stream_of_one_point() {
+    let options = Options { channel: Some("hot_water".into()), ..import_point() };
+    assert_eq!(values(telegram("OK"), &options, "point channel"), ["P hot_water"]);
+    let two_points = format!("{}\n{}", telegram("OK"), telegram("OK").replace("\"A\"", "\"B\""));
+    assert_refused(two_points, &options, "--point would merge `A` and `B`");
+}
+
+#[test]
+fn electricity_and_cooling_are_not_heat_unless_they_are_mapped() {
+    let of = |medium: &str| telegram("OK").replacen('{', &format!("{{\"media\":\"{medium}\","), 1);
+    for medium in ["electricity", "cooling load volume at outlet"] {
+        assert_rejected(of(medium), &plain(), &["field `media`"]);
+        let options = mapped(json!({"fields": {"total_energy_consumption_kwh": "energy kWh"}}));
+        assert_eq!(values(of(medium), &options, "energy"), ["9"]);
+    }
+    for medium in ["heat/cooling load", "warm water"] {
+        assert_eq!(values(of(medium), &plain(), "energy volume"), ["9 4"]);
+    }
+}

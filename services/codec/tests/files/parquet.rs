@@ -111,3 +111,9 @@ fn a_changed_byte_causes_no_panic() {
         }
     }
 }
+
+#[test]
+fn a_duration_of_pandas_is_a_time_of_day() {
+    let times = values(include_bytes!("parquet/duration.parquet"), &import_point(), "time");
+    assert_eq!(times, ["2017-01-13T05:00:00Z", "2017-01-25T13:00:00Z"]);
+}

@@ -116,8 +116,8 @@ fn hours_are_averaged_over_the_local_day_in_any_order_and_however_often_they_com
     for rows in [format!("{first}{rest}"), format!("{reversed}{first}{first}")] {
         let file = format!("Time,Outdoor temperature [°C]\n{rows}");
         assert_eq!(values(&file, &of_station(), FIELDS), ["S 2017-01-16 -1"]);
-        let in_utc = Options { zone: Some(chrono_tz::UTC), ..of_station() };
-        assert_eq!(values(&file, &in_utc, FIELDS), ["S 2017-01-16 1.67"]);
+        let in_london = Options { zone: Some(chrono_tz::Europe::London), ..of_station() };
+        assert_eq!(values(&file, &in_london, FIELDS), ["S 2017-01-16 1.67"]);
     }
 }
 
@@ -214,4 +214,69 @@ fn a_station_is_picked_even_if_the_second_begins_far_down() {
     let first: String = (0..2500).map(|day| format!("A,{},1\n", 40_000 + day)).collect();
     let file = format!("station,date,tavg\n{first}S,2017-01-01,2\n");
     assert_eq!(values(file, &of_station(), FIELDS), ["S 2017-01-01 2"]);
+}
+
+#[test]
+fn values_that_are_marked_as_bad_are_not_averaged() {
+    for (column, good, bad) in [("Quality", "Good", "BadNoCommunication"), ("status", "no error", "error")] {
+        let rows = hours(|hour| match hour {
+            ..22 => format!("2017-01-16 {hour}:00,-5,{good}"),
+            _ => format!("2017-01-16 {hour}:00,-40,{bad}"),
+        });
+        let file = format!("Time,Outdoor temperature [°C],{column}\n{rows}");
+        assert_eq!(values(&file, &of_station(), "mean_temp_c"), ["-5"]);
+        let notes = crate::containers::heard(&file, &of_station()).join("\n");
+        assert!(notes.contains("2 values are passed over") && notes.contains("without their first or last"), "{notes}");
+    }
+}
+
+#[test]
+fn terms_in_columns_give_the_czech_mean() {
+    for header in [
+        "Datum;Teplota 7:00;Teplota 14:00;Teplota 21:00;Vítr",
+        "Datum;Venkovní teplota 7 h;14 h;21 h;Průměr",
+        "Datum;Venkovní teplota;;;\n;7:00;14:00;21:00;průměr",
+    ] {
+        let file = format!("{header}\n15.1.2017;-9;0;-4;-4,25\n");
+        assert_eq!(values(file, &of_station(), FIELDS), ["S 2017-01-15 -4.25"], "{header}");
+    }
+    assert_refused("Datum;Venkovní teplota 6:00\n15.1.2017;-9\n", &of_station(), "one time of day");
+}
+
+#[test]
+fn a_mean_at_the_end_of_a_day_is_that_days() {
+    let file = "Datum;Průměrná teplota\n15.1.2017 24:00;-1,4\n16.1.2017 24:00;2\n";
+    assert_eq!(values(file, &of_station(), FIELDS), ["S 2017-01-15 -1.4", "S 2017-01-16 2"]);
+}
+
+#[test]
+fn hours_in_utc_are_averaged_over_local_days() {
+    let rows = format!("2017,1,15,23,25,x\n{}", hours(|hour| format!("2017,1,16,{hour},1,x")));
+    let in_utc = Options { zone: Some(chrono_tz::UTC), ..of_station() };
+    for (last_column, options) in [("note", in_utc), ("temp_source", of_station())] {
+        let file = format!("year,month,day,hour,temp,{last_column}\n{rows}");
+        assert_eq!(values(file, &options, FIELDS), ["S 2017-01-16 2"]);
+    }
+}
+
+#[test]
+fn normals_and_extremes_are_not_the_days_temperature() {
+    for names in ["Dlouhodobý normál průměrné teploty;Teplota", "tempmax;temp"] {
+        assert_eq!(values(format!("Datum;{names}\n15.1.2017;-1;-8\n"), &of_station(), "mean_temp_c"), ["-8"]);
+    }
+}
+
+#[test]
+fn the_means_of_months_are_not_those_of_days() {
+    let file = "Datum;Průměrná teplota\n1.1.2017;-1\n1.2.2017;2\n";
+    assert_refused(file, &of_station(), "one row a month");
+    assert_eq!(values(file, &Options { trusts_columns: true, ..of_station() }, "mean_temp_c"), ["-1", "2"]);
+}
+
+#[test]
+fn nasa_has_its_own_names_for_the_date() {
+    assert_eq!(
+        values("YEAR,MO,DY,T2M\n2017,1,15,-3.2\n2017,1,16,-999\n", &of_station(), FIELDS),
+        ["S 2017-01-15 -3.2"]
+    );
 }

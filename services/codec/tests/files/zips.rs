@@ -129,3 +129,22 @@ fn a_station_is_picked_among_the_files_of_several() {
     assert_eq!(values(&file, &picking("D"), "station mean_temp_c"), ["D 2"]);
     assert_refused(&file, &picking("E"), "no row is of the station");
 }
+
+#[test]
+fn a_station_is_picked_among_files_that_each_have_one() {
+    let day =
+        |station: &str, day: u8| format!("station,date,mean_temp_c\n{station},2017-01-0{day},{day}\n").into_bytes();
+    let naming = |name: &str| Options { station: Some(name.into()), ..import() };
+    let file = zip(&[("a.csv", &day("A", 1)), ("b.csv", &day("B", 2)), ("Metadaten_Geographie.txt", b"x;y")]);
+    assert_eq!(values(&file, &naming("B"), "station mean_temp_c"), ["B 2"]);
+    assert_refused(&file, &naming("C"), "several stations");
+    let of_one = zip(&[("a.csv", &day("A", 1)), ("b.csv", &day("A", 2))]);
+    assert_eq!(values(of_one, &naming("C"), "station mean_temp_c"), ["C 1", "C 2"]);
+}
+
+#[test]
+fn two_files_do_not_give_two_values_one_time_in_the_repeated_hour() {
+    let report = |volume: u8| format!("point,time,volume\nA,2017-10-29 02:00,{volume}\n").into_bytes();
+    assert_rejected(zip(&[("1.csv", &report(1)), ("2.csv", &report(2))]), &plain(), &["comes twice"]);
+    assert_rejected(zip(&[("1.csv", &report(1)), ("2.csv", &report(1))]), &plain(), &[]);
+}

@@ -12,18 +12,52 @@ use crate::files::values::written_time::{Moment, WrittenTime};
 use crate::gateway::batch_items;
 use meterflow_model::invalid::quoted;
 use meterflow_model::names::text_of;
-use meterflow_model::{EnergyUnit, Field, Fixed, Invalid, Time};
+use meterflow_model::{EnergyUnit, Field, Fixed, Input, Invalid, Time};
 use serde_json::{Map, Value};
 
 pub struct Records<'a, 's> {
     options: &'a Options,
     local_times: LocalTimes<'a>,
     sink: &'a mut Sink<'s>,
+    point: Renaming<'a>,
+    channel: Renaming<'a>,
+}
+
+/// A flag's name for the point or the channel of a gateway's records, which must all have had the same.
+struct Renaming<'a> {
+    flag: &'static str,
+    given: Option<&'a str>,
+    first_own_name: Option<String>,
+}
+
+impl<'a> Renaming<'a> {
+    fn new(flag: &'static str, given: Option<&'a str>) -> Self {
+        Self { flag, given, first_own_name: None }
+    }
+
+    /// The name in place of `own_name`, if the flag is given.
+    fn rename(&mut self, line: usize, own_name: &str) -> Result<Option<String>, FileError> {
+        let Some(given) = self.given else { return Ok(None) };
+        let first = self.first_own_name.get_or_insert_with(|| own_name.to_owned());
+        if first != own_name {
+            let (flag, first, own_name) = (self.flag, quoted(first), quoted(own_name));
+            let cause =
+                format!("{flag} would merge {first} and {own_name}; leave it out, and name each in [gateway.points]");
+            return Err(FileError::at_line(line, cause));
+        }
+        Ok(Some(given.to_owned()))
+    }
 }
 
 impl<'a, 's> Records<'a, 's> {
     pub fn new(options: &'a Options, listener: &'a dyn Listener, sink: &'a mut Sink<'s>) -> Self {
-        Self { options, local_times: LocalTimes::new(options.zone, None, listener), sink }
+        Self {
+            options,
+            local_times: LocalTimes::new(options.zone, None, listener),
+            sink,
+            point: Renaming::new("--point", options.point.as_deref()),
+            channel: Renaming::new("--channel", options.channel.as_deref()),
+        }
     }
 
     /// Takes a record, or a batch of them.
@@ -51,7 +85,27 @@ impl<'a, 's> Records<'a, 's> {
         hand_over(self.sink, line, input.as_ref().map_err(Invalid::clone))
     }
 
+    fn take_from_gateway(&mut self, line: usize, record: Value) -> Result<(), FileError> {
+        let mut input = self.options.gateway.input(record);
+        if let Ok(Input::Reading(reading)) = &mut input {
+            if let Some(point) = self.point.rename(line, &reading.point)? {
+                reading.point = point.into();
+            }
+            if let Some(channel) = self.channel.rename(line, &reading.channel)? {
+                reading.channel = channel.into();
+            }
+            if let Err(invalid) = reading.finish() {
+                input = Err(invalid);
+            }
+        }
+        hand_over(self.sink, line, input.as_ref().map_err(Invalid::clone))
+    }
+
     fn take_reading(&mut self, line: usize, mut record: Value) -> Result<(), FileError> {
+        // A gateway's record has no `time`, and has a mapping of its own.
+        if record.get("time").is_none() {
+            return self.take_from_gateway(line, record);
+        }
         let moment = match normalise_reading(&mut record, self.options) {
             Ok(Some(moment)) => moment,
             Ok(None) => return self.take_as_it_is(line, record),
@@ -71,10 +125,6 @@ impl<'a, 's> Records<'a, 's> {
 /// Gives a reading plain numbers and what the options supply. Returns its time, if the model cannot read that.
 fn normalise_reading(record: &mut Value, options: &Options) -> Result<Option<Moment>, Invalid> {
     let Value::Object(fields) = record else { return Ok(None) };
-    // A gateway's record has no `time`, and has a mapping of its own.
-    if !fields.contains_key("time") {
-        return Ok(None);
-    }
     add_given_fields(fields, options);
     make_numbers_plain(fields, options)?;
     convert_energy(fields, options);

@@ -7,7 +7,7 @@ pub mod facts;
 pub mod json;
 mod json_objects;
 mod json_records;
-mod local_times;
+pub mod local_times;
 mod measured;
 mod readings;
 mod series;

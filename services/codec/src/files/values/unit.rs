@@ -74,6 +74,7 @@ impl Unit {
         // In a name these are words, or letters of a formula. On their own they can only be units.
         match word.as_str() {
             "k" => Some(Self::plain(BaseUnit::Kelvin)),
+            "jh" => Some(Self { base: BaseUnit::Kilowatt, factor: MJ_AN_HOUR.times_ten_to(-6) }),
             "t" => Some(Self::plain(BaseUnit::Tonne)),
             "th" if text.contains('/') => Some(Self::OTHER),
             _ => Self::of_folded_word(&word),
@@ -113,6 +114,7 @@ impl Unit {
             "w" => (Kilowatt, ten_to(-3)),
             "kw" | "kwhh" => (Kilowatt, Factor::ONE),
             "mw" | "mwhh" => (Kilowatt, ten_to(3)),
+            "kjh" => (Kilowatt, MJ_AN_HOUR.times_ten_to(-3)),
             "mjh" => (Kilowatt, MJ_AN_HOUR),
             "gjh" => (Kilowatt, MJ_AN_HOUR.times_ten_to(3)),
             "gcalh" => (Kilowatt, GCAL_AN_HOUR_KW),

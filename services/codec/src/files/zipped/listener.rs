@@ -55,6 +55,10 @@ impl Listener for MemberListener<'_> {
         self.zip.note(message);
     }
 
+    fn belongs_to(&self, own_name: &str) {
+        self.zip.belongs_to(own_name);
+    }
+
     fn enter(&self, part: &str) {
         let member = self.member.borrow();
         match part {

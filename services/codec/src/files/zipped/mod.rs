@@ -5,7 +5,9 @@
 
 mod listener;
 mod names;
+mod owners;
 mod package;
+mod repeated_hour;
 
 pub use package::{Package, package_of};
 
@@ -18,8 +20,12 @@ use super::sink::{Listener, Sink, hand_over};
 use super::unread::UnreadForm;
 use listener::MemberListener;
 use meterflow_model::Invalid;
+use meterflow_model::invalid::quoted;
 use names::Purpose;
+use owners::{Owner, Owners};
+use repeated_hour::RepeatedHourCheck;
 use std::io;
+use std::ops::ControlFlow;
 
 /// Where the fault of a whole file is reported.
 const FIRST_LINE: usize = 1;
@@ -44,9 +50,15 @@ pub fn read(
     } else {
         members.retain(|member| holds_data(member, &listener));
     }
+    let members = picked(members, &options, &listener, growth, read_member)?;
 
-    let mut pass =
-        Pass { options: &options, listener: &listener, merging: MergeCheck::new(&options), tally: Tally::default() };
+    let mut pass = Pass {
+        options: &options,
+        listener: &listener,
+        merging: MergeCheck::new(&options),
+        repeated_hour: RepeatedHourCheck::new(&options),
+        tally: Tally::default(),
+    };
     for member in &members {
         match pass.read(member, sink, read_member)? {
             None => pass.tally.read += 1,
@@ -61,6 +73,36 @@ pub fn read(
     pass.tally.outcome()
 }
 
+/// Without the files of other stations or meters, if some file has the one that a flag names.
+fn picked(
+    members: Vec<Member>,
+    options: &Options,
+    listener: &MemberListener<'_>,
+    growth: &Growth,
+    read_member: &mut ReadMember<'_>,
+) -> Result<Vec<Member>, FileError> {
+    let wanted = options.station.as_deref().or(options.point.as_deref());
+    let Some(wanted) = wanted.filter(|_| members.len() > 1) else { return Ok(members) };
+    let mut owners = Vec::new();
+    for member in &members {
+        let heard = Owners::new(wanted);
+        // A file's faults are reported when it is read.
+        let _ = read_member(member, options, &heard, &mut |_, _| ControlFlow::Break(()));
+        growth.check()?;
+        owners.push(heard.finish());
+    }
+    if !owners.contains(&Owner::Wanted) {
+        owners::check_renaming(&owners, options)?;
+        return Ok(members);
+    }
+    let others = owners.iter().filter(|owner| matches!(owner, Owner::Other(_))).count();
+    if others > 0 {
+        listener.note_on_zip(&format!("{others} files are passed over, as they have nothing of {}", quoted(wanted)));
+    }
+    let kept = members.into_iter().zip(owners).filter(|(_, owner)| !matches!(owner, Owner::Other(_)));
+    Ok(kept.map(|(member, _)| member).collect())
+}
+
 fn holds_data(member: &Member, listener: &MemberListener<'_>) -> bool {
     let purpose = names::purpose(&member.name);
     if purpose == Purpose::Document {
@@ -73,6 +115,7 @@ struct Pass<'a> {
     options: &'a Options,
     listener: &'a MemberListener<'a>,
     merging: MergeCheck,
+    repeated_hour: RepeatedHourCheck,
     tally: Tally,
 }
 
@@ -94,10 +137,11 @@ impl Pass<'_> {
         read_member: &mut ReadMember<'_>,
     ) -> Result<Option<FileError>, FileError> {
         self.listener.enter_member(&member.name);
+        self.repeated_hour.start_file();
         let mut has_given = false;
         let noting_sink: &mut Sink<'_> = &mut |line, row| {
             has_given |= row.is_ok();
-            sink(line, row)
+            sink(line, row.and_then(|input| self.repeated_hour.check(input).map(|()| input)))
         };
         let outcome =
             self.merging.read_part(noting_sink, |sink| read_member(member, self.options, self.listener, sink));

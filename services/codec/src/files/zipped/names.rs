@@ -67,8 +67,8 @@ pub fn purpose(path: &str) -> Purpose {
 fn names_a_document(stem: &str) -> bool {
     let words = folded(stem);
     let is_whole_name = DOCUMENT_WORDS.contains(&words.replace(' ', "").as_str());
-    let opens_so = ["readme", "licen"].iter().any(|start| words.starts_with(start));
-    // IMGW describes the columns of `k_d` in `k_d_format.txt`.
+    let opens_so = ["readme", "licen", "metadaten"].iter().any(|start| words.starts_with(start));
+    // IMGW describes the columns of `k_d` in `k_d_format.txt`, and DWD its stations in `Metadaten_….txt`.
     is_whole_name || opens_so || words.ends_with(" format")
 }
 

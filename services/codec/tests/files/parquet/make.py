@@ -69,6 +69,9 @@ def main():
     write("int96", {"time": TIMES, "volume": [1, 2]}, use_deprecated_int96_timestamps=True)
     frame = pd.DataFrame({"volume": [1, 2]}, index=pd.DatetimeIndex(TIMES))
     frame.to_parquet(HERE / "indexed.parquet", use_deprecated_int96_timestamps=True)
+    hours = pd.to_timedelta([6, 14], unit="h")
+    frame = pd.DataFrame({"date": [time.date() for time in TIMES], "time": hours, "volume": [1, 2]})
+    frame.to_parquet(HERE / "duration.parquet")
     write("bomb", {"time": TIMES[:1], "volume": [1], "note": ["x" * 30_000_000]}, compression="zstd")
 
 

@@ -35,6 +35,7 @@ pub enum Meaning {
 /// A part of a second, as its length in nanoseconds.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tick {
+    Second = 1_000_000_000,
     Milli = 1_000_000,
     Micro = 1000,
     Nano = 1,

@@ -39,11 +39,11 @@ pub enum Width {
 
 impl Schema {
     pub fn of(file: &FileMetaData) -> Self {
-        let local_names = local_times_of_pandas(file);
+        let pandas_columns = columns_of_pandas(file);
         let mut columns = Vec::new();
         let mut unread_names = Vec::new();
         for (index, descriptor) in file.schema_descr().columns().iter().enumerate() {
-            match Column::of(index, descriptor, &local_names) {
+            match Column::of(index, descriptor, &pandas_columns) {
                 Some(column) => columns.push(column),
                 None => unread_names.extend(descriptor.path().parts().first().cloned()),
             }
@@ -68,14 +68,16 @@ impl Schema {
 }
 
 impl Column {
-    fn of(index: usize, descriptor: &ColumnDescriptor, local_names: &[String]) -> Option<Self> {
+    fn of(index: usize, descriptor: &ColumnDescriptor, pandas_columns: &[Value]) -> Option<Self> {
         if descriptor.path().parts().len() > 1 || descriptor.max_rep_level() > 0 {
             return None;
         }
         let name = descriptor.name().to_owned();
         let width = width_of(descriptor)?;
+        let in_pandas = pandas_columns.iter().find(|column| column["field_name"] == name).unwrap_or(&Value::Null);
         let meaning = match meaning_of(descriptor)? {
-            Meaning::JulianTime(_) if local_names.contains(&name) => Meaning::JulianTime(Clock::Local),
+            Meaning::JulianTime(_) if in_pandas["pandas_type"] == "datetime" => Meaning::JulianTime(Clock::Local),
+            Meaning::Signed => tick_of_duration(in_pandas).map_or(Meaning::Signed, Meaning::TimeOfDay),
             meaning => meaning,
         };
         Some(Self { index, name, width, meaning, may_be_null: descriptor.max_def_level() > 0 })
@@ -97,15 +99,25 @@ fn name_the_index(columns: &mut Vec<Column>) {
     }
 }
 
-/// The columns whose times had no zone, as pandas records. INT96 itself does not say.
-fn local_times_of_pandas(file: &FileMetaData) -> Vec<String> {
+/// What pandas records of each column. Parquet does not say that INT96 had no zone, or that a number is a duration.
+fn columns_of_pandas(file: &FileMetaData) -> Vec<Value> {
     const MAX_RECORD_BYTES: usize = 1 << 20;
     let entry = file.key_value_metadata().into_iter().flatten().find(|entry| entry.key == "pandas");
     let text = entry.and_then(|entry| entry.value.as_deref()).filter(|text| text.len() <= MAX_RECORD_BYTES);
     let Some(Ok(record)) = text.map(serde_json::from_str::<Value>) else { return Vec::new() };
-    let columns = record["columns"].as_array().into_iter().flatten();
-    let local = columns.filter(|column| column["pandas_type"] == "datetime");
-    local.filter_map(|column| column["field_name"].as_str().map(String::from)).collect()
+    record["columns"].as_array().cloned().unwrap_or_default()
+}
+
+fn tick_of_duration(in_pandas: &Value) -> Option<Tick> {
+    let numpy_type = in_pandas["numpy_type"].as_str()?;
+    let unit = numpy_type.strip_prefix("timedelta64[").or(numpy_type.strip_prefix("duration["))?;
+    match unit.split(']').next()? {
+        "s" => Some(Tick::Second),
+        "ms" => Some(Tick::Milli),
+        "us" => Some(Tick::Micro),
+        "ns" => Some(Tick::Nano),
+        _ => None,
+    }
 }
 
 fn width_of(descriptor: &ColumnDescriptor) -> Option<Width> {

@@ -43,6 +43,9 @@ enum Medium {
 
 pub fn of(mut meters: Meters, flags: &Flags<'_>, listener: &dyn Listener) -> Result<Choice, FileError> {
     let first_line = meters.values().map(|meter| meter.first_line).min().unwrap_or(1);
+    for meter in meters.values() {
+        listener.belongs_to(&meter.point);
+    }
     let mut choice = Choice::new();
     let given_point = flags.options.point.as_deref();
     let is_given_point = |meter: &Meter| given_point.is_some_and(|point| is_same(point, &meter.point));

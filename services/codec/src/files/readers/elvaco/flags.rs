@@ -1,11 +1,13 @@
 //! What the user's flags mean for a report. One that can mean nothing is refused.
 
-use super::header;
 use crate::files::options::Options;
 use crate::files::values::folding::folded;
 use crate::files::values::multiple::Factor;
 use meterflow_model::Field;
 use meterflow_model::invalid::quoted;
+
+/// The column of the meter's number. `serial-number` is the gateway's.
+pub const METER: &str = "device-identification";
 
 pub struct Flags<'a> {
     pub options: &'a Options,
@@ -46,7 +48,7 @@ impl<'a> Flags<'a> {
             match (name.as_str(), column.trim(), field) {
                 (_, column, Some(field)) => flags.fields.push((*field, column)),
                 ("status", "", _) => flags.ignores_status = true,
-                ("meter", header::METER, _) => {}
+                ("meter", METER, _) => {}
                 ("point", column, _) if !column.is_empty() => flags.point_column = Some(column),
                 ("time", column, _) if !column.is_empty() => flags.time_column = Some(column),
                 _ => {
@@ -74,8 +76,7 @@ impl<'a> Flags<'a> {
 
     /// Whether the user has asked for this meter by its number.
     pub fn picks(&self, meter: &str) -> bool {
-        let by_filter =
-            |(column, value): &(String, String)| folded(column) == folded(header::METER) && is_same(value, meter);
+        let by_filter = |(column, value): &(String, String)| folded(column) == folded(METER) && is_same(value, meter);
         self.options.point.as_deref().is_some_and(|point| is_same(point, meter))
             || self.options.filters.iter().any(by_filter)
     }

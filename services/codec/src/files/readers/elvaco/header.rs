@@ -3,14 +3,12 @@
 //! A value's column is named `description,unit,function,tariff,subunit,storage`. Only `inst-value,0,0,0` is the meter's
 //! own present value: the others are maxima, tariffs, pulse inputs and the values of past billing days.
 
-use super::flags::Flags;
+use super::flags::{Flags, METER};
 use crate::files::grid::row::Row;
 use crate::files::values::folding::folded;
 use crate::files::values::unit::Unit;
 use meterflow_model::Field;
 
-/// `serial-number` is the gateway's.
-pub const METER: &str = "device-identification";
 const TIME: &str = "created";
 pub const TELEGRAM: &str = "value-data-count";
 
@@ -34,6 +32,8 @@ pub struct Header {
     pub device_type: Option<usize>,
     pub status: Option<usize>,
     pub error_flags: Vec<usize>,
+    /// The time by the meter's own clock.
+    pub own_clock: Option<usize>,
     /// For each `--where`.
     pub filters: Vec<Option<usize>>,
     pub values: Vec<Value>,
@@ -76,6 +76,8 @@ impl Header {
         let values: Vec<Value> =
             names.iter().enumerate().filter_map(|(column, name)| Value::parse(column, name)).collect();
         let is_error_flag = |value: &&Value| value.quantity.starts_with("error-flags") && value.is_present_value;
+        let is_own_clock =
+            |value: &&Value| value.quantity == "datetime" && value.is_present_value && !value.is_qualified;
         let meter = find(METER)?;
         Some(Self {
             line,
@@ -86,6 +88,7 @@ impl Header {
             device_type: find("device-type"),
             status: find("status"),
             error_flags: values.iter().filter(is_error_flag).map(|value| value.column).collect(),
+            own_clock: values.iter().find(is_own_clock).map(|value| value.column),
             filters: flags.options.filters.iter().map(|(name, _)| find(name)).collect(),
             sources: Field::ALL.iter().filter_map(|field| Source::of(*field, &names, &values, flags)).collect(),
             values,

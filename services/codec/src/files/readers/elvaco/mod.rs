@@ -8,6 +8,7 @@ mod flags;
 mod header;
 mod readings;
 mod rows;
+mod stale;
 mod survey;
 
 use crate::files::error::FileError;
@@ -22,7 +23,7 @@ use std::ops::ControlFlow;
 
 /// The delimiter of a report. The usual search would go by the commas in its columns' names.
 pub fn delimiter(sample: &str) -> Option<u8> {
-    if let Some((_, rest)) = sample.split_once(header::METER) {
+    if let Some((_, rest)) = sample.split_once(flags::METER) {
         return rest.trim_start_matches(['"', ' ']).bytes().next().filter(|byte| b";,\t|".contains(byte));
     }
     let first: Vec<&str> = sample.trim_start().lines().next()?.split(';').collect();

@@ -4,6 +4,7 @@ use super::choice::{Choice, Verdict, Wanted};
 use super::flags::Flags;
 use super::header::Source;
 use super::rows::{self, Found, Telegram};
+use super::stale::StaleRows;
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::Grid;
 use crate::files::readers::local_times::LocalTimes;
@@ -23,6 +24,7 @@ const STATUS_ERRORS: u8 = 0b0001_1010;
 struct Counts {
     left_out: u64,
     without_values: u64,
+    stale: u64,
     with_errors: u64,
 }
 
@@ -36,6 +38,7 @@ pub fn read(
     let next: &mut NextStage<'_> = &mut |line, row| hand_over(sink, line, row);
     let mut local_times = LocalTimes::new(flags.options.zone, None, listener);
     let mut counts = Counts::default();
+    let mut stale_rows = StaleRows::default();
     let is_text = grid.delimiter().is_some();
     rows::visit(grid, flags, listener, |line, found| {
         let telegram = match found {
@@ -55,6 +58,10 @@ pub fn read(
             Some(Verdict::Unclear { .. } | Verdict::PassOver) => return Ok(()),
             None => return next(line, Err(Invalid::new("the file has changed while it was read"))),
         };
+        if stale_rows.is_stale(telegram) {
+            counts.stale += 1;
+            return Ok(());
+        }
         match timed_reading(line, telegram, wanted, flags, is_text) {
             Ok(Some((moment, reading))) => {
                 counts.with_errors += u64::from(reading.sample.error);
@@ -76,6 +83,7 @@ impl Counts {
     fn note(&self, listener: &dyn Listener) {
         for (count, what) in [
             (self.left_out, "are left out by --where"),
+            (self.stale, "are passed over, as they repeat an earlier telegram: the meter's own clock has not moved"),
             (self.without_values, "are passed over, as they have no present value"),
             (
                 self.with_errors,

@@ -8,8 +8,8 @@ use chrono::{FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, TimeZo
 use chrono_tz::Tz;
 use meterflow_model::Time;
 
-/// DWD's column of times, which are in UTC.
-const DWD_TIME: &str = "MESS_DATUM";
+/// Columns that only DWD and Meteostat have. Both give times in UTC.
+const UTC_COLUMNS: [&str; 2] = ["MESS_DATUM", "temp_source"];
 /// Above its header, Open-Meteo has a row with these names, and their values below.
 const OPEN_METEO_OFFSET: &str = "utc_offset_seconds";
 const OPEN_METEO_ZONE: &str = "timezone";
@@ -35,12 +35,19 @@ impl Clock {
     pub fn of(table: &Table<'_>) -> Self {
         // Open-Meteo's `GMT` is only its default, and tells nothing of the place.
         let of_the_place = above_header(table, OPEN_METEO_ZONE).filter(|name| name.contains('/'));
-        let days = table.options.zone.or(of_the_place.and_then(|name| name.parse().ok())).unwrap_or(DEFAULT_ZONE);
+        // UTC or a fixed offset is how a logger stamps its rows, and no place has its days by it.
+        let given = table.options.zone;
+        let days = given
+            .filter(|zone| is_of_a_place(*zone))
+            .or(of_the_place.and_then(|name| name.parse().ok()))
+            .unwrap_or(DEFAULT_ZONE);
         let offset = above_header(table, OPEN_METEO_OFFSET).and_then(|seconds| seconds.parse().ok());
         let stamps = match offset.and_then(FixedOffset::east_opt) {
             Some(offset) => Stamps::Offset(offset),
-            None if table.header.names.iter().any(|name| name == DWD_TIME) => Stamps::Zone(chrono_tz::UTC),
-            None => Stamps::Zone(zone_in(&table.header).unwrap_or(days)),
+            None if table.header.names.iter().any(|name| UTC_COLUMNS.contains(&name.as_str())) => {
+                Stamps::Zone(chrono_tz::UTC)
+            }
+            None => Stamps::Zone(zone_in(&table.header).or(given).unwrap_or(days)),
         };
         Self { stamps, days }
     }
@@ -69,6 +76,10 @@ impl Clock {
         let starts = [midnight, midnight + TimeDelta::hours(1)];
         starts.iter().find_map(|local| Some(self.days.from_local_datetime(local).earliest()?.timestamp_millis()))
     }
+}
+
+fn is_of_a_place(zone: Tz) -> bool {
+    !["Etc/", "UTC", "GMT"].iter().any(|start| zone.name().starts_with(start))
 }
 
 fn millis_in(zone: &impl TimeZone, local: NaiveDateTime) -> Result<(i64, i64), String> {

@@ -9,16 +9,23 @@ const DEGREES: &str = "c degc celsius f degf fahrenheit kelvin";
 const OUTSIDE: &str = "air amb ambient out outdoor* outside external ext 2m tair tamb tout t2m tt dry \
                        venk* vnejsi vzduch* zew* powietrz* otoczeni* aussen* ausen* luft*";
 const MEAN: &str = "avg average mean tavg tmean tmk prum* sred* mittel* tagesmittel*";
-/// Extremes, what is not the air outside, and what only describes a temperature.
-const OF_SOMETHING_ELSE: &str = "max* min* maks* tmax tmin *maximum *minimum high low \
+/// Extremes, long-term normals, what is not the air outside, and what only describes a temperature.
+const OF_SOMETHING_ELSE: &str = "max* min* maks* tmax tmin tempmax tempmin *maximum *minimum high low \
     ground soil grass surface sea grun* *boden* prizem* pudy \
     dew* rosn* rosy taupunkt* wet zwilz* vlhk* feucht* apparent feel* chill index pocit* odczuw* gefuhl* \
     indoor* inside room vnitr* wewn* innen* raum* water vod* wod* *wasser* \
     sup supply flow inlet outlet ret return privod* zpat* vrat* zasil* powr* vorl* ruckl* rueckl* \
+    normal* norma norm dlouhodob* wieloletn* langjahr* longterm long climat* anomal* deviation odchyl* abweich* \
     ref set* diff* forecast status attributes source flag quality";
 
 pub fn names_a_mean(name: &str) -> bool {
     Phrase::new(name).has(MEAN)
+}
+
+/// Whether it names the temperature outside, or a plain one, and besides that only `other_words`.
+pub fn fits_with(name: &Phrase, other_words: &str) -> bool {
+    let words = format!("{TEMPERATURE} {DEGREES} {OUTSIDE} {other_words}");
+    name.has(TEMPERATURE) && name.has_only(&words) && !name.has(OF_SOMETHING_ELSE)
 }
 
 /// Those that say "outside" or "mean", or else those that say only "temperature".

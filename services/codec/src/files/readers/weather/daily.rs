@@ -7,7 +7,7 @@ use super::rows::Observation;
 use super::spacing::{Term, shown};
 use crate::files::error::{FileError, RowError};
 use crate::files::values::written_time::Moment;
-use chrono::{NaiveDate, NaiveTime, TimeDelta};
+use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta};
 use meterflow_model::Fixed;
 
 /// A local midnight with its offset is up to so long before midnight in UTC.
@@ -39,6 +39,7 @@ impl<'a> DailyMeans<'a> {
     pub fn add(&mut self, observation: &Observation<'_>) -> Result<(), RowError> {
         let Observation { line, station, moment, temperature, heating, .. } = *observation;
         let (date, term) = self.date_and_term(moment, observation.term);
+        let date = date.pred_opt().filter(|_| observation.ends_its_day && term == Term::DailyMean).unwrap_or(date);
         let day = self.days.entry(line, station, date)?;
         day.line = line;
         day.heating = heating.or(day.heating);
@@ -75,6 +76,14 @@ impl<'a> DailyMeans<'a> {
         } else {
             (date, Term::at(moment))
         }
+    }
+
+    /// Whether there are several dates, and all are the first of a month, or all the last.
+    pub fn are_months(&self) -> bool {
+        let dates = || self.days.iter().map(|(_, date, _)| date);
+        let has_several = dates().min() != dates().max();
+        let is_first = |date: NaiveDate| date.day() == 1;
+        has_several && (dates().all(is_first) || dates().all(|date| date.succ_opt().is_some_and(is_first)))
     }
 
     pub fn means(&self) -> impl Iterator<Item = DayMean<'_>> {

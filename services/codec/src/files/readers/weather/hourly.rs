@@ -92,6 +92,12 @@ impl<'a> HourlyMeans<'a> {
         })
     }
 
+    /// The days that have a mean, though their values begin late or end early.
+    pub fn cut_days(&self) -> impl Iterator<Item = NaiveDate> {
+        let is_cut = |date, day: &Day| self.clock.length_of(date).is_some_and(|length| day.is_cut(length));
+        self.days.iter().filter(move |(_, date, day)| is_cut(*date, day)).map(|(_, date, _)| date)
+    }
+
     /// The days that have a mean, though their sensor seems to have failed for a while.
     pub fn doubtful_days(&self) -> impl Iterator<Item = NaiveDate> {
         let has_a_mean = |date, day: &Day| self.clock.length_of(date).and_then(|length| day.mean(length)).is_some();
@@ -117,6 +123,11 @@ impl Day {
             Ok(_) => {}
             Err(index) => self.samples.insert(index, sample),
         }
+    }
+
+    fn is_cut(&self, length: i64) -> bool {
+        let span = self.samples.first().zip(self.samples.last()).map_or(0, |(first, last)| last.time - first.time);
+        span + LONGEST_HOLD < length && self.mean(length).is_some()
     }
 
     /// Whether its value stands still, or jumps to or from exactly zero.

@@ -1,6 +1,6 @@
 //! Whether a table holds weather, and in which columns.
 
-use super::column;
+use super::{column, term_columns};
 use crate::files::error::FileError;
 use crate::files::options::Options;
 use crate::files::table::header::Header;
@@ -19,6 +19,8 @@ const ROLES: [Role; 10] = [
     Role::Element,
     Role::Quality,
 ];
+/// NASA POWER has these beside its `YEAR`.
+const NASA_DATE: [(Role, &str); 2] = [(Role::Month, "MO"), (Role::Day, "DY")];
 const DWD_STATION: &str = "STATIONS_ID";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,7 +70,14 @@ fn temperature_column(header: &Header, options: &Options) -> Result<Option<usize
         return Ok(value);
     }
     let flag = "`meterflow import --column mean_temp_c=HEADER`";
-    match column::candidates(header)[..] {
+    let mut candidates = column::candidates(header);
+    if let Some(first) = term_columns::first_in(header) {
+        candidates.retain(|column| !(first..first + term_columns::TERMS.len()).contains(column));
+        if candidates.is_empty() {
+            return Ok(Some(first));
+        }
+    }
+    match candidates[..] {
         [only] => Ok(Some(only)),
         [] if !is_asked_for => Ok(None),
         [] if value.is_some() && !header.has_field() => Ok(value),
@@ -95,6 +104,11 @@ fn with_roles_of_weather(header: &Header, temperature_column: usize, options: &O
     columns.retain(|(role, _)| Role::named(role).is_some_and(|role| ROLES.contains(&role)));
     let mut give = |role: Role, name: String| columns.push((role.to_string(), name));
     give(Role::MeanTemp, name_or_number(header, temperature_column));
+    for (role, name) in NASA_DATE {
+        if header.has(Role::Year) && !header.has(role) && header.find_column(name).is_some() {
+            give(role, name.to_owned());
+        }
+    }
     let is_station_left_out =
         options.columns.iter().any(|(role, name)| role == Role::Station.name() && name.is_empty());
     if let Some(station) = header.column(Role::Station).or(header.find_column(DWD_STATION))

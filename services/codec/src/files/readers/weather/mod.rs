@@ -12,9 +12,11 @@ mod facts;
 mod hourly;
 mod imgw;
 mod layout;
+mod quality;
 mod rows;
 mod spacing;
 mod station;
+mod term_columns;
 
 pub use imgw::header as imgw_header;
 pub use layout::WeatherLayout;
@@ -45,16 +47,39 @@ pub fn read(
     if layout == WeatherLayout::MonthInARow && table.options.sheet.is_none() {
         check_title(table)?;
     }
-    let weather = WeatherTable { table, layout, station: Station::of(table)? };
+    let has_term_columns = matches!(layout, WeatherLayout::Dated { temperature_column } if term_columns::start_at(table, temperature_column));
+    if has_term_columns {
+        listener.note("that column and the next two are the terms, and the mean is (T7 + T14 + 2 × T21) / 4");
+    }
+    let weather = WeatherTable { table, layout, station: Station::of(table)?, has_term_columns };
     let clock = Clock::of(table);
-    match survey(&weather, listener)? {
+    let spacing = survey(&weather, listener)?;
+    if let Some(name) = weather.station.own_name(table) {
+        listener.belongs_to(name);
+    }
+    match spacing {
         Spacing::Finer => read_hourly(&weather, &clock, listener, sink),
         spacing => {
             let mut days = DailyMeans::new(&clock, spacing == Spacing::Daily && holds_means(&weather));
             weather.read(listener, sink, &mut |observation| days.add(&observation))?;
+            check_days(&weather, &days)?;
             facts::hand_over_days(days.means(), "their mean was not measured or is not fit for use", listener, sink)
         }
     }
+}
+
+/// Refuses the means of months, and the temperatures of one hour, which look like those of days.
+fn check_days(weather: &WeatherTable<'_>, days: &DailyMeans<'_>) -> Result<(), FileError> {
+    let WeatherLayout::Dated { temperature_column } = weather.layout else { return Ok(()) };
+    let header = &weather.table.header;
+    let is_daily_by_name = header.names[temperature_column] == Role::MeanTemp.name();
+    if days.are_months() && !is_daily_by_name && !weather.table.options.trusts_columns {
+        return Err(header.refusal(
+            "it has one row a month, and weather is needed for each day; \
+             if the values are of those days alone, give `meterflow import --trust-columns`",
+        ));
+    }
+    if weather.has_term_columns { Ok(()) } else { term_columns::refuse_one_hour(weather.table, temperature_column) }
 }
 
 fn survey(weather: &WeatherTable<'_>, listener: &dyn Listener) -> Result<Spacing, FileError> {
@@ -63,8 +88,10 @@ fn survey(weather: &WeatherTable<'_>, listener: &dyn Listener) -> Result<Spacing
     let mut has_rows = false;
     let mut is_unit_assumed = false;
     let mut suspect = 0;
+    let mut marked_bad = 0;
     weather.read(SILENT, &mut |_, _| ControlFlow::Continue(()), &mut |observation| {
         has_rows = true;
+        marked_bad += u64::from(observation.is_marked_bad);
         if let Some(temperature) = observation.temperature {
             suspect += u64::from(observation.is_suspect);
             if observation.is_unit_assumed {
@@ -83,6 +110,9 @@ fn survey(weather: &WeatherTable<'_>, listener: &dyn Listener) -> Result<Spacing
         && !weather.table.header.has(Role::Element)
     {
         unit_check.finish(weather.table, temperature_column)?;
+    }
+    if marked_bad > 0 {
+        listener.note(&format!("{marked_bad} values are passed over, as their quality or status marks them as bad"));
     }
     if suspect > 0 {
         listener.note(&format!("{suspect} values are used that ČHMÚ marks as suspect, with quality 1"));
@@ -115,7 +145,9 @@ fn read_hourly(
     }
     let doubt = "are used, though the value stands still or jumps to 0 as a faulty sensor's does";
     facts::note_days(&Vec::from_iter(days.doubtful_days()), doubt, listener);
-    let why_no_mean = format!("their values cover under {LEAST_COVERAGE_PERCENT} % of them, or are all 0");
+    let cut = "are averaged without their first or last hours, which this file lacks; other files are not joined to it";
+    facts::note_days(&Vec::from_iter(days.cut_days()), cut, listener);
+    let why_no_mean = format!("their values in this file cover under {LEAST_COVERAGE_PERCENT} % of them, or are all 0");
     facts::hand_over_days(days.means(), &why_no_mean, listener, sink)
 }
 

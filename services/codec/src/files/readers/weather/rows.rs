@@ -3,7 +3,9 @@
 use super::degrees::{is_all_nines, is_of_temperature, is_possible, stated_unit};
 use super::imgw::{self, whole_part};
 use super::layout::{WeatherLayout, column_of_day};
+use super::quality;
 use super::station::Station;
+use super::term_columns::{self, TERMS};
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::row::Row;
 use crate::files::sink::{Listener, Sink, hand_over};
@@ -31,6 +33,7 @@ const TERM_COLUMNS: [&str; 2] = ["vtype", "timefunc"];
 const IMGW_STATUS_NAMES: [&str; 3] = ["status pomiaru", "wstd", "wtemp"];
 /// As in `2017013123`, which would otherwise be Unix time in the 2030s.
 const DATE_AND_HOUR_DIGITS: usize = 10;
+const END_OF_DAY: [&str; 3] = [" 24:00", "T24:00", " 24.00"];
 
 /// One temperature.
 pub struct Observation<'a> {
@@ -44,6 +47,10 @@ pub struct Observation<'a> {
     /// Whether no flag, header or cell gave its unit.
     pub is_unit_assumed: bool,
     pub is_suspect: bool,
+    /// Whether a word such as `Bad` marks it.
+    pub is_marked_bad: bool,
+    /// Whether it is stamped 24:00, which `moment` has as the next day's midnight.
+    pub ends_its_day: bool,
     pub heating: Option<bool>,
 }
 
@@ -53,6 +60,8 @@ pub struct WeatherTable<'a> {
     pub table: &'a Table<'a>,
     pub layout: WeatherLayout,
     pub station: Station,
+    /// Whether the column of the temperature is the first of three terms.
+    pub has_term_columns: bool,
 }
 
 impl WeatherTable<'_> {
@@ -61,12 +70,17 @@ impl WeatherTable<'_> {
         let header = &self.table.header;
         let number_columns = match self.layout {
             WeatherLayout::MonthInARow => (0..header.names.len()).collect(),
+            WeatherLayout::Dated { temperature_column } if self.has_term_columns => {
+                (temperature_column..).take(TERMS.len()).collect()
+            }
             WeatherLayout::Dated { temperature_column } => vec![temperature_column],
         };
         let mut rows = Rows {
             weather: self,
             term_column: TERM_COLUMNS.iter().find_map(|name| header.find_column(name)),
             imgw_status_column: self.imgw_status_column(),
+            quality_columns: quality::columns(self.table),
+            second_header_line: term_columns::second_header(self.table).map(|second| second.line),
             unit: stated_unit(self.table),
             notation: Notation::new(self.table, number_columns),
             other_element: None,
@@ -99,6 +113,8 @@ struct Rows<'a, 's, 't> {
     weather: &'a WeatherTable<'a>,
     term_column: Option<usize>,
     imgw_status_column: Option<usize>,
+    quality_columns: Vec<usize>,
+    second_header_line: Option<usize>,
     unit: Option<Unit>,
     notation: Notation<'a>,
     /// The first that is not the temperature.
@@ -111,6 +127,7 @@ struct Rows<'a, 's, 't> {
 impl RowReader for Rows<'_, '_, '_> {
     fn read_row(&mut self, line: usize, row: &Row) -> Result<(), RowError> {
         match self.weather.layout {
+            _ if self.second_header_line == Some(line) => Ok(()),
             WeatherLayout::MonthInARow => self.read_month(line, row),
             WeatherLayout::Dated { temperature_column } => self.read_dated(line, row, temperature_column),
         }
@@ -155,13 +172,21 @@ impl Rows<'_, '_, '_> {
             return Ok(());
         }
         self.has_temperatures = true;
-        let mut observation = self.observation(line, row, temperature_column, station, moment)?;
-        observation.term = self.term_column.map(|column| row.cell(column)).filter(|term| !term.is_empty());
-        observation.heating = match self.cell(row, Role::Heating) {
+        let heating = match self.cell(row, Role::Heating) {
             "" => None,
             text => Some(parse_bool(text).map_err(|cause| Invalid::field(Role::Heating, cause))?),
         };
-        (self.take)(observation)
+        if self.weather.has_term_columns {
+            for (column, term) in (temperature_column..).zip(TERMS) {
+                let observation = self.observation(line, row, column, station, moment)?;
+                (self.take)(Observation { term: Some(term), heating, ..observation })?;
+            }
+            return Ok(());
+        }
+        let observation = self.observation(line, row, temperature_column, station, moment)?;
+        let term = self.term_column.map(|column| row.cell(column)).filter(|term| !term.is_empty());
+        let ends_its_day = END_OF_DAY.iter().any(|end| time.contains(end));
+        (self.take)(Observation { term, heating, ends_its_day, ..observation })
     }
 
     fn observation<'r>(
@@ -185,8 +210,13 @@ impl Rows<'_, '_, '_> {
             temperature: None,
             is_unit_assumed: self.unit.is_none(),
             is_suspect: quality == CHMI_SUSPECT && self.weather.table.header.has(Role::Element),
+            is_marked_bad: self.quality_columns.iter().any(|column| quality::is_bad(row.cell(*column))),
+            ends_its_day: false,
             heating: None,
         };
+        if observation.is_marked_bad {
+            return Ok(observation);
+        }
         let cell = self.notation.number(line, row, column, Role::MeanTemp)?;
         let Some(cell) = cell.filter(|cell| !is_unusable && cell.value.within_limit()) else { return Ok(observation) };
         let unit = cell.unit.or(self.unit);

@@ -29,8 +29,7 @@ impl Station {
         {
             return Ok(Self::Picked { name: name.clone(), column });
         }
-        let in_title = table.titles().find_map(|title| title.strip_prefix("stanice:")).map(str::trim);
-        match (options.station.as_deref().or(options.point.as_deref()).or(in_title), column) {
+        match (options.station.as_deref().or(options.point.as_deref()).or(in_title(table)), column) {
             (Some(name), _) => Ok(Self::Named(name.to_owned())),
             (None, Some(column)) => Ok(Self::InColumn(column)),
             (None, None) => {
@@ -39,6 +38,14 @@ impl Station {
                 Err(FileError::at_line(table.header.last_line, cause))
             }
         }
+    }
+
+    /// What the file itself calls the station that a flag or its title names.
+    pub fn own_name<'a>(&'a self, table: &'a Table<'_>) -> Option<&'a str> {
+        let Self::Named(name) = self else { return self.sole_name() };
+        let Some(column) = table.header.column(Role::Station) else { return in_title(table) };
+        let row = &table.first_rows().find(|numbered| table.is_dated(&numbered.row))?.row;
+        Some(if is_called(row, Some(column), name) { name } else { row.cell(column) })
     }
 
     /// The name for all rows, if there is one.
@@ -54,14 +61,18 @@ impl Station {
         match self {
             Self::InColumn(column) => Some(row.cell(*column)),
             Self::Named(name) => Some(name),
-            Self::Picked { name, column } => {
-                let own_name = column.map_or("", |column| row.cell(column));
-                let own_names = [own_name, row.cell(CODE_COLUMN), row.cell(NAME_COLUMN)];
-                let is_picked = own_names.iter().any(|own| folded(own) == folded(name));
-                if is_picked { Some(name) } else { None }
-            }
+            Self::Picked { name, column } => is_called(row, *column, name).then_some(name),
         }
     }
+}
+
+fn in_title<'a>(table: &'a Table<'_>) -> Option<&'a str> {
+    table.titles().find_map(|title| title.strip_prefix("stanice:")).map(str::trim)
+}
+
+fn is_called(row: &Row, column: Option<usize>, name: &str) -> bool {
+    let own_name = column.map_or("", |column| row.cell(column));
+    [own_name, row.cell(CODE_COLUMN), row.cell(NAME_COLUMN)].iter().any(|own| folded(own) == folded(name))
 }
 
 /// A file that is sorted by station may have years of the first, so all its rows are looked at.
