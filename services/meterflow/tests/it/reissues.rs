@@ -63,6 +63,14 @@ fn the_export_that_moves_counts() {
 }
 
 #[test]
+fn a_later_export_fills_an_outage_that_was_written_as_zeros() {
+    let with_zeros = import(0..HOURS, but(240..300, "0"), &[]);
+    for hours in [240..300, 200..400] {
+        assert_true_in_either_order(&with_zeros, &import(hours, true_kwh, &[]));
+    }
+}
+
+#[test]
 fn a_slight_correction_by_the_export_that_starts_later_counts() {
     assert_true_in_either_order(&import(0..400, but(380..400, "290"), &[]), &import(200..HOURS, true_kwh, &[]));
 }
@@ -71,7 +79,10 @@ fn a_slight_correction_by_the_export_that_starts_later_counts() {
 fn exports_that_disagree_hold_the_line_until_one_has_a_higher_revision() {
     let estimated = import(0..HOURS, but(200..300, "100"), &[]);
     let corrected = import(200..300, true_kwh, &[]);
-    assert!(!bill(&[&estimated, &corrected]).iter().any(|line| line.starts_with("energy ")));
+    let with_zeros = import(100..400, but(200..300, "0"), &[]);
+    for disagreeing in [bill(&[&estimated, &corrected]), bill(&[&import(0..HOURS, true_kwh, &[]), &with_zeros])] {
+        assert!(disagreeing.iter().all(|line| line.starts_with("standing ")), "{disagreeing:?}");
+    }
     let revised = import(200..300, true_kwh, &["--revision", "1"]);
     assert_eq!(bill(&[&estimated, &corrected, &revised]), true_bill());
     assert_true_in_either_order(&estimated, &revised);

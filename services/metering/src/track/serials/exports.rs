@@ -5,16 +5,17 @@
 //!
 //! Of the exports that have a value for a time, the highest revision counts. Among equals, one that moves counts before
 //! one that has only zeros up to its start or its end, and then the one that starts later. Equals that both move must
-//! agree, as two real meters must.
+//! agree, as two real meters must, or nobody knows what flowed.
 
-use super::rota::{AGREEMENT_PERCENT, FEWEST_MOVES};
+use super::rota::AGREEMENT_PERCENT;
 use super::turns::HeardValue;
 use crate::input::Series;
-use crate::math::{RawAmount, amounts_agree, pairs};
+use crate::math::{Millis, RawAmount, amounts_agree, pairs};
 use crate::register::RegisterValue;
 use crate::screen::marks_a_filled_hole;
 use crate::usage::Cause;
 use meterflow_model::reading::SummedMeter;
+use meterflow_model::time::DAY;
 use meterflow_model::{Interval, Time};
 use std::collections::BTreeMap;
 
@@ -27,6 +28,9 @@ pub struct ExportChoice {
 struct Shift {
     meter: u32,
     interval: Interval,
+    /// The exports of equal right that have a value for it too.
+    rivals: Vec<u32>,
+    is_disputed: bool,
 }
 
 /// What one export says of one of its intervals.
@@ -51,12 +55,15 @@ struct Rank {
 #[derive(Default)]
 struct Comparison {
     chosen: RawAmount,
+    /// Of that, in the intervals in which the other has no zero.
+    chosen_where_other_moves: RawAmount,
     other: RawAmount,
     intervals: usize,
+    length: Millis,
 }
 
 impl ExportChoice {
-    /// `None` if a real meter is among those heard, or if two exports disagree.
+    /// `None` if a real meter is among those heard.
     pub fn new(series: &Series, heard: &[HeardValue]) -> Option<Self> {
         let mut claims = claims_of(series, heard)?;
         claims.sort_by_key(|claim| claim.from.time);
@@ -72,33 +79,58 @@ impl ExportChoice {
             open.retain(|claim| claim.to.time > interval.from);
             open.extend(std::iter::from_fn(|| coming.next_if(|claim| claim.from.time <= interval.from)));
             let Some(chosen) = open.iter().max_by_key(|claim| claim.rank) else { continue };
-            shifts.push(Shift { meter: chosen.rank.meter, interval });
+            let mut rivals = Vec::new();
             for other in open.iter().filter(|other| other.rivals(chosen)) {
                 comparisons.entry([chosen.rank.meter, other.rank.meter]).or_default().add(chosen, other, interval);
+                rivals.push(other.rank.meter);
             }
+            shifts.push(Shift { meter: chosen.rank.meter, interval, rivals, is_disputed: false });
         }
-        comparisons.values().all(Comparison::agrees).then_some(Self { shifts })
+        for shift in &mut shifts {
+            let disagrees = |rival: &u32| comparisons.get(&[shift.meter, *rival]).is_some_and(|both| !both.agrees());
+            shift.is_disputed = shift.rivals.iter().any(disagrees);
+        }
+        Some(Self { shifts })
     }
 
-    fn meter_just_before(&self, time: Time) -> Option<u32> {
+    fn shift_just_before(&self, time: Time) -> Option<&Shift> {
         let shift = self.shifts.get(self.shifts.partition_point(|shift| shift.interval.to < time))?;
-        (shift.interval.from < time).then_some(shift.meter)
+        (shift.interval.from < time).then_some(shift)
     }
 
-    fn meter_just_after(&self, time: Time) -> Option<u32> {
-        self.meter_just_before(time + 1)
+    /// The meters whose values at a time end what is measured before it, and start what is measured after it.
+    /// A dispute with nothing on its other side is bounded by the export that would have counted.
+    fn ending_and_starting(&self, time: Time) -> [Option<u32>; 2] {
+        let meter_on = |side: Option<&Shift>, other_side: Option<&Shift>| match side {
+            Some(shift) => (!shift.is_disputed).then_some(shift.meter),
+            None => other_side.filter(|shift| shift.is_disputed).map(|shift| shift.meter),
+        };
+        let before = self.shift_just_before(time);
+        let after = self.shift_just_before(time + 1);
+        [meter_on(before, after), meter_on(after, before)]
     }
 
-    /// Sets aside each value at whose time another export counts.
+    fn objection_to(&self, heard: &HeardValue) -> Option<Cause> {
+        let time = heard.value.time;
+        let around = [self.shift_just_before(time), self.shift_just_before(time + 1)];
+        if self.ending_and_starting(time).contains(&Some(heard.meter)) {
+            return None;
+        }
+        // Only a value that has no interval of its own can lie where no export counts.
+        let is_disputed = around.into_iter().flatten().map(|shift| shift.is_disputed).max()?;
+        Some(if is_disputed { Cause::MetersDisagree } else { Cause::SecondMeter })
+    }
+
+    /// Sets aside each value at whose time another export counts, or none can.
     pub fn apply(&self, heard: &mut [HeardValue]) {
         for one in heard.iter_mut() {
-            let counting = [self.meter_just_before(one.value.time), self.meter_just_after(one.value.time)];
-            if counting != [None, None] && !counting.contains(&Some(one.meter)) {
-                one.set_aside = Some(Cause::SecondMeter);
-            }
+            one.set_aside = self.objection_to(one);
         }
-        // Of two values at one time, that of the export which goes on counting must come last.
-        heard.sort_by_key(|one| (one.value.time, self.meter_just_after(one.value.time) == Some(one.meter)));
+        // Of the values at one time, the one that ends a span comes first, and the one that starts a span last.
+        heard.sort_by_key(|one| {
+            let [ending, starting] = self.ending_and_starting(one.value.time);
+            (one.value.time, starting == Some(one.meter), ending != Some(one.meter))
+        });
     }
 }
 
@@ -142,13 +174,23 @@ impl Claim {
 
 impl Comparison {
     fn add(&mut self, chosen: &Claim, other: &Claim, interval: Interval) {
-        self.chosen = self.chosen.saturating_add(chosen.amount_in(interval));
-        self.other = self.other.saturating_add(other.amount_in(interval));
+        let [of_chosen, of_other] = [chosen, other].map(|claim| claim.amount_in(interval));
+        self.chosen = self.chosen.saturating_add(of_chosen);
+        self.other = self.other.saturating_add(of_other);
+        if of_other > 0 {
+            self.chosen_where_other_moves = self.chosen_where_other_moves.saturating_add(of_chosen);
+        }
         self.intervals += 1;
+        self.length += interval.to - interval.from;
     }
 
-    /// An export's last interval may not have been over yet, so a single one proves nothing.
     fn agrees(&self) -> bool {
-        self.intervals < FEWEST_MOVES || amounts_agree(AGREEMENT_PERCENT, self.chosen, self.other)
+        // The earlier export may have been made before its last interval was over, or have zeros for an outage.
+        let was_unfinished = self.intervals == 1 && self.length <= DAY && self.other < self.chosen;
+        let agrees_with_other = |chosen: RawAmount| amounts_agree(AGREEMENT_PERCENT, chosen, self.other);
+        was_unfinished
+            || self.other == 0
+            || agrees_with_other(self.chosen)
+            || agrees_with_other(self.chosen_where_other_moves)
     }
 }

@@ -12,7 +12,7 @@ use meterflow_model::{Interval, Time};
 use std::collections::BTreeMap;
 
 /// A meter that moves only once may just have given its last reading, so it cannot disagree with another.
-pub const FEWEST_MOVES: usize = 2;
+const FEWEST_MOVES: usize = 2;
 /// Two sound meters on one pipe differ by no more.
 pub const AGREEMENT_PERCENT: i128 = 5;
 
