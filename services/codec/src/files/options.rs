@@ -8,6 +8,7 @@ use crate::gateway::Gateway;
 use chrono_tz::Tz;
 use encoding_rs::Encoding;
 use meterflow_model::{EnergyUnit, Field, Fixed, words};
+use std::time::Duration;
 
 /// The flags of `docs/files.md` and `docs/importing.md`.
 #[derive(Clone, Default)]
@@ -24,12 +25,16 @@ pub struct Options {
     /// `--where`: headers, each with the value that a row must have.
     pub filters: Vec<(String, String)>,
     pub energy_unit: Option<EnergyUnit>,
-    /// In place of `energy_unit`, one that is converted, such as Gcal.
+    /// In place of `energy_unit`, one that is converted, such as Gcal, or that of a mean power.
     pub converted_energy_unit: Option<Unit>,
     pub volume_unit: Option<Unit>,
     /// What brings a volume of gas to reference conditions.
     pub volume_factor: Option<Fixed>,
     pub intervals: Option<IntervalStamp>,
+    /// How long each interval is. 30 days stand for a month, 91 for a quarter and 365 for a year.
+    pub interval_length: Option<Duration>,
+    /// A date with no time is the end of that day.
+    pub end_of_day: bool,
     /// Which counts, of several rows for one interval.
     pub repeats: Option<Repeats>,
     /// Of every reading.
@@ -87,6 +92,8 @@ impl Options {
     pub(super) fn flags_for_readings(&self) -> impl Iterator<Item = &'static str> {
         let flags = [
             ("--intervals", self.sums_intervals()),
+            ("--interval-length", self.interval_length.is_some()),
+            ("--end-of-day", self.end_of_day),
             ("--repeats", self.repeats.is_some()),
             ("--volume-unit", self.volume_unit.is_some()),
             ("--volume-factor", self.volume_factor.is_some()),

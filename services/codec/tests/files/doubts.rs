@@ -281,3 +281,9 @@ fn sheets_may_follow_each_other_but_those_of_two_meters_are_not_merged() {
         |values: [&'static str; 3]| [("2017-01-01", values[0]), ("2017-01-02", values[1]), ("2017-01-03", values[2])];
     assert_refused(workbook(&[days(["5", "3", "4"]), days(["9", "7", "8"])]), &import_intervals(Start), "--sheet NAME");
 }
+
+#[test]
+fn the_years_consumption_so_far_is_a_register() {
+    let rows: String = (1..=12).map(|month| format!("1.{month}.2017;{}\n", 12 * month + month % 2)).collect();
+    assert_eq!(values(format!("Datum;Spotřeba od počátku roku [GJ]\n{rows}"), &import_point(), "energy")[11], "144");
+}

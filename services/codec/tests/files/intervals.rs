@@ -6,6 +6,7 @@ use meterflow_codec::files::{Options, Repeats};
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::time::Duration;
 
 const WINTER: &str = "2017-01-10";
 /// The days on which the clock changes.
@@ -207,4 +208,62 @@ fn periods_with_both_their_dates_keep_their_own_lengths() {
             assert_eq!(values(file, &import_intervals(stamp), "time energy status"), meant, "{stamp} {file}");
         }
     }
+}
+
+#[test]
+fn the_two_meters_of_an_exchange_add_up() {
+    let file = "Month,Meter,Heat [GJ]\n1/2017,111,100\n2/2017,111,44\n2/2017,222,45\n3/2017,222,70\n";
+    let meant = ["0", "100", "189", "259"].map(|sum| format!("111 since 2016-12-31T23:00:00Z {sum}"));
+    assert_eq!(values(file, &import_intervals(Start), "meter energy"), meant);
+    assert_refused(format!("{file}1/2017,222,5\n3/2017,111,9\n"), &import_intervals(Start), "several meters");
+}
+
+#[test]
+fn periods_that_overlap_are_refused() {
+    let file = "From,To,Usage [GJ]\n2017-01-01,2017-01-31,100\n2017-01-31,2017-02-28,80\n2017-03-01,2017-03-31,50\n";
+    assert_refused(file, &import_intervals(Start), "lines 2 and 3 both count 2017-01-31");
+}
+
+#[test]
+fn a_few_corrected_days_are_not_stretched_over_those_between() {
+    let file = "Date,Heat [GJ]\n2017-01-11,30\n2017-01-18,20\n";
+    assert_refused(file, &import_intervals(Start), "--interval-length");
+    let daily = Options { interval_length: Some(Duration::from_secs(24 * 3600)), ..import_intervals(Start) };
+    let meant = ["10T23:00:00Z 0", "11T23:00:00Z 30", "17T22:59:59Z error", "17T23:00:00Z 30", "18T23:00:00Z 50"];
+    assert_eq!(values(file, &daily, "time energy status"), meant.map(|reading| format!("2017-01-{reading}")));
+    assert_eq!(values("Date,Heat [GJ]\n2017-01-11,30\n", &daily, "energy"), ["0", "30"]);
+    assert_rejected(day(WINTER, "01:00=2 02:00=1"), &daily, &["line 2: the row beside it is nearer"]);
+}
+
+#[test]
+fn a_month_that_is_missing_is_a_hole() {
+    let readings = values("Měsíc;Teplo [GJ]\n1/2017;100\n3/2017;70\n", &import_intervals(Start), "time energy status");
+    assert_eq!(readings[1..3], ["2017-01-31T23:00:00Z 100", "2017-02-28T22:59:59Z error"]);
+}
+
+#[test]
+fn a_midnight_after_its_dates_last_hours_ends_that_date() {
+    let meant = "20:00=0 21:00=2 22:00=3 23:00=7";
+    assert_sums(WINTER, End, "22:00=2 23:00=1 00:00=4", meant);
+    let times = values(day(WINTER, "22:00=5 23:00=6 00:00=7"), &import_point(), "time");
+    assert_eq!(times[2], "2017-01-10T23:00:00Z");
+}
+
+#[test]
+fn numbered_quarter_hours_fill_their_day() {
+    let rows: String = (1..=96).map(|period| format!("10.1.2017;{period};{}\n", 1 + period % 2)).collect();
+    let file = format!("Datum;Perioda;Teplo [GJ]\n{rows}");
+    assert_refused(&file, &import_intervals(End), "give `--column time=2`");
+    let readings = values(file, &Options { columns: flags(&["time=2"]), ..import_intervals(End) }, "time energy");
+    assert_eq!([&readings[1], &readings[96]], ["2017-01-09T23:15:00Z 2", "2017-01-10T23:00:00Z 144"]);
+}
+
+#[test]
+fn a_date_may_be_the_end_of_its_day() {
+    let months = "Datum;Teplo [GJ]\n31.1.2017;100\n28.2.2017;80\n31.3.2017;50\n";
+    assert_refused(months, &import_point(), "`--intervals end --end-of-day` if it is the last");
+    let times = values(months, &Options { end_of_day: true, ..import_intervals(End) }, "time");
+    assert_eq!(times[..2], ["2016-12-31T23:00:00Z", "2017-01-31T23:00:00Z"]);
+    let closing = "Data od;Data do;Stan [m3]\n1.1.2017;31.1.2017;500\n1.2.2017;28.2.2017;580\n";
+    assert_eq!(values(closing, &import_point(), "time volume")[0], "2017-01-31T23:00:00Z 500");
 }

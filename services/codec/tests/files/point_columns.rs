@@ -50,3 +50,9 @@ fn a_bad_cell_costs_only_its_own_point() {
 fn two_columns_of_one_point_are_refused() {
     assert_refused("Date,A [GJ],A [kWh]\n2017-01-01,1,2\n", &wide(), "--skip-column 3");
 }
+
+#[test]
+fn a_units_flag_is_for_the_columns_that_name_none() {
+    let options = Options { energy_unit: Some(EnergyUnit::Gj), ..wide() };
+    assert_eq!(values("Date,A,B [MWh]\n2017-01-01,1,2\n", &options, "point energy_unit"), ["A GJ", "B MWh"]);
+}

@@ -120,4 +120,48 @@ fn the_night_of_a_gas_day_is_the_next_morning() {
     let numbered: String = (1..=24).map(|hour| format!("2011-01-05,{hour},{}\n", 1 + hour % 2)).collect();
     let readings = values(format!("Gas day,Hour,Volume [m3]\n{numbered}"), &import_intervals(End), "time volume");
     assert_eq!([&readings[0], &readings[24]], ["2011-01-05T05:00:00Z 0", "2011-01-06T05:00:00Z 36"]);
+    let flagged = Options { gas_days: true, ..import_intervals(End) };
+    assert_eq!(values(format!("Date,Hour,Volume [m3]\n{numbered}"), &flagged, "time volume"), readings);
+}
+
+#[test]
+fn a_column_that_is_called_a_power_is_not_summed_as_energy() {
+    let rows = "\n2024-01-01 00:15,400\n2024-01-01 00:30,200\n";
+    let given = |unit: &str| Options {
+        columns: flags(&["energy=2"]),
+        converted_energy_unit: Some(unit.parse().unwrap()),
+        ..import_intervals(End)
+    };
+    assert_refused(format!("Time,Power{rows}"), &given("kWh"), "`--energy-unit kW`");
+    assert_eq!(values(format!("Time,Power{rows}"), &given("kW"), "energy")[2], "150");
+    assert_eq!(values(format!("Time,Power [kW]{rows}"), &given("kWh"), "energy")[2], "150");
+    assert_eq!(
+        values(format!("Time,Power [kW]{rows}"), &Options { trusts_columns: true, ..given("kWh") }, "energy")[2],
+        "600"
+    );
+}
+
+#[test]
+fn each_number_may_have_its_unit_beside_it() {
+    for header in ["Energy;Unit;Volume;Unit", "Energy;Energy unit;Volume;Volume unit"] {
+        let file = format!("Point;Date;{header}\nA;1.1.2017;5;MWh;2000;l\nB;1.1.2017;7;GJ;3;m3\n");
+        assert_eq!(values(&file, &import(), "energy energy_unit volume"), ["5 MWh 2", "7 GJ 3"], "{header}");
+        assert_rejected(file.replace(";l", ";bbl"), &import(), &["line 2: field `volume`: its unit `bbl`"]);
+    }
+}
+
+#[test]
+fn a_multiple_that_is_not_understood_is_not_dropped() {
+    for header in ["Energy (000 kWh)", "Volume (100s ft3)", "Energy (millions kWh)"] {
+        assert_refused(one_row(header), &import_point(), "is not known");
+    }
+}
+
+#[test]
+fn uncorrected_gas_has_many_names() {
+    for header in ["dVm [m3]", "Objętość w warunkach pomiaru", "Volume at measurement conditions", "Raw volume [m3]"]
+    {
+        assert_refused(one_row(header), &import_point(), "--volume-factor");
+    }
+    assert_eq!(values("Date,Energy [GJ],Actual volume [m3]\n2024-01-01,1,2\n", &import_point(), "volume"), ["2"]);
 }

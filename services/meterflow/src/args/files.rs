@@ -12,7 +12,7 @@ pub struct FileArgs {
     /// The zone of times with no offset [default: Europe/Prague, which has Warsaw's clock]
     #[arg(long, value_name = "TZ")]
     zone: Option<chrono_tz::Tz>,
-    /// The unit of energy, where the file gives none: GJ, MJ, kWh, MWh, Gcal, therms, or a multiple such as '10 kWh'
+    /// The unit of energy, where the file gives none: GJ, MJ, kWh, MWh, Gcal, therms, a multiple such as '10 kWh', or kW for mean powers
     #[arg(long, value_name = "UNIT", value_parser = energy_unit)]
     energy_unit: Option<EnergyUnitFlag>,
     /// The decimal mark, where the numbers do not tell
@@ -39,7 +39,7 @@ fn energy_unit(text: &str) -> Result<EnergyUnitFlag, &'static str> {
     if let Ok(kept) = text.parse() {
         return Ok(EnergyUnitFlag::Kept(kept));
     }
-    let unit = text.parse().ok().filter(|unit: &Unit| unit.fits(Field::Energy));
+    let unit = text.parse().ok().filter(|unit: &Unit| unit.fits(Field::Energy) || unit.fits(Field::Power));
     unit.map(EnergyUnitFlag::Converted).ok_or("it is no unit of energy, such as GJ, MJ, kWh, MWh, Gcal or '10 kWh'")
 }
 

@@ -8,6 +8,7 @@ use meterflow_codec::files::{IntervalStamp, Options, Repeats, Unit};
 use meterflow_model::{Field, Fixed, Input};
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
 const AFTER_HELP: &str = "\
 What each column was taken for is said on standard error.
@@ -58,9 +59,15 @@ pub struct Args {
     /// A date with no time is a gas day, which starts at 06:00
     #[arg(long)]
     gas_days: bool,
+    /// A date with no time is the end of that day, and not its start
+    #[arg(long)]
+    end_of_day: bool,
     /// Sum per-interval values, stamped at their start or end, into a register
     #[arg(long, value_name = "STAMP", value_parser = one_of!(IntervalStamp))]
     intervals: Option<IntervalStamp>,
+    /// How long each interval is, such as 15min, 1h, 1d or 1month [default: as far as the rows are apart]
+    #[arg(long, value_name = "LENGTH", value_parser = length)]
+    interval_length: Option<Duration>,
     /// Which row counts, where an interval has several with different values [default: none]
     #[arg(long, value_name = "WHICH", value_parser = one_of!(Repeats))]
     repeats: Option<Repeats>,
@@ -79,6 +86,22 @@ fn temperature_unit(text: &str) -> Result<Unit, &'static str> {
 fn volume_unit(text: &str) -> Result<Unit, &'static str> {
     let unit = text.parse().ok().filter(|unit: &Unit| unit.fits(Field::Volume));
     unit.ok_or("it is no unit of volume, such as m3, l, hl, ft3, 'US gal' or '100 ft3'")
+}
+
+fn length(text: &str) -> Result<Duration, &'static str> {
+    const DAY_MINUTES: u64 = 24 * 60;
+    let (count, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let minutes = match (count.parse::<u64>(), unit.trim()) {
+        (Ok(count @ 1..=DAY_MINUTES), "min") => count,
+        (Ok(count @ 1..=24), "h") => 60 * count,
+        // More days would be taken for a month.
+        (Ok(count @ 1..=27), "d") => DAY_MINUTES * count,
+        (Ok(1), "month") => DAY_MINUTES * 30,
+        (Ok(3), "month" | "months") => DAY_MINUTES * 91,
+        (Ok(1), "year") => DAY_MINUTES * 365,
+        _ => return Err("it is no length such as 15min, 1h, 1d, 7d, 1month, 3months or 1year"),
+    };
+    Ok(Duration::from_secs(60 * minutes))
 }
 
 fn factor(text: &str) -> Result<Fixed, &'static str> {
@@ -114,6 +137,8 @@ impl Args {
             volume_factor: self.volume_factor,
             gas_days: self.gas_days,
             intervals: self.intervals,
+            interval_length: self.interval_length,
+            end_of_day: self.end_of_day,
             repeats: self.repeats,
             revision: self.revision,
             importing: true,

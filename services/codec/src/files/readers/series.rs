@@ -13,6 +13,15 @@ pub struct SeriesKey(String);
 
 impl SeriesKey {
     pub fn of(reading: &Reading<'_>) -> Self {
+        Self::new(reading, &reading.meter)
+    }
+
+    /// Of the meters that follow each other on its channel.
+    pub fn of_any_meter(reading: &Reading<'_>) -> Self {
+        Self::new(reading, "")
+    }
+
+    fn new(reading: &Reading<'_>, meter: &str) -> Self {
         let register_bits: u16 = Field::REGISTERS.iter().map(|field| field.bit()).sum();
         let partial_fields = match reading.sample.present() {
             _ if !reading.partial => 0,
@@ -20,6 +29,6 @@ impl SeriesKey {
             fields => fields,
         };
         // One string costs one allocation, and no name has a NUL in it.
-        Self(format!("{}\0{}\0{}\0{partial_fields}", reading.point, reading.channel, reading.meter))
+        Self(format!("{}\0{}\0{meter}\0{partial_fields}", reading.point, reading.channel))
     }
 }

@@ -67,6 +67,10 @@ impl Header {
         header.assign_given_roles(options);
         header.assign_guessed_roles(options);
         header.take_lone_day_for_date();
+        // Each of several is the unit of the column before it.
+        if header.candidates(Role::Unit).len() > 1 {
+            header.columns.remove(&Role::Unit);
+        }
         header
     }
 
@@ -137,6 +141,14 @@ impl Header {
         self.columns.get(&role).is_some_and(|column| column.certainty == GIVEN)
     }
 
+    /// The column after a number's, if it gives the unit of that number alone, as `Unit` or `Volume unit` does.
+    pub fn unit_column_beside(&self, column: usize) -> Option<usize> {
+        let beside = column + 1;
+        let is_free = self.columns.values().all(|used| used.index != beside) && !self.skipped.contains(&beside);
+        let name = self.phrases.get(beside)?;
+        (is_free && name.has(vocabulary::UNITS) && !vocabulary::is_of_no_use(name)).then_some(beside)
+    }
+
     pub fn phrase(&self, column: usize) -> &Phrase {
         &self.phrases[column]
     }
@@ -205,7 +217,15 @@ impl Header {
 
     /// The columns that have no role, and that the user has not skipped.
     pub fn free_columns(&self) -> impl Iterator<Item = usize> {
-        let is_used = |index: usize| self.columns.values().any(|column| column.index == index);
+        let is_used = |index: usize| {
+            let has_it = |(role, column): (&Role, &Column)| {
+                column.index == index
+                    || (role.is_measured()
+                        && column.index + 1 == index
+                        && self.unit_column_beside(column.index).is_some())
+            };
+            self.columns.iter().any(has_it)
+        };
         (0..self.names.len()).filter(move |index| !is_used(*index) && !self.skipped.contains(index))
     }
 

@@ -7,11 +7,10 @@ use super::role::Role;
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::row::Row;
 use crate::files::values::date_order::{DateOrder, DateOrders};
-use crate::files::values::number::{DecimalMark, Number, WrittenNumber};
+use crate::files::values::number::{DecimalMark, Number, WrittenNumber, says_no_value};
 use crate::files::values::unit::Unit;
 use crate::files::values::written_time::{Moment, WrittenTime};
 use meterflow_model::invalid::quoted;
-use meterflow_model::reading::means_absent;
 use meterflow_model::{Fixed, Invalid, Time};
 use std::ops::ControlFlow;
 
@@ -172,7 +171,7 @@ impl<'a> Notation<'a> {
         role: Role,
     ) -> Result<Option<CellNumber>, RowError> {
         let text = row.cell(column);
-        if text.is_empty() || means_absent(text) {
+        if says_no_value(text) {
             return Ok(None);
         }
         let Some(WrittenNumber { number, unit }) = WrittenNumber::parse(text) else {

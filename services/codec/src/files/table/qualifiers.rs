@@ -8,7 +8,7 @@ pub const STARTS: &str = "from start starting od von begin* zacat* pocat* poczat
 pub const ENDS: &str = "until to end ending do bis konec konecn* koniec koncow* ende closing endstand tot fin til";
 /// Of what a meter shows, and of nothing else.
 pub const COUNTERS: &str = "cumul* kumul* stav stan reading register index counter odecet odczyt wskazanie \
-                            zahlerstand meterstand*";
+                            zahlerstand meterstand* ytd narast*";
 /// A total may be a register, or the sum of a row's other columns.
 pub const TOTALS: &str = "total* celk*";
 pub const CONSUMPTION: &str = "consum* usage used spotreb* odber zuzyci* *verbrauch verbruik forbrug delta";
@@ -34,7 +34,7 @@ pub fn names_a_gas_day(name: &Phrase) -> bool {
 }
 
 pub fn names_a_counter(name: &Phrase) -> bool {
-    name.has(COUNTERS)
+    name.has(COUNTERS) || (name.has("pocatku zacatku poczatku since") && name.has("roku year"))
 }
 
 /// Whether it speaks of what a meter shows.
@@ -55,9 +55,11 @@ pub fn names_the_secondary_circuit(name: &Phrase) -> bool {
 /// Gas as the meter counted it, at the pipe's own pressure and temperature.
 pub fn names_uncorrected_gas(name: &Phrase) -> bool {
     const UNCORRECTED: &str = "uncorr* unconv* uncomp* unkorr* neprepoc* nekorig* nieskoryg* niekoryg* nieprzelicz* \
-                               betriebsvol* betriebskubik* vm am3 acm acf";
+                               betriebsvol* betriebskubik* vm dvm vmt am3 acm acf";
     let is_of_a_volume = name.has("volume* objem* objetosc* gas plyn* gaz gazu conditions podmink* warunk*");
-    let is_at_the_pipe = name.has("operating metering provozn* rzeczywist* roboczych pomiarow* brut");
+    let is_at_the_meter =
+        name.has("conditions podmink* warunk*") && name.has("measur* line flowing actual pomiar* meren*");
+    let is_at_the_pipe = is_at_the_meter || name.has("operating metering provozn* rzeczywist* roboczych brut");
     let is_negated = name.has("not non un bez") && name.has("correct* convert* korekc* prepoc*");
     name.has(UNCORRECTED) || is_negated || (is_of_a_volume && is_at_the_pipe)
 }
@@ -66,7 +68,7 @@ pub fn names_uncorrected_gas(name: &Phrase) -> bool {
 /// one in German.
 pub fn names_corrected_gas(name: &Phrase) -> bool {
     const CORRECTED: &str = "corrected converted converti korrigiert* prepoc* korig* skoryg* przelicz* standard* \
-                             normal* normvol* nm3 sm3 smc scf vn";
+                             normal* normvol* nm3 sm3 smc scf vn dvn";
     name.has(CORRECTED) && !names_uncorrected_gas(name)
 }
 

@@ -35,6 +35,8 @@ const OF_NO_USE: &str = "cool* chlad* chlod* kalte* electr* elektr* solar pv \
 const TIMES: &str =
     "time timestamp datetime ts dt cas casu czas godzina zeit uhrzeit zeitstempel zeitpunkt tijd tijdstip";
 
+pub const UNITS: &str = "unit units uom jednotk* jednostk* einheit eenheid enhed enhet";
+
 /// Roles with the words that a name must consist of. The first that fits counts.
 const WHOLE_NAMES: [(Role, &str); 14] = [
     (
@@ -44,7 +46,7 @@ const WHOLE_NAMES: [(Role, &str); 14] = [
     ),
     (Role::Meter, "meter serial sn meridl* meric* vyrobni licznik* seryjny zahler zahlernummer seriennummer"),
     (Role::Channel, "kanal"),
-    (Role::Unit, "units uom jednotk* jednostk* einheit eenheid enhed enhet"),
+    (Role::Unit, UNITS),
     (Role::Year, "rok jahr"),
     (Role::Month, "mesic miesiac monat"),
     (Role::Day, "den dzien tag"),

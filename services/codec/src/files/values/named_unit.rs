@@ -112,11 +112,19 @@ fn unit_at(position: usize, words: &[String]) -> NamedUnit {
         return NamedUnit::Unclear(words[position..].join(" "));
     }
     // `Energy 10 kWh` may count tens of kWh, or be the tenth of several energies.
-    let may_be_multiple = POWERS_OF_TEN.contains(&before) || POWERS_OF_TEN.contains(&after);
+    let may_be_multiple = hints_at_a_multiple(before) || hints_at_a_multiple(after);
     if may_be_multiple && factor == Factor::ONE {
         return NamedUnit::Unclear(words[position.saturating_sub(1)..].join(" "));
     }
     unit.times(factor).map_or_else(|| NamedUnit::Unclear(word.clone()), NamedUnit::Known)
+}
+
+/// Such as `10`, `000`, `100s` or `millions`.
+fn hints_at_a_multiple(word: &str) -> bool {
+    const WORDS: &str = "tens tenths hundreds hundredths thousandths million millions mil mln mio kilo";
+    let digits = word.trim_end_matches('s');
+    let is_round = digits.len() > 1 && digits.strip_prefix('1').unwrap_or(digits).bytes().all(|digit| digit == b'0');
+    is_round || is_among(word, WORDS)
 }
 
 /// The factor in a name such as `tis. m3`, `kWh x10` or `0.01 GJ`. Folding has made `0 01` of `0.01`.

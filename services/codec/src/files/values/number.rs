@@ -1,6 +1,7 @@
 //! Numbers as people write them.
 
 use super::unit::Unit;
+use meterflow_model::reading::means_absent;
 use meterflow_model::{Fixed, words};
 
 words! {
@@ -105,6 +106,11 @@ impl<'a> Digits<'a> {
 /// A number with no thousands, whose decimal mark is a point or a comma.
 pub fn parse_ungrouped(text: &str) -> Option<Fixed> {
     Fixed::parse(text.replace(',', ".").as_bytes())
+}
+
+/// The last two are Home Assistant's words.
+pub fn says_no_value(text: &str) -> bool {
+    text.is_empty() || means_absent(text) || matches!(text, "unavailable" | "unknown")
 }
 
 pub fn starts_with_digit(text: &str) -> bool {

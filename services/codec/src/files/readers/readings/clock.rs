@@ -14,14 +14,19 @@ use crate::files::table::survey::times::{HourNumbers, TimeSurvey, is_bare_date, 
 use crate::files::values::written_time::Moment;
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, TimeZone};
 use chrono_tz::Tz;
-use meterflow_model::time::HOUR;
+use meterflow_model::time::{DAY, HOUR, MINUTE};
 use meterflow_model::{Invalid, Time};
+use std::ops::RangeInclusive;
 
 const GAS_DAY_START: TimeDelta = TimeDelta::hours(6);
+/// A whole day has so many, give or take a change of the clock.
+const LEAST_QUARTER_HOURS: u32 = 92;
+const HALF_HOURS: RangeInclusive<u32> = 46..=50;
 
 pub struct RowClock {
     days: Days,
     hours: Hours,
+    midnights: Midnights,
     zone: Tz,
     is_stamped_at_start: bool,
     is_stamped_at_end: bool,
@@ -38,19 +43,41 @@ enum Days {
     GasDaysWithTimes,
 }
 
+/// Which rows at midnight are at the end of their date.
+#[derive(Clone, Copy, PartialEq)]
+enum Midnights {
+    None,
+    OfBareDates,
+    All,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Hours {
     AsWritten,
     ClockFromOne,
-    Counted,
+    /// From the day's start, in steps of an hour or less.
+    Counted {
+        step_millis: i64,
+    },
 }
 
 impl RowClock {
     /// `times` is `None` for a table that is in meterflow's own names, and has no flags.
-    pub fn new(table: &Table<'_>, times: Option<&TimeSurvey>, zone: Tz) -> Result<Self, String> {
+    /// With `is_end_of_day`, a date with no time is the end of that day.
+    pub fn new(table: &Table<'_>, times: Option<&TimeSurvey>, zone: Tz, is_end_of_day: bool) -> Result<Self, String> {
         let days = times.map_or(Ok(Days::Calendar), |times| Days::of(table, times))?;
+        let midnights = match times {
+            Some(times) if is_end_of_day && times.after_midnight == 0 => Midnights::All,
+            Some(times) if is_end_of_day && times.bare_dates > 0 => Midnights::OfBareDates,
+            Some(_) if is_end_of_day => {
+                return Err("--end-of-day is for dates with no time, and every row has its time of day".into());
+            }
+            Some(times) if times.midnight_ends_its_date() && days != Days::GasDaysWithTimes => Midnights::All,
+            _ => Midnights::None,
+        };
         Ok(Self {
             days,
+            midnights,
             hours: times.map_or(Hours::AsWritten, |times| Hours::of(times, days, zone)),
             zone,
             is_stamped_at_start: table.options.intervals == Some(IntervalStamp::Start),
@@ -63,9 +90,15 @@ impl RowClock {
         let of_hours = match self.hours {
             Hours::AsWritten => None,
             Hours::ClockFromOne => Some("hour 1 is taken to end at 01:00"),
-            Hours::Counted => Some("the hours are counted from the start of their day, which may have 23 or 25"),
+            Hours::Counted { step_millis: HOUR } => {
+                Some("the hours are counted from the start of their day, which may have 23 or 25")
+            }
+            Hours::Counted { .. } => {
+                Some("the numbers are taken to count the half-hours or quarter-hours of their day")
+            }
         };
-        of_days.into_iter().chain(of_hours).map(str::to_owned).collect()
+        let of_midnights = (self.midnights != Midnights::None).then_some("midnight is taken for the end of its date");
+        of_days.into_iter().chain(of_hours).chain(of_midnights).map(str::to_owned).collect()
     }
 
     #[inline(always)]
@@ -76,7 +109,7 @@ impl RowClock {
         line: usize,
         row: &Row,
     ) -> Result<Moment, RowError> {
-        if self.days == Days::Calendar && self.hours == Hours::AsWritten {
+        if self.days == Days::Calendar && self.hours == Hours::AsWritten && self.midnights == Midnights::None {
             return notation.moment(line, &table.time.text(row), Role::Time);
         }
         self.shifted_moment(table, notation, line, row)
@@ -114,12 +147,18 @@ impl RowClock {
 
     /// The moment of a date, or of a whole time, that was written as `text`.
     fn of_date(&self, text: &str, moment: Moment) -> Moment {
+        if shown(moment).time() != NaiveTime::MIN {
+            return moment;
+        }
         let is_gas_day =
             self.days == Days::AllGasDays || (self.days == Days::BareDatesAreGasDays && is_bare_date(text));
-        if is_gas_day && shown(moment).time() == NaiveTime::MIN {
-            Moment::Local(shown(moment) + GAS_DAY_START)
-        } else {
-            moment
+        let ends_its_date =
+            self.midnights == Midnights::All || (self.midnights == Midnights::OfBareDates && is_bare_date(text));
+        let days = i64::from(ends_its_date);
+        match moment {
+            _ if is_gas_day => Moment::Local(shown(moment) + TimeDelta::days(days) + GAS_DAY_START),
+            Moment::Local(local) => Moment::Local(local + TimeDelta::days(days)),
+            Moment::Instant(time) => Moment::Instant(time + days * DAY),
         }
     }
 
@@ -130,19 +169,21 @@ impl RowClock {
     }
 
     fn numbered_hour(&self, midnight: NaiveDateTime, number: u8) -> Result<Moment, RowError> {
-        let hours = i64::from(number) - i64::from(self.is_stamped_at_start);
+        let steps = i64::from(number) - i64::from(self.is_stamped_at_start);
         let is_gas_day = self.days == Days::GasDaysWithTimes;
-        let no_such_hour = || Invalid::field(Role::Time, format!("{} has no hour {number}", midnight.date()));
-        if self.hours == Hours::ClockFromOne {
+        let no_such_hour = || Invalid::field(Role::Time, format!("{} has no hour or period {number}", midnight.date()));
+        let Hours::Counted { step_millis } = self.hours else {
             if !(1..=24).contains(&number) {
                 return Err(no_such_hour().into());
             }
-            let local = midnight + TimeDelta::hours(hours);
+            let local = midnight + TimeDelta::hours(steps);
             return Ok(if is_gas_day { self.within_gas_day(midnight, local) } else { Moment::Local(local) });
-        }
+        };
         let day = Day::starting(if is_gas_day { midnight + GAS_DAY_START } else { midnight }, self.zone);
         match day {
-            Some(day) if (1..=day.hours).contains(&i64::from(number)) => Ok(Moment::Instant(day.start + hours * HOUR)),
+            Some(day) if (1..=day.hours * HOUR / step_millis).contains(&i64::from(number)) => {
+                Ok(Moment::Instant(day.start + steps * step_millis))
+            }
             _ => Err(no_such_hour().into()),
         }
     }
@@ -152,7 +193,10 @@ impl Days {
     fn of(table: &Table<'_>, times: &TimeSurvey) -> Result<Self, String> {
         let header = &table.header;
         let is_named_so = |role| header.column(role).is_some_and(|column| names_a_gas_day(header.phrase(column)));
-        if is_named_so(Role::Date) && table.time.has_separate_time() && times.after_midnight > 0 {
+        // The flag alone must not move the hours of a table that has calendar dates and clock times.
+        let has_hours_of_gas_days = times.midnight_ends_its_date() || times.first_numbered_hour.is_some();
+        let are_gas_days = is_named_so(Role::Date) || (table.options.gas_days && has_hours_of_gas_days);
+        if are_gas_days && table.time.has_separate_time() && times.after_midnight > 0 {
             return Ok(Self::GasDaysWithTimes);
         }
         if !table.options.gas_days && !is_named_so(Role::Date) && !is_named_so(Role::Time) {
@@ -175,10 +219,15 @@ impl Hours {
                 && Day::starting((*date).into(), zone).is_some_and(|day| day.hours == 23)
         };
         let counts_a_gas_day = days == Days::GasDaysWithTimes && matches!(times.first_numbered_hour, Some(1 | 24));
+        let highest = times.numbered_hours.values().map(|hours| hours.highest()).max().unwrap_or(0);
         if any_has(0) {
             Self::AsWritten
-        } else if any_has(25) || counts_a_gas_day || times.numbered_hours.iter().any(counts_a_short_day) {
-            Self::Counted
+        } else if highest >= LEAST_QUARTER_HOURS {
+            Self::Counted { step_millis: 15 * MINUTE }
+        } else if HALF_HOURS.contains(&highest) {
+            Self::Counted { step_millis: 30 * MINUTE }
+        } else if highest == 25 || counts_a_gas_day || times.numbered_hours.iter().any(counts_a_short_day) {
+            Self::Counted { step_millis: HOUR }
         } else if any_has(24) {
             Self::ClockFromOne
         } else {

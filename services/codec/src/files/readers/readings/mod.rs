@@ -74,7 +74,7 @@ impl<'a> ReadingsTable<'a> {
         let summing = Summing {
             stamped_at,
             zone: plan.zone.unwrap_or(DEFAULT_ZONE),
-            has_stated_ends: plan.periods.is_some(),
+            lengths: plan.lengths(),
             is_mean_power: plan.is_mean_power(),
             revision: options.revision.unwrap_or(0),
         };

@@ -181,7 +181,7 @@ impl Pass<'_, '_, '_> {
             {
                 (plain, *usual_meaning)
             } else if let Some(cell) = self.notation.number(line, row, column.index, column.role())? {
-                (cell.value, values.meaning(column, cell.unit, row_unit.unit))
+                (cell.value, values.meaning(column, cell.unit.or(column.unit_beside(row)?), row_unit.unit))
             } else {
                 continue;
             };

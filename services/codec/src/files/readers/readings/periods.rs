@@ -10,6 +10,7 @@ use crate::files::table::notation::Notation;
 use crate::files::table::qualifiers::{names_a_start, names_an_end};
 use crate::files::table::role::Role;
 use crate::files::table::survey::Survey;
+use crate::files::table::survey::sample::SampledRow;
 use crate::files::table::survey::times::shown;
 use crate::files::values::phrase::Phrase;
 use crate::files::values::written_time::{Moment, is_time};
@@ -23,6 +24,7 @@ pub struct Periods {
     includes_last_date: bool,
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub struct Period {
     pub start: NaiveDate,
     /// The first day that is not in it.
@@ -44,6 +46,32 @@ impl Periods {
         }
         periods.includes_last_date = includes_last_date(&written);
         Some(periods)
+    }
+
+    /// Whether a register that is read at a row's time is read at the end of its last day.
+    pub fn end_with_their_last_date(&self, table: &Table<'_>) -> bool {
+        let is_timed_by_end =
+            [Role::Time, Role::Date].iter().any(|role| table.header.column(*role) == Some(self.end_column));
+        self.includes_last_date && is_timed_by_end
+    }
+
+    /// A day that two periods count cannot be given to either. `series` has its rows in order of time.
+    pub fn check_none_overlap(&self, notation: &mut Notation<'_>, series: &[&SampledRow]) -> Result<(), String> {
+        let mut periods: Vec<(Period, usize)> = series
+            .iter()
+            .filter_map(|sampled| Some((self.period(notation, sampled.line, &sampled.row).ok()?, sampled.line)))
+            .collect();
+        periods.sort();
+        for pair in periods.windows(2) {
+            let [(one, line), (next, next_line)] = pair else { continue };
+            if next.start < one.end && next != one {
+                return Err(format!(
+                    "the periods of lines {line} and {next_line} both count {}; correct their dates",
+                    next.start
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub fn note(&self, table: &Table<'_>) -> String {

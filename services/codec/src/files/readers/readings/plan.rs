@@ -1,8 +1,9 @@
 //! Which column gives what of a reading. It is worked out once, and a table that leaves it in doubt is refused.
 
 use super::clock::RowClock;
-use super::doubts::{missed, several_meters, times, units, values};
+use super::doubts::{flags, missed, several_meters, times, units, values};
 use super::header_zone::zone_in;
+use super::intervals::length::Lengths;
 use super::periods::Periods;
 use super::point_columns;
 use super::value_columns::{ValueColumn, ValueColumns};
@@ -14,11 +15,14 @@ use crate::files::table::role::Role;
 use crate::files::table::survey::{Survey, TEXT_ROLES};
 use crate::files::table::vocabulary::exact_role;
 use chrono_tz::Tz;
-use meterflow_model::Field;
+use meterflow_model::time::DAY;
 use std::ops::ControlFlow;
 
 /// A column is taken for a field of its name if no more than one cell in so many is not understood.
 const CELLS_FOR_A_FAULT: u64 = 10;
+/// These stand for the calendar's month and year.
+const MONTH_MILLIS: i64 = 30 * DAY;
+const LONGEST_INTERVAL_MILLIS: i64 = 365 * DAY;
 
 pub struct Plan<'a> {
     pub table: &'a Table<'a>,
@@ -59,12 +63,15 @@ impl<'a> Plan<'a> {
     ) -> Result<Self, String> {
         let options = table.options;
         let zone = options.zone.or_else(|| zone_in(&table.header));
-        let periods =
-            survey.filter(|_| options.sums_intervals()).and_then(|survey| Periods::of(table, survey, notation));
+        let periods = survey.and_then(|survey| Periods::of(table, survey, notation));
+        let closes_periods = !options.sums_intervals()
+            && periods.as_ref().is_some_and(|periods| periods.end_with_their_last_date(table));
+        let periods = periods.filter(|_| options.sums_intervals());
+        let times = survey.map(|survey| &survey.times);
         let mut plan = Self {
             table,
             lanes: lanes(table, survey, notation, listener)?,
-            clock: RowClock::new(table, survey.map(|survey| &survey.times), zone.unwrap_or(DEFAULT_ZONE))?,
+            clock: RowClock::new(table, times, zone.unwrap_or(DEFAULT_ZONE), options.end_of_day || closes_periods)?,
             periods,
             only_adds_fields: false,
             point_column: table.header.column(Role::Point),
@@ -79,7 +86,12 @@ impl<'a> Plan<'a> {
         if let Some(survey) = survey.filter(|_| !options.trusts_columns) {
             plan.check_against_values(survey)?;
         }
-        plan.check_flags()?;
+        if let (Some(periods), Some(survey)) = (&plan.periods, survey) {
+            for series in survey.series(&plan.key_columns()) {
+                periods.check_none_overlap(notation, &series)?;
+            }
+        }
+        flags::check(table, &plan.registers(), plan.periods.is_some())?;
         let mut notes = plan.clock.notes();
         notes.extend(plan.periods.as_ref().map(|periods| periods.note(table)));
         for lane in &plan.lanes {
@@ -101,6 +113,15 @@ impl<'a> Plan<'a> {
 
     fn registers(&self) -> Vec<&ValueColumn> {
         self.columns().filter(|column| column.is_register()).collect()
+    }
+
+    pub fn lengths(&self) -> Lengths {
+        match self.table.options.interval_length {
+            _ if self.periods.is_some() => Lengths::UntilNextRow,
+            Some(length) => Lengths::Given(length.as_millis().clamp(1, LONGEST_INTERVAL_MILLIS as u128) as i64),
+            None if self.table.time.is_monthly() => Lengths::Given(MONTH_MILLIS),
+            None => Lengths::ByNeighbours,
+        }
     }
 
     /// Whether its values are each interval's mean power.
@@ -149,7 +170,11 @@ impl<'a> Plan<'a> {
         if table.options.point_columns.is_none() {
             missed::check(table, survey)?;
         }
-        values::check(table, survey, &self.registers())
+        values::check(table, survey, &self.registers())?;
+        if table.options.sums_intervals() && self.lengths() == Lengths::ByNeighbours {
+            times::check_length_is_told(table, &survey.series(&self.key_columns()))?;
+        }
+        Ok(())
     }
 
     /// The columns that tell readings of one time apart.
@@ -164,27 +189,6 @@ impl<'a> Plan<'a> {
             .flatten()
             .chain(of_texts)
             .collect()
-    }
-
-    /// Refuses a flag that would have no effect, or only on some columns.
-    fn check_flags(&self) -> Result<(), String> {
-        let Self { table, .. } = self;
-        let registers = self.registers();
-        if table.options.repeats.is_some() && !table.options.sums_intervals() {
-            return Err("--repeats is for the rows that --intervals sums".into());
-        }
-        if table.options.sums_intervals() && registers.is_empty() {
-            let power = table.header.column(Role::Field(Field::Power));
-            let column = power.map_or("HEADER".into(), |column| table.header.flag_value(column));
-            return Err(format!(
-                "--intervals is given, and no column holds an energy or a volume to sum;                  name one, or a column of mean powers, with `--column energy={column}`"
-            ));
-        }
-        let energies = || registers.iter().filter(|column| column.may_hold_energy());
-        if self.is_mean_power() && !energies().all(|column| column.is_mean_power) {
-            return Err("some columns hold a power and others an energy; leave one kind out with --skip-column".into());
-        }
-        units::check_flags_have_effect(table, &registers)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The columns that hold a reading's numbers, and what units make of them.
 
+use crate::files::grid::row::Row;
 use crate::files::options::Options;
 use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
@@ -7,6 +8,7 @@ use crate::files::table::role::Role;
 use crate::files::table::survey::Survey;
 use crate::files::values::multiple::Factor;
 use crate::files::values::unit::Unit;
+use meterflow_model::invalid::quoted;
 use meterflow_model::{EnergyUnit, Field, Fixed, Invalid};
 
 pub struct ValueColumn {
@@ -15,7 +17,9 @@ pub struct ValueColumn {
     pub index: usize,
     /// That of its header, or else that of a flag.
     pub unit: Option<Unit>,
-    /// Its header gives a power, and its values are summed as energy.
+    /// The column beside it that gives its unit in each row.
+    pub unit_column: Option<usize>,
+    /// Its unit is that of a power, and its values are summed as energy.
     pub is_mean_power: bool,
     pub has_decimal_points: bool,
 }
@@ -51,17 +55,32 @@ pub struct RowUnit {
 impl ValueColumn {
     pub fn new(table: &Table<'_>, notation: &Notation<'_>, field: Option<Field>, index: usize) -> Self {
         let options = table.options;
-        let has_decimal_points = notation.has_decimal_points(index);
-        let mut column = Self { field, index, unit: None, is_mean_power: false, has_decimal_points };
+        let unit_column = table.header.unit_column_beside(index);
+        // With it, a bare number needs no second look.
+        let has_decimal_points = notation.has_decimal_points(index) && unit_column.is_none();
+        let mut column = Self { field, index, unit: None, unit_column, is_mean_power: false, has_decimal_points };
         let own = table.header.phrase(index).unit;
         let given = column.given_unit(options);
-        let fitting = own.filter(|unit| column.admits(*unit));
-        column.unit = if options.trusts_columns { given.or(fitting) } else { fitting.or(given) };
-        if column.unit.is_none() && column.may_hold_energy() && options.sums_intervals() {
-            column.unit = own.and_then(Unit::for_an_hour);
-            column.is_mean_power = column.unit.is_some();
+        let in_order = if options.trusts_columns { [given, own] } else { [own, given] };
+        for unit in in_order.into_iter().flatten() {
+            let of_an_hour = unit.for_an_hour().filter(|_| column.may_hold_energy() && options.sums_intervals());
+            if of_an_hour.is_some() || column.admits(unit) {
+                column.unit = of_an_hour.or(Some(unit));
+                column.is_mean_power = of_an_hour.is_some();
+                break;
+            }
         }
         column
+    }
+
+    /// The unit in its own unit column.
+    pub fn unit_beside(&self, row: &Row) -> Result<Option<Unit>, Invalid> {
+        let Some(text) = self.unit_column.map(|column| row.cell(column)).filter(|text| !text.is_empty()) else {
+            return Ok(None);
+        };
+        let unit = Unit::parse(text)
+            .ok_or_else(|| Invalid::field(self.role(), format!("its unit {} is not known", quoted(text))))?;
+        Ok(Some(unit))
     }
 
     pub fn role(&self) -> Role {

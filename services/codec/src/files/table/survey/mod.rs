@@ -9,11 +9,10 @@ use super::notation::Notation;
 use super::role::Role;
 use crate::files::error::{FileError, RowError};
 use crate::files::grid::row::Row;
-use crate::files::values::number::WrittenNumber;
-use meterflow_model::reading::means_absent;
+use crate::files::values::number::{WrittenNumber, says_no_value};
 use meterflow_model::{Fixed, Reading};
 use sample::{SampledRow, Sampler};
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ops::ControlFlow;
 use times::{TimeSurvey, may_come_twice};
 use trend::{TimedValue, Trail, Trend};
@@ -67,8 +66,28 @@ struct Surveyor<'a> {
 }
 
 impl Survey {
+    /// The sample's rows in order of time, apart for each value of the key.
+    pub fn series(&self, key_columns: &[usize]) -> Vec<Vec<&SampledRow>> {
+        let mut series: BTreeMap<Vec<&str>, Vec<&SampledRow>> = BTreeMap::new();
+        for sampled in &self.sample {
+            let key = key_columns.iter().map(|column| sampled.row.cell(*column)).collect();
+            series.entry(key).or_default().push(sampled);
+        }
+        series.into_values().collect()
+    }
+
     /// Fails only where reading would, at a time that can be read in more than one way.
     pub fn of(table: &Table<'_>) -> Result<Self, FileError> {
+        let survey = Self::starting_with(table, TimeSurvey::default())?;
+        if !survey.times.midnight_ends_its_date() {
+            return Ok(survey);
+        }
+        // Those midnights were taken for a day earlier than they are.
+        drop(survey);
+        Self::starting_with(table, TimeSurvey::with_midnight_last())
+    }
+
+    fn starting_with(table: &Table<'_>, times: TimeSurvey) -> Result<Self, FileError> {
         let header = &table.header;
         let width = header.names.len();
         let columns = vec![ColumnSurvey::default(); width];
@@ -79,7 +98,7 @@ impl Survey {
             text_columns: TEXT_ROLES.iter().filter_map(|role| Some((*role, header.column(*role)?))).collect(),
             trails: HashMap::new(),
             sampler: Sampler::default(),
-            survey: Self { rows: 0, columns, times: TimeSurvey::default(), sample: Vec::new() },
+            survey: Self { rows: 0, columns, times, sample: Vec::new() },
         };
         let mut refusal = None;
         table.grid.study_rows(|line, row| {
@@ -119,7 +138,7 @@ impl Surveyor<'_> {
 
     /// Returns its number, if it is one.
     fn add_cell(&mut self, column: usize, text: &str) -> Option<Fixed> {
-        if text.is_empty() || means_absent(text) {
+        if says_no_value(text) {
             return None;
         }
         let survey = &mut self.survey.columns[column];

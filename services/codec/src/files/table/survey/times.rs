@@ -6,13 +6,13 @@ use crate::files::table::layout::Table;
 use crate::files::table::notation::Notation;
 use crate::files::table::role::Role;
 use crate::files::values::written_time::Moment;
-use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike, Weekday};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Weekday};
 use meterflow_model::Time;
-use meterflow_model::time::HOUR;
+use meterflow_model::time::DAY;
 use std::collections::BTreeMap;
 
-/// The autumn's long day has so many.
-const MOST_HOURS: u8 = 25;
+/// The autumn's long day has so many quarter-hours.
+pub const MOST_NUMBERED: u8 = 100;
 
 #[derive(Default)]
 pub struct TimeSurvey {
@@ -23,15 +23,26 @@ pub struct TimeSurvey {
     /// Where the time of day is a bare number: those that each day has.
     pub numbered_hours: BTreeMap<NaiveDate, HourNumbers>,
     pub first_numbered_hour: Option<u8>,
+    /// How often a date's last hours are followed by its own midnight, and how often by that of the next date.
+    midnights_of_own_date: u64,
+    midnights_of_next_date: u64,
+    /// Whether it is known from the start that midnight is the last time of its date.
+    puts_midnight_last: bool,
+    /// The last two different times, of which the second is the later in the file.
+    recent: [Option<NaiveDateTime>; 2],
 }
 
-/// A set of the numbers from 0 to 25.
+/// A set of the numbers up to `MOST_NUMBERED`.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct HourNumbers(u32);
+pub struct HourNumbers(u128);
 
 impl HourNumbers {
     pub fn from_one_to(last: u8) -> Self {
         Self((1 << (last + 1)) - 2)
+    }
+
+    pub fn highest(self) -> u32 {
+        self.0.checked_ilog2().unwrap_or(0)
     }
 
     pub fn contains(self, hour: u8) -> bool {
@@ -63,6 +74,32 @@ pub fn is_bare_date(text: &str) -> bool {
 }
 
 impl TimeSurvey {
+    pub(super) fn with_midnight_last() -> Self {
+        Self { puts_midnight_last: true, ..Self::default() }
+    }
+
+    /// Whether its days are written `01:00` to `23:00` and then `00:00`, all under one date.
+    pub fn midnight_ends_its_date(&self) -> bool {
+        self.midnights_of_own_date > self.midnights_of_next_date
+    }
+
+    fn follow_midnights(&mut self, time: NaiveDateTime) {
+        if self.recent[1] == Some(time) {
+            return;
+        }
+        let [first, second] = self.recent;
+        self.recent = [second, Some(time)];
+        let Some((first, second)) = first.zip(second) else { return };
+        // The rows may be oldest first or newest first.
+        for [earlier, late, midnight] in [[first, second, time], [time, second, first]] {
+            let is_evening = earlier.date() == late.date() && earlier < late && earlier.hour() >= 20;
+            if is_evening && midnight.time() == NaiveTime::MIN {
+                self.midnights_of_own_date += u64::from(midnight.date() == late.date());
+                self.midnights_of_next_date += u64::from(midnight.date() > late.date());
+            }
+        }
+    }
+
     /// Returns what the row's clock showed, in milliseconds.
     pub(super) fn add_row(
         &mut self,
@@ -71,18 +108,23 @@ impl TimeSurvey {
         line: usize,
         row: &Row,
     ) -> Result<i64, RowError> {
-        if let Some((date, hour @ ..=MOST_HOURS)) = table.time.numbered_hour(row) {
+        if let Some((date, hour @ ..=MOST_NUMBERED)) = table.time.numbered_hour(row) {
             let day = shown(notation.moment(line, &date, Role::Time)?);
             self.numbered_hours.entry(day.date()).or_default().0 |= 1 << hour;
             self.first_numbered_hour.get_or_insert(hour);
             self.after_midnight += 1;
-            return Ok(day.and_utc().timestamp_millis() + i64::from(hour) * HOUR);
+            self.follow_midnights(day + TimeDelta::hours(hour.into()));
+            // The numbers may be those of quarter-hours, and must not run into the next day.
+            let number = if hour == 0 && self.puts_midnight_last { 24 } else { hour };
+            return Ok(day.and_utc().timestamp_millis() + i64::from(number) * DAY / (i64::from(MOST_NUMBERED) + 1));
         }
         let text = table.time.text(row);
         let time = shown(notation.moment(line, &text, Role::Time)?);
+        self.follow_midnights(time);
         let is_midnight = time.time() == NaiveTime::MIN;
         self.after_midnight += u64::from(!is_midnight);
         self.bare_dates += u64::from(is_midnight && is_bare_date(&text));
-        Ok(time.and_utc().timestamp_millis())
+        let shift_millis = if is_midnight && self.puts_midnight_last { DAY } else { 0 };
+        Ok(time.and_utc().timestamp_millis() + shift_millis)
     }
 }

@@ -125,7 +125,7 @@ fn ask(table: &Table<'_>, survey: &Survey, role: Role, columns: &[usize]) -> Str
     let candidates = listed(columns.iter().map(|column| register_candidate(table, survey, *column)));
     let mut question = format!("several columns could be `{role}`: give --column {role}=N with {candidates}");
     if columns.iter().any(|column| names_a_start(table.header.phrase(*column))) {
-        question += "; a register is taken as read at its row's time, and a date alone is the start of that day";
+        question += "; a register is taken as read at its row's time, and a date alone is the start of that day, or with --end-of-day its end";
     } else if matches!(role, Role::Field(Field::Energy | Field::Volume)) {
         question += &format!(", or --point-columns {role} if each is a meter of its own");
     }

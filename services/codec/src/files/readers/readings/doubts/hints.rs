@@ -60,7 +60,8 @@ pub fn intervals_flag(table: &Table<'_>, survey: &Survey, other_flags: &str) -> 
     } else if survey.times.after_midnight == 0 {
         format!(
             "`--intervals start{other_flags}` if a row's date is the first day that it counts, \
-             or `--intervals end{other_flags}` if it counts up to the start of that day"
+             `--intervals end --end-of-day{other_flags}` if it is the last, \
+             or `--intervals end{other_flags}` if it is the day after the last"
         )
     } else {
         format!(

@@ -3,6 +3,7 @@
 //! Each refusal lists the candidates, with the flags that read each of them rightly.
 
 pub mod choice;
+pub mod flags;
 mod hints;
 pub mod missed;
 pub mod several_meters;

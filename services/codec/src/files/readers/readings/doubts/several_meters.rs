@@ -10,7 +10,7 @@ use crate::files::table::qualifiers::{HOURS, names_an_identity};
 use crate::files::table::role::Role;
 use crate::files::table::survey::Survey;
 use crate::files::table::survey::sample::SampledRow;
-use crate::files::table::survey::times::may_come_twice;
+use crate::files::table::survey::times::{MOST_NUMBERED, may_come_twice};
 use crate::files::table::survey::trend::{TimedValue, Trail, Trend};
 use crate::files::table::vocabulary::is_of_no_use;
 use crate::files::values::time_of_day::holds_a_time_of_day;
@@ -44,26 +44,20 @@ struct Inquiry<'a> {
 
 /// `key_columns` are those that already tell readings of one time apart.
 pub fn check(table: &Table<'_>, survey: &Survey, value_column: usize, key_columns: &[usize]) -> Result<(), String> {
-    let mut series: BTreeMap<Vec<&str>, Series<'_>> = BTreeMap::new();
-    for sampled in survey.sample.iter().filter(|sampled| sampled.values[value_column].is_some()) {
-        let key = key_columns.iter().map(|column| sampled.row.cell(*column)).collect();
-        series.entry(key).or_default().push(sampled);
+    let mut series = survey.series(key_columns);
+    for rows in &mut series {
+        rows.retain(|sampled| sampled.values[value_column].is_some());
     }
     let header = &table.header;
     let with_a_role = [Role::Meter, Role::Type, Role::Status].into_iter().filter_map(|role| header.column(role));
     let others = with_a_role.chain(header.free_columns()).filter(|column| !key_columns.contains(column));
-    let inquiry = Inquiry {
-        table,
-        survey,
-        value_column,
-        series: series.into_values().collect(),
-        other_columns: others.take(MAX_LABEL_COLUMNS).collect(),
-    };
+    let inquiry =
+        Inquiry { table, survey, value_column, series, other_columns: others.take(MAX_LABEL_COLUMNS).collect() };
     if table.options.repeats.is_none() {
         inquiry.check_clashes()?;
     }
     // Readings in meterflow's own names may have two serials at once, and metering knows what to do with them.
-    if header.has_own_names { Ok(()) } else { inquiry.check_labels() }
+    if header.has_own_names && !table.options.sums_intervals() { Ok(()) } else { inquiry.check_labels() }
 }
 
 impl Inquiry<'_> {
@@ -72,7 +66,14 @@ impl Inquiry<'_> {
         for pair in self.series.iter().flat_map(|series| series.windows(2)) {
             let (first, second) = (pair[0], pair[1]);
             let differs = first.values[self.value_column] != second.values[self.value_column];
-            if first.clock_millis == second.clock_millis && differs && !may_come_twice(first.clock_millis) {
+            // In the interval of an exchange, each meter has its share.
+            let meter = self.table.header.column(Role::Meter).filter(|_| self.table.options.sums_intervals());
+            let is_of_one_meter = meter.is_none_or(|meter| first.row.cell(meter) == second.row.cell(meter));
+            if first.clock_millis == second.clock_millis
+                && differs
+                && is_of_one_meter
+                && !may_come_twice(first.clock_millis)
+            {
                 clashes.push(Clash { first, second });
             }
         }
@@ -142,12 +143,14 @@ impl Inquiry<'_> {
         let cells = || self.survey.sample.iter().map(|sampled| sampled.row.cell(column));
         let are_numbers_up_to = |most: u8| cells().all(|text| text.parse().is_ok_and(|number: u8| number <= most));
         let has_no_time_of_day = self.survey.times.after_midnight == 0;
-        let has_a_days_hours = || cells().collect::<BTreeSet<_>>().len() >= 24;
+        let numbers_a_whole_day = || matches!(cells().collect::<BTreeSet<_>>().len(), 24 | 25 | 48..=50 | 96..=100);
         if are_numbers_up_to(59) && name.has("min minut*") {
             Some(Role::Minute)
         } else if !has_no_time_of_day {
             None
-        } else if are_numbers_up_to(25) && (name.has(HOURS) || has_a_days_hours()) {
+        } else if are_numbers_up_to(MOST_NUMBERED)
+            && (name.has(HOURS) || name.has("period* interval") || numbers_a_whole_day())
+        {
             Some(Role::Time)
         } else {
             cells().all(holds_a_time_of_day).then_some(Role::Time)

@@ -7,7 +7,11 @@ use crate::files::table::layout::Table;
 use crate::files::table::qualifiers::{names_a_start, names_an_end};
 use crate::files::table::role::Role;
 use crate::files::table::survey::Survey;
+use crate::files::table::survey::sample::SampledRow;
 use crate::files::values::time_of_day::holds_a_time_of_day;
+use meterflow_model::time::{DAY, HOUR};
+
+const MANY_SERIES: usize = 1000;
 
 pub fn check(table: &Table<'_>, survey: &Survey) -> Result<(), String> {
     check_time_of_day(table, survey)?;
@@ -51,6 +55,26 @@ fn check_stamp(table: &Table<'_>) -> Result<(), String> {
         "the header says that a row's time is its interval's {meant}; \
          give `--intervals {meant}`, or --trust-columns if the header is wrong"
     ))
+}
+
+/// A few rows may be the only ones that needed correcting, and each would be stretched as far as the next.
+pub fn check_length_is_told(table: &Table<'_>, series: &[Vec<&SampledRow>]) -> Result<(), String> {
+    /// Fewer rows than this show no rhythm.
+    const TELLING_ROWS: usize = 6;
+    // In a long file with many series, the sample has few rows of each.
+    if series.iter().map(Vec::len).sum::<usize>() >= TELLING_ROWS * series.len().min(MANY_SERIES) {
+        return Ok(());
+    }
+    let steps = series.iter().flat_map(|rows| rows.windows(2)).map(|pair| pair[1].clock_millis - pair[0].clock_millis);
+    let Some(shortest) = steps.filter(|step| *step > 0).min() else { return Ok(()) };
+    let is_usual = shortest <= HOUR || matches!((shortest + HOUR) / DAY, 1 | 28..=31 | 89..=92 | 365 | 366);
+    let is_a_correction = table.options.revision.is_some_and(|revision| revision > 0);
+    if is_usual && !is_a_correction {
+        return Ok(());
+    }
+    Err("its few rows do not tell how long an interval is; give --interval-length, as in 15min, 1h, 1d or 1month, \
+         or --trust-columns if each interval reaches to the next row"
+        .into())
 }
 
 /// Each of such columns would pass for a whole day's value, or for a meter.

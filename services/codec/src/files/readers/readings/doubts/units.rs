@@ -3,7 +3,7 @@
 use crate::files::readers::readings::value_columns::{ValueColumn, ValueColumns};
 use crate::files::table::layout::Table;
 use crate::files::table::qualifiers::{names_corrected_gas, names_uncorrected_gas};
-use crate::files::table::quantity_names::{names_a_volume, names_nothing_but_a_volume};
+use crate::files::table::quantity_names::{names_a_volume, names_nothing_but_a_volume, role_of};
 use crate::files::table::role::Role;
 use crate::files::table::survey::Survey;
 use crate::files::values::number::WrittenNumber;
@@ -24,39 +24,17 @@ pub fn check(values: &ValueColumns<'_>, survey: Option<&Survey>) -> Result<Vec<S
             continue;
         }
         checked.check_gas_is_corrected()?;
+        checked.check_power_is_not_summed_as_energy()?;
         checked.check_header_fits()?;
         let has_unit_in_rows = values.unit_column.is_some() && (column.may_hold_energy() || values.unit_sorts_rows);
-        let is_told_in_rows = (column.is_register() && has_unit_in_rows) || !checked.has_only_bare_numbers(survey);
+        let is_told_in_rows = column.unit_column.is_some()
+            || (column.is_register() && has_unit_in_rows)
+            || !checked.has_only_bare_numbers(survey);
         if column.unit.is_none() && !is_told_in_rows {
             notes.extend(checked.check_bare_numbers()?);
         }
     }
     Ok(notes)
-}
-
-/// Refuses a flag that no column can obey.
-pub fn check_flags_have_effect(table: &Table<'_>, columns: &[&ValueColumn]) -> Result<(), String> {
-    let options = table.options;
-    let volume = columns.iter().find(|column| column.may_hold_volume());
-    if volume.is_none() && (options.volume_unit.is_some() || options.volume_factor.is_some()) {
-        let flag = if options.volume_unit.is_some() { "--volume-unit" } else { "--volume-factor" };
-        return Err(format!("{flag} is given, and no column holds a volume; name one with --column volume=HEADER"));
-    }
-    // `--energy-unit` may be meant for other files too, unless there is a column that it could be meant for.
-    let has_energy = columns.iter().any(|column| column.may_hold_energy());
-    if let Some(volume) = volume.filter(|column| column.unit.is_none() && !table.header.is_given(column.role()))
-        && options.given_energy_unit().is_some()
-        && options.importing
-        && !has_energy
-        && !names_a_volume(table.header.phrase(volume.index))
-    {
-        let number = table.header.flag_value(volume.index);
-        return Err(format!(
-            "--energy-unit is given, and {} is taken for a volume; give `--column energy={number}` or `--column volume={number}`",
-            table.header.describe(volume.index)
-        ));
-    }
-    Ok(())
 }
 
 struct Checked<'a> {
@@ -81,12 +59,21 @@ impl Checked<'_> {
         let name = self.table.header.phrase(self.column.index);
         let has_factor = self.table.options.volume_factor.is_some();
         let is_an_energy = self.column.unit.is_some_and(|unit| unit.fits(Field::Energy));
+        // A heat meter's `Actual volume` is its present one.
+        let is_of_heat = self.table.header.has(Role::Field(Field::Energy));
+        let is_uncorrected = names_uncorrected_gas(name) || (name.has("actual raw") && !is_of_heat);
         if !self.column.may_hold_volume() || is_an_energy {
             Ok(())
-        } else if names_uncorrected_gas(name) && !has_factor {
+        } else if is_uncorrected && !has_factor {
+            let ways = match self.table.options.point_columns {
+                Some(_) => {
+                    format!("leave it out with {}, or pick its point with --point and", self.flag_to_leave_out())
+                }
+                None => "name the corrected volume with --column volume=HEADER, or".into(),
+            };
             Err(format!(
-                "{} is gas as the meter counted it, and a bill needs it at reference conditions; \
-                 name the corrected volume with --column volume=HEADER, or give the point's own factor, as in `--volume-factor 1.02`",
+                "{} is named as gas that is not corrected, and a bill needs it at reference conditions; \
+                 {ways} give the point's own factor, as in `--volume-factor 1.02`, or 1 if it needs none",
                 self.name()
             ))
         } else if names_corrected_gas(name) && has_factor && !self.table.options.trusts_columns {
@@ -96,6 +83,23 @@ impl Checked<'_> {
         }
     }
 
+    /// A quarter-hour's mean power is four times its energy.
+    fn check_power_is_not_summed_as_energy(&self) -> Result<(), String> {
+        let options = self.table.options;
+        if !options.sums_intervals() || !self.column.may_hold_energy() || self.column.is_mean_power {
+            return Ok(());
+        }
+        let is_called_a_power = role_of(self.table.header.phrase(self.column.index)) == Some(Role::Field(Field::Power));
+        if !is_called_a_power || (options.trusts_columns && self.column.unit.is_some()) {
+            return Ok(());
+        }
+        Err(format!(
+            "{} is called a power; if it is each interval's mean power, give its unit as in `--energy-unit kW`; \
+             if it is each interval's energy, give that unit and --trust-columns",
+            self.name()
+        ))
+    }
+
     fn check_header_fits(&self) -> Result<(), String> {
         let options = self.table.options;
         let Some(own) = self.table.header.phrase(self.column.index).unit else { return Ok(()) };
@@ -103,9 +107,9 @@ impl Checked<'_> {
         if options.trusts_columns && given.is_some() {
             return Ok(());
         }
-        // A header may call a register or an hour's energy kW.
+        // A header may call a register kW.
         let is_a_power = own.fits(Field::Power) && self.column.may_hold_energy();
-        if is_a_power && (given.is_some() || options.sums_intervals()) {
+        if is_a_power && (self.column.is_mean_power || given.is_some()) {
             return Ok(());
         }
         if !self.column.admits(own) {
@@ -117,7 +121,8 @@ impl Checked<'_> {
                 && given.energy_unit().is_some_and(|unit| own.energy_unit() == Some(unit));
             given == own || is_its_base || given.fits(Field::Energy) != own.fits(Field::Energy)
         };
-        match given {
+        // Where each point has a column, the flag is for those that name no unit.
+        match given.filter(|_| options.point_columns.is_none()) {
             Some(given) if !agrees(given) => {
                 let flag = if given.fits(Field::Energy) { "--energy-unit" } else { "--volume-unit" };
                 Err(format!(

@@ -8,6 +8,8 @@ use crate::files::values::phrase::Phrase;
 const CONVINCING_RISES: u64 = 12;
 /// A column that is called consumption needs more.
 const CONVINCING_RISES_OF_CONSUMPTION: u64 = 30;
+/// From summer to winter, consumption rises fewer months in a row than this.
+const RISES_BY_CHANCE: u64 = 8;
 /// So many will do, if each is slight beside the value.
 const CONVINCING_SLIGHT_RISES: u64 = 5;
 /// Among no more moves than this, a single fall is telling.
@@ -54,7 +56,7 @@ fn is_per_interval(trend: &Trend, name: &Phrase) -> bool {
     let keeps_returning_to_zero = trend.returns_to_zero >= 2 && trend.returns_to_zero > trend.rises;
     // Less is enough for a column that is called consumption.
     let sometimes_falls = 10 * trend.falls > trend.rises;
-    let is_uneven = trend.rises < CONVINCING_RISES_OF_CONSUMPTION && trend.highest_is_twice_lowest();
+    let is_uneven = trend.rises < RISES_BY_CHANCE && trend.highest_is_twice_lowest();
     let never_moves = trend.moves() == 0 && trend.values != 1;
     keeps_returning_to_zero || (names_consumption(name) && (sometimes_falls || is_uneven || never_moves))
 }

@@ -9,7 +9,7 @@ use meterflow_model::Time;
 use meterflow_model::time::{DAY, HOUR};
 
 /// Which end of its interval a row's time is.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum StampedAt {
     Start,
     End,
@@ -24,8 +24,17 @@ pub const NEIGHBOURING_ROWS: usize = NEIGHBOURING_STEPS + 1;
 pub struct RowSpacings {
     /// `None` where the series ends.
     pub steps: [Option<i64>; 2 * NEIGHBOURING_ROWS],
-    /// Each row says where it ends, by the row or the hole that follows it.
-    pub are_stated: bool,
+    pub lengths: Lengths,
+}
+
+/// What tells how long an interval is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lengths {
+    ByNeighbours,
+    /// Each row is followed by a hole at its end, unless another row starts there.
+    UntilNextRow,
+    /// So many milliseconds, or the days or months that are about as long.
+    Given(i64),
 }
 
 /// The steps that lead to the row in the middle, and from it.
@@ -39,8 +48,13 @@ pub struct RowInterval {
 
 impl RowSpacings {
     /// Whether the row before it in time is there.
-    pub fn joins_previous_row(&self) -> bool {
-        self.unbroken(BEFORE).is_some()
+    pub fn joins_previous_row(&self, time: Time, stamped_at: StampedAt, zone: Tz) -> bool {
+        let Lengths::Given(nominal) = self.lengths else { return self.unbroken(BEFORE).is_some() };
+        // The step is the interval of the row before, if that is stamped at its start.
+        self.steps[BEFORE].is_some_and(|step| {
+            let stamp = if stamped_at == StampedAt::Start { time - step } else { time };
+            step == calendar_length(stamp, stamped_at, nominal, zone).unwrap_or(nominal)
+        })
     }
 
     /// A step, unless rows are missing in it. Judged from the row at either of its ends, it comes out the same.
@@ -53,23 +67,32 @@ impl RowSpacings {
         // Where holes lie close together, the adjacent steps are long too.
         let usual = median(earlier).zip(median(later)).map(|(earlier, later)| earlier.max(later));
         let usual = usual.filter(|usual| is_regular(*usual, earlier, later));
-        let is_broken = !self.are_stated && (is_much_longer_than(adjacent) || is_much_longer_than(usual));
+        let is_broken =
+            self.lengths == Lengths::ByNeighbours && (is_much_longer_than(adjacent) || is_much_longer_than(usual));
         if is_broken { None } else { Some(step) }
     }
 
-    /// The interval of the row in the middle, whose time is `time`. `None` if nothing tells its length.
-    pub fn interval(&self, time: Time, stamped_at: StampedAt, zone: Tz) -> Option<RowInterval> {
+    /// The interval of the row in the middle, whose time is `time`. Or else why it is not known.
+    pub fn interval(&self, time: Time, stamped_at: StampedAt, zone: Tz) -> Result<RowInterval, &'static str> {
         let (own, other) = match stamped_at {
             StampedAt::Start => (AFTER, BEFORE),
             StampedAt::End => (BEFORE, AFTER),
         };
-        let length = self.unbroken(own).or_else(|| {
-            let farther = [&self.steps[..BEFORE], &self.steps[AFTER + 1..]].concat();
-            let step = self.unbroken(other).or(median(&farther))?;
-            let like_neighbour = calendar_length(time, stamped_at, step, zone).unwrap_or(step);
-            Some(like_neighbour.min(self.steps[own].unwrap_or(like_neighbour)))
-        })?;
-        Some(match stamped_at {
+        let like = |step: i64| calendar_length(time, stamped_at, step, zone).unwrap_or(step);
+        let room = self.steps[own].unwrap_or(i64::MAX);
+        let length = match (self.lengths, self.unbroken(own)) {
+            (Lengths::Given(nominal), _) if like(nominal) > room => {
+                return Err("the row beside it is nearer than an interval's length");
+            }
+            (Lengths::Given(nominal), _) => like(nominal),
+            (_, Some(step)) => step,
+            (_, None) => {
+                let farther = [&self.steps[..BEFORE], &self.steps[AFTER + 1..]].concat();
+                let step = self.unbroken(other).or(median(&farther));
+                like(step.ok_or("one row does not tell how long its interval is; give --interval-length")?).min(room)
+            }
+        };
+        Ok(match stamped_at {
             StampedAt::Start => RowInterval { start: time, end: time + length },
             StampedAt::End => RowInterval { start: time - length, end: time },
         })

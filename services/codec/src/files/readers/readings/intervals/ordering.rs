@@ -10,8 +10,9 @@ use crate::files::sink::NextStage;
 use chrono::{Offset, TimeZone};
 use chrono_tz::Tz;
 use meterflow_model::limits::SORTED_INTERVALS;
-use meterflow_model::time::SECOND;
-use meterflow_model::{Field, Input, Invalid, Reading, Time};
+use meterflow_model::reading::plain_serial;
+use meterflow_model::time::{HOUR, SECOND};
+use meterflow_model::{Field, Fixed, Input, Invalid, Reading, Time};
 use std::collections::BTreeMap;
 
 pub struct Ordering {
@@ -48,7 +49,7 @@ impl Ordering {
     }
 
     pub fn push(&mut self, line: usize, reading: &Reading<'_>, next: &mut NextStage<'_>) -> Result<(), FileError> {
-        let series = self.series.entry(SeriesKey::of(reading)).or_default();
+        let series = self.series.entry(SeriesKey::of_any_meter(reading)).or_default();
         let last_time = series.held.last().map(|last| last.reading.sample.time);
         if let Some(last_time) = last_time.filter(|last| *last != reading.sample.time && !series.must_be_sorted) {
             let goes_back = reading.sample.time < last_time;
@@ -84,37 +85,72 @@ impl Ordering {
 }
 
 impl Choice {
-    /// `rows` have one time. If nothing tells which of them is right, the interval is a hole.
+    /// `rows` have one time. In the interval of an exchange each meter has a row, and they add up.
     fn pass_on(self, rows: &[NumberedReading], next: &mut NextStage<'_>) -> Result<(), FileError> {
-        let contenders = self.contenders(rows);
-        let (Some(first), Some(last)) = (contenders.first(), contenders.last()) else { return Ok(()) };
-        let dissenter = contenders.iter().find(|row| !have_same_values(&row.reading, &first.reading));
-        let chosen = match (dissenter, self.repeats) {
-            (None, _) | (_, Some(Repeats::First)) => first,
-            (_, Some(Repeats::Last)) => last,
-            (Some(dissenter), None) => {
-                let cause = format!(
-                    "line {} has another value for this interval, so it is left unmeasured; \
-                     --repeats first or last says which counts, and --where HEADER=VALUE picks one kind of row",
-                    first.line
-                );
-                next(dissenter.line, Err(Invalid::field("time", cause)))?;
-                return next(first.line, Ok(&Input::Reading(hole::in_place_of(&first.reading))));
+        let mut by_meter: BTreeMap<&str, Vec<&NumberedReading>> = BTreeMap::new();
+        for row in rows.iter().filter(|row| !is_hole(&row.reading)) {
+            by_meter.entry(plain_serial(&row.reading.meter)).or_default().push(row);
+        }
+        let Some(first) = rows.first() else { return Ok(()) };
+        let hole = Input::Reading(hole::in_place_of(&first.reading));
+        let mut sum: Option<NumberedReading> = None;
+        for of_one_meter in by_meter.values() {
+            let chosen = match self.choose(of_one_meter) {
+                Ok(chosen) => chosen,
+                Err(dissenter) => {
+                    next(dissenter.line, Err(self.objection(of_one_meter[0])))?;
+                    return next(first.line, Ok(&hole));
+                }
+            };
+            match &mut sum {
+                None => sum = Some(NumberedReading { line: chosen.line, reading: chosen.reading.clone() }),
+                Some(sum) if sum.reading.sample.energy_unit == chosen.reading.sample.energy_unit => {
+                    add(&mut sum.reading, &chosen.reading);
+                }
+                Some(_) => {
+                    next(
+                        chosen.line,
+                        Err(Invalid::field("energy_unit", "differs from that of the interval's other meter")),
+                    )?;
+                    return next(first.line, Ok(&hole));
+                }
             }
-        };
-        next(chosen.line, Ok(&Input::Reading(chosen.reading.clone())))
+        }
+        match sum {
+            Some(sum) => next(sum.line, Ok(&Input::Reading(sum.reading))),
+            None => next(first.line, Ok(&hole)),
+        }
     }
 
-    /// A hole gives way to a value, and a value to one of a higher revision.
-    fn contenders(self, rows: &[NumberedReading]) -> Vec<&NumberedReading> {
+    /// Of at least one row, the one that counts. If nothing tells which that is, one that differs from the first.
+    fn choose<'r>(self, rows: &[&'r NumberedReading]) -> Result<&'r NumberedReading, &'r NumberedReading> {
         let rank = |row: &NumberedReading| {
             // An export that gives every day the same rows fills those of the hour that spring skips with zeros.
             let is_filler =
                 rows.len() > 1 && has_only_zeros(&row.reading) && self.clock_changes_at(row.reading.sample.time);
-            (!is_hole(&row.reading), row.reading.sample.revision, !is_filler)
+            (row.reading.sample.revision, !is_filler)
         };
-        let best = rows.iter().map(rank).max();
-        rows.iter().filter(|row| Some(rank(row)) == best).collect()
+        let best = rows.iter().map(|row| rank(row)).max();
+        let contenders: Vec<&NumberedReading> = rows.iter().copied().filter(|row| Some(rank(row)) == best).collect();
+        let first = contenders[0];
+        match (contenders.iter().find(|row| !have_same_values(&row.reading, &first.reading)), self.repeats) {
+            (None, _) | (_, Some(Repeats::First)) => Ok(first),
+            (_, Some(Repeats::Last)) => Ok(contenders[contenders.len() - 1]),
+            (Some(dissenter), None) => Err(dissenter),
+        }
+    }
+
+    fn objection(self, first: &NumberedReading) -> Invalid {
+        let next_hour = (first.reading.sample.time + HOUR).floor(HOUR);
+        let way_on = if self.clock_changes_at(next_hour) || self.clock_changes_at(first.reading.sample.time) {
+            "if they are the two passes of the autumn hour, sort the rows as they happened, or give their offsets"
+        } else {
+            "--repeats first or last says which counts, and --where HEADER=VALUE picks one kind of row"
+        };
+        Invalid::field(
+            "time",
+            format!("line {} has another value for this interval, so it is left unmeasured; {way_on}", first.line),
+        )
     }
 
     fn clock_changes_at(self, time: Time) -> bool {
@@ -126,4 +162,12 @@ impl Choice {
 fn have_same_values(one: &Reading<'_>, other: &Reading<'_>) -> bool {
     one.sample.energy_unit == other.sample.energy_unit
         && Field::REGISTERS.iter().all(|field| one.sample.get(*field) == other.sample.get(*field))
+}
+
+fn add(sum: &mut Reading<'_>, other: &Reading<'_>) {
+    for field in Field::REGISTERS {
+        if let Some((Fixed(so_far), Fixed(more))) = sum.sample.get(field).zip(other.sample.get(field)) {
+            sum.sample.set(field, Fixed(so_far.saturating_add(more)));
+        }
+    }
 }

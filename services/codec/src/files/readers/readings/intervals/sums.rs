@@ -5,7 +5,7 @@
 //! It takes two passes, since a series that is newest first counts down from its total.
 
 use super::hole::{self, is_hole};
-use super::length::{NEIGHBOURING_ROWS, RowInterval, RowSpacings, StampedAt};
+use super::length::{Lengths, NEIGHBOURING_ROWS, RowInterval, RowSpacings, StampedAt};
 use crate::files::error::FileError;
 use crate::files::readers::series::{NumberedReading, SeriesKey};
 use crate::files::sink::NextStage;
@@ -20,8 +20,7 @@ use std::collections::{BTreeMap, VecDeque};
 pub struct Summing {
     pub stamped_at: StampedAt,
     pub zone: Tz,
-    /// Each row is followed by a hole at its end, unless another row starts there.
-    pub has_stated_ends: bool,
+    pub lengths: Lengths,
     /// A row's energy is that of an hour at its mean power.
     pub is_mean_power: bool,
     /// `--revision`.
@@ -60,6 +59,8 @@ struct Totals {
     sums: [i128; Field::REGISTERS.len()],
     /// Of the earliest interval.
     start: Option<Time>,
+    /// The meter of that interval. The sum goes on across an exchange, and keeps its name.
+    serial: String,
 }
 
 /// The register at the two ends of an interval.
@@ -74,7 +75,7 @@ impl IntervalSums {
     }
 
     pub fn push(&mut self, line: usize, reading: &Reading<'_>, next: &mut NextStage<'_>) -> Result<(), FileError> {
-        let series = self.series.entry(SeriesKey::of(reading)).or_default();
+        let series = self.series.entry(SeriesKey::of_any_meter(reading)).or_default();
         if let Err(invalid) = series.add_row(line, reading) {
             next(line, Err(invalid))?;
         }
@@ -124,12 +125,12 @@ impl Series {
         Some(&self.window.get(self.current.checked_add_signed(offset)?)?.reading)
     }
 
-    fn spacings(&self, are_stated: bool) -> RowSpacings {
+    fn spacings(&self, lengths: Lengths) -> RowSpacings {
         let step_from =
             |row: isize| Some((self.neighbour(row + 1)?.sample.time - self.neighbour(row)?.sample.time).abs());
         RowSpacings {
             steps: std::array::from_fn(|index| step_from(index as isize - NEIGHBOURING_ROWS as isize)),
-            are_stated,
+            lengths,
         }
     }
 
@@ -144,22 +145,28 @@ impl Series {
     fn sum_current_row(&mut self, summing: Summing, next: &mut NextStage<'_>) -> Result<(), FileError> {
         let line = self.window[self.current].line;
         let mut row = self.window[self.current].reading.clone();
-        let spacings = self.spacings(summing.has_stated_ends);
-        let follows_a_hole = !spacings.joins_previous_row() || self.neighbour(-1).is_some_and(is_hole);
+        let spacings = self.spacings(summing.lengths);
+        let joins_previous_row = spacings.joins_previous_row(row.sample.time, summing.stamped_at, summing.zone);
+        let follows_a_hole = !joins_previous_row || self.neighbour(-1).is_some_and(is_hole);
         self.advance();
         if is_hole(&row) {
             return Ok(());
         }
-        let Some(interval) = spacings.interval(row.sample.time, summing.stamped_at, summing.zone) else {
-            return next(line, Err(Invalid::new("one row does not tell how long its interval is")));
+        let interval = match spacings.interval(row.sample.time, summing.stamped_at, summing.zone) {
+            Ok(interval) => interval,
+            Err(cause) => return next(line, Err(Invalid::new(cause))),
         };
         if summing.is_mean_power {
             turn_power_into_energy(&mut row, &interval);
         }
 
+        if self.so_far.start.is_none_or(|start| interval.start < start) {
+            self.so_far.start = Some(interval.start);
+            self.so_far.serial = row.meter.to_string();
+        }
         let since = self.whole.start.unwrap_or(interval.start);
         // Each import counts from zero, so it is a meter of its own, and the next one joins it as an exchange does.
-        row.meter = SummedMeter { since, revision: summing.revision }.name(&row.meter).into();
+        row.meter = SummedMeter { since, revision: summing.revision }.name(&self.whole.serial).into();
         let Ends { opening, mut closing } = self.add_to_sums(row, &interval);
         if let Err(invalid) = check_sendable(&mut closing, &interval) {
             return next(line, Err(invalid));
@@ -183,7 +190,6 @@ impl Series {
     }
 
     fn add_to_sums(&mut self, mut closing: Reading<'static>, interval: &RowInterval) -> Ends {
-        self.so_far.start = Some(self.so_far.start.map_or(interval.start, |start| start.min(interval.start)));
         closing.sample.time = interval.end;
         let mut opening = Reading { sample: Sample::default(), ..closing.clone() };
         opening.sample.time = interval.start;
