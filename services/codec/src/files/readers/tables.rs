@@ -18,7 +18,7 @@ const HEAD_WITH_FIELDS: &str = "head the columns with the names of fields, as `m
 
 enum Content<'a> {
     Facts(facts::Plan<'a>),
-    Measured(measured::Recognised<'a>),
+    Measured(Box<measured::Recognised<'a>>),
     /// A sheet with a header and nothing below it, as a template has many.
     Unfilled,
     /// A cover, help, or lists of choices. It comes with the reason why it is no table.
@@ -91,13 +91,13 @@ fn recognise<'a>(
     let as_facts = refusal_as_facts(grid, &head, options);
     if company == Company::Alone {
         let recognised = measured::recognise(grid, head, options);
-        return recognised.map(Content::Measured).map_err(|refusal| as_facts.unwrap_or(refusal));
+        return recognised.map(Box::new).map(Content::Measured).map_err(|refusal| as_facts.unwrap_or(refusal));
     }
     // Sentences of help can pass for a header, but no date or number stands below them.
     let has_figures = head.iter().any(|numbered| numbered.row.cells().any(starts_with_digit));
     let is_meant = holds_data(&head);
     match (measured::recognise(grid, head, options), as_facts) {
-        (Ok(recognised), _) if has_figures => Ok(Content::Measured(recognised)),
+        (Ok(recognised), _) if has_figures => Ok(Content::Measured(Box::new(recognised))),
         (Ok(_), _) => Ok(Content::Unfilled),
         (Err(_), Some(refusal)) => Err(refusal),
         (Err(FileError::Refused(line, invalid)), None) if is_meant => {

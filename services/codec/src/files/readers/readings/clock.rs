@@ -36,11 +36,11 @@ pub struct RowClock {
 enum Days {
     Calendar,
     /// Every row is at midnight, as a spreadsheet shows a date, and is a gas day.
-    AllGasDays,
+    AllOfGas,
     /// A row that has a date alone is a gas day.
-    BareDatesAreGasDays,
+    BareDatesOfGas,
     /// The date is a gas day, and its times of day before 06:00 lie in the next morning.
-    GasDaysWithTimes,
+    OfGasWithTimes,
 }
 
 /// Which rows at midnight are at the end of their date.
@@ -72,7 +72,7 @@ impl RowClock {
             Some(_) if is_end_of_day => {
                 return Err("--end-of-day is for dates with no time, and every row has its time of day".into());
             }
-            Some(times) if times.midnight_ends_its_date() && days != Days::GasDaysWithTimes => Midnights::All,
+            Some(times) if times.midnight_ends_its_date() && days != Days::OfGasWithTimes => Midnights::All,
             _ => Midnights::None,
         };
         Ok(Self {
@@ -130,7 +130,7 @@ impl RowClock {
         }
         let text = table.time.text(row);
         let moment = notation.moment(line, &text, Role::Time)?;
-        if self.days == Days::GasDaysWithTimes
+        if self.days == Days::OfGasWithTimes
             && let Moment::Local(local) = moment
             && let Some(date) = table.time.date_text(row)
         {
@@ -150,8 +150,7 @@ impl RowClock {
         if shown(moment).time() != NaiveTime::MIN {
             return moment;
         }
-        let is_gas_day =
-            self.days == Days::AllGasDays || (self.days == Days::BareDatesAreGasDays && is_bare_date(text));
+        let is_gas_day = self.days == Days::AllOfGas || (self.days == Days::BareDatesOfGas && is_bare_date(text));
         let ends_its_date =
             self.midnights == Midnights::All || (self.midnights == Midnights::OfBareDates && is_bare_date(text));
         let days = i64::from(ends_its_date);
@@ -170,7 +169,7 @@ impl RowClock {
 
     fn numbered_hour(&self, midnight: NaiveDateTime, number: u8) -> Result<Moment, RowError> {
         let steps = i64::from(number) - i64::from(self.is_stamped_at_start);
-        let is_gas_day = self.days == Days::GasDaysWithTimes;
+        let is_gas_day = self.days == Days::OfGasWithTimes;
         let no_such_hour = || Invalid::field(Role::Time, format!("{} has no hour or period {number}", midnight.date()));
         let Hours::Counted { step_millis } = self.hours else {
             if !(1..=24).contains(&number) {
@@ -197,14 +196,14 @@ impl Days {
         let has_hours_of_gas_days = times.midnight_ends_its_date() || times.first_numbered_hour.is_some();
         let are_gas_days = is_named_so(Role::Date) || (table.options.gas_days && has_hours_of_gas_days);
         if are_gas_days && table.time.has_separate_time() && times.after_midnight > 0 {
-            return Ok(Self::GasDaysWithTimes);
+            return Ok(Self::OfGasWithTimes);
         }
         if !table.options.gas_days && !is_named_so(Role::Date) && !is_named_so(Role::Time) {
             return Ok(Self::Calendar);
         }
         match times {
-            TimeSurvey { after_midnight: 0, .. } => Ok(Self::AllGasDays),
-            TimeSurvey { bare_dates: 1.., .. } => Ok(Self::BareDatesAreGasDays),
+            TimeSurvey { after_midnight: 0, .. } => Ok(Self::AllOfGas),
+            TimeSurvey { bare_dates: 1.., .. } => Ok(Self::BareDatesOfGas),
             _ if !table.options.gas_days => Ok(Self::Calendar),
             _ => Err("--gas-days is for dates with no time, and every row has its time of day; leave it out".into()),
         }
@@ -218,7 +217,7 @@ impl Hours {
             *hours == HourNumbers::from_one_to(23)
                 && Day::starting((*date).into(), zone).is_some_and(|day| day.hours == 23)
         };
-        let counts_a_gas_day = days == Days::GasDaysWithTimes && matches!(times.first_numbered_hour, Some(1 | 24));
+        let counts_a_gas_day = days == Days::OfGasWithTimes && matches!(times.first_numbered_hour, Some(1 | 24));
         let highest = times.numbered_hours.values().map(|hours| hours.highest()).max().unwrap_or(0);
         if any_has(0) {
             Self::AsWritten
