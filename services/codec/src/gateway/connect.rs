@@ -2,6 +2,7 @@
 
 use super::connect_schema::Schema;
 use super::mapping::{Fields, Mapping, entries};
+use super::opc_ua::Quality;
 use chrono::NaiveDateTime;
 use chrono_tz::Tz;
 use meterflow_model::Invalid;
@@ -61,6 +62,13 @@ pub fn reading_fields(row: &Value, mapping: &Mapping) -> Result<Fields, Invalid>
     for (name, value) in unmapped.into_iter().chain(mapped) {
         // Many databases give their columns' names in upper case.
         let lower_case = name.to_ascii_lowercase();
+        if lower_case == "quality"
+            && !mapping.maps_field(name)
+            && value.is_string()
+            && Quality::of(value) == Quality::NotGood
+        {
+            return Err(Invalid::field(name, "its source does not vouch for the value"));
+        }
         let is_taken_as_written = mapping.maps_field(name) || row.get(&lower_case).is_some();
         mapping.set_field_or_own_name(if is_taken_as_written { name } else { &lower_case }, value, &mut reading);
     }

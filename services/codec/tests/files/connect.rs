@@ -121,3 +121,13 @@ fn a_columns_case_does_not_matter() {
     let row = json!({"POINT": "A", "TIME": NEW_YEAR_MILLIS, "ENERGY_GJ": 1, "Status": "error", "Revision": 2});
     assert_eq!(values(envelope(json!([]), row), &plain(), "point energy status revision"), ["A 1 error 2"]);
 }
+
+#[test]
+fn a_row_of_bad_quality_is_rejected() {
+    let of_quality = |quality: &str| {
+        let payload = json!({"point": "A", "time": "2017-01-01T00:00:00Z", "volume": 5, "QUALITY": quality});
+        json!({"schema": null, "payload": payload}).to_string()
+    };
+    assert_eq!(values(of_quality("Good"), &plain(), "volume"), ["5"]);
+    assert_rejected(of_quality("Bad"), &plain(), &["does not vouch"]);
+}
