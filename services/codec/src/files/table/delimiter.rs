@@ -23,9 +23,13 @@ struct Fit {
 pub type FactFields = fn(&[NumberedRow], &Options) -> usize;
 
 pub fn detect(sample: &str, options: &Options, fact_fields: FactFields) -> u8 {
+    let present: Vec<u8> = DELIMITERS.into_iter().filter(|delimiter| sample.as_bytes().contains(delimiter)).collect();
+    if let [sole] = present[..] {
+        return sole;
+    }
     let mut best = DELIMITERS[0];
     let mut best_fit = Fit::default();
-    for delimiter in DELIMITERS {
+    for delimiter in present {
         let fit = fit_of(&first_rows(sample, delimiter), options, fact_fields);
         if fit > best_fit {
             best = delimiter;

@@ -93,6 +93,9 @@ impl Header {
 
         for index in 0..self.names.len() {
             let name = &self.phrases[index];
+            if self.names[index].is_empty() {
+                continue;
+            }
             let Some(guess) = vocabulary::guess_role(name) else { continue };
             let is_own_name = guess.certainty == EXACT || (name.unit.is_some() && name.has_only("energy"));
             let is_settled = given_columns.contains(&index) || options.given_column(guess.role.name()).is_some();

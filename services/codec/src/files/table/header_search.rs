@@ -75,8 +75,11 @@ pub fn names_times_of_day<'a>(names: impl Iterator<Item = &'a str>) -> bool {
 /// Meters' serials, as the names of their columns, can look like Unix times.
 fn names_meters(row: &Row) -> bool {
     let is_serial = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let names_the_time = guess_role(&Phrase::new(row.cell(0))).is_some_and(|guess| guess.role.is_of_the_time());
-    names_the_time && row.width() > 2 && row.cells().filter(|text| is_time(text)).all(is_serial)
+    let names_the_time = || guess_role(&Phrase::new(row.cell(0))).is_some_and(|guess| guess.role.is_of_the_time());
+    row.width() > 2
+        && row.cells().all(|text| is_serial(text) || !is_time(text))
+        && !starts_with_digit(row.cell(0))
+        && names_the_time()
 }
 
 /// A row of data gives a header with no names, whose columns only `--column` can pick, by number.

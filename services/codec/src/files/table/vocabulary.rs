@@ -71,7 +71,7 @@ pub fn is_of_no_use(name: &Phrase) -> bool {
 /// The role whose own name it is, whatever its case and spacing.
 pub fn exact_role(name: &Phrase) -> Option<Role> {
     let word = name.as_one_word();
-    Role::all().find(|role| role.name().replace('_', "") == word)
+    Role::all().find(|role| role.name().bytes().filter(|byte| *byte != b'_').eq(word.bytes()))
 }
 
 pub fn guess_role(name: &Phrase) -> Option<Guess> {

@@ -29,6 +29,9 @@ pub fn folded(text: &str) -> String {
 }
 
 fn unaccented(letter: char) -> char {
+    if letter.is_ascii() {
+        return letter;
+    }
     match ACCENTED.chars().position(|accented| accented == letter) {
         Some(index) => UNACCENTED[index].into(),
         None => letter,

@@ -53,10 +53,11 @@ impl Phrase {
 }
 
 fn matches_any(word: &str, patterns: &str) -> bool {
-    patterns.split(' ').any(|pattern| match (pattern.strip_suffix('*'), pattern.strip_prefix('*')) {
-        (Some(start), _) => word.starts_with(start),
-        (None, Some(end)) => word.ends_with(end),
-        (None, None) => word == pattern,
+    let word = word.as_bytes();
+    patterns.as_bytes().split(|byte| *byte == b' ').any(|pattern| match pattern {
+        [start @ .., b'*'] => word.starts_with(start),
+        [b'*', end @ ..] => word.ends_with(end),
+        whole => word == whole,
     })
 }
 

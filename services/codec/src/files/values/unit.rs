@@ -122,7 +122,7 @@ impl Unit {
             "f" | "degf" | "fahrenheit" => (Fahrenheit, Factor::ONE),
             "kelvin" => (Kelvin, Factor::ONE),
             _ if OTHER_WORDS.split(' ').any(|other| other == word) => (Other, Factor::ONE),
-            _ => (Energy(word.parse().ok()?), Factor::ONE),
+            _ => (Energy(*EnergyUnit::ALL.iter().find(|unit| unit.name().eq_ignore_ascii_case(word))?), Factor::ONE),
         };
         Some(Self { base, factor })
     }

@@ -141,6 +141,10 @@ fn best_header(head: &[NumberedRow], options: &Options) -> Option<Header> {
     let mut best = None;
     let mut best_score = 0;
     for (index, row) in head.iter().enumerate().take(SEARCHED_ROWS) {
+        // A row with a date is data, unless flags name the columns of a table that has no header.
+        if options.columns.is_empty() && row.row.cells().any(|cell| starts_with_digit(cell) && is_spelled_date(cell)) {
+            continue;
+        }
         let mut header = Header::new(head[..index].last(), row, head.get(index + 1));
         header.apply_flags(fact_flags(options));
         let score = score(&header);
