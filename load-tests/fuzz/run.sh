@@ -10,7 +10,9 @@ fuzz=$ROOT/load-tests/fuzz targets=("${@:2}")
 cp "$ROOT/Cargo.lock" "$fuzz"
 for target in "${targets[@]}"; do
   mkdir -p "$CACHE/fuzz/$target"
-  FUZZ_TARGET=$target cargo fuzz run --fuzz-dir "$fuzz" --target-dir "$CACHE/fuzz/build" --sanitizer none readers \
+  # Tracing each comparison would take most of the time, as the readers compare many short words.
+  FUZZ_TARGET=$target cargo fuzz run --fuzz-dir "$fuzz" --target-dir "$CACHE/fuzz/build" --sanitizer none \
+    --no-trace-compares --codegen-units 16 readers \
     "$CACHE/fuzz/$target" "$fuzz/seeds/$target" -- \
     -max_total_time="${1:-600}" -max_len=4096 -timeout=20 -rss_limit_mb=1024 -artifact_prefix="$CACHE/fuzz/$target-"
 done
