@@ -40,7 +40,9 @@ pub struct TimedRegister {
 impl TimedRegister {
     pub fn of(reading: &Reading<'_>) -> Self {
         let first_register = Field::REGISTERS.iter().find_map(|field| reading.sample.get(*field));
-        Self { time: reading.sample.time, value: first_register.filter(|_| !reading.sample.void).map(Exact::from) }
+        // A void reading's zeros only mark a hole.
+        let value = if reading.sample.void { None } else { first_register.map(Exact::from) };
+        Self { time: reading.sample.time, value }
     }
 
     fn later_by(self, millis: i64) -> Self {

@@ -67,11 +67,12 @@ impl Inquiry<'_> {
             let (first, second) = (pair[0], pair[1]);
             let differs = first.values[self.value_column] != second.values[self.value_column];
             // In the interval of an exchange, each meter has its share.
-            let meter = self.table.header.column(Role::Meter).filter(|_| self.table.options.sums_intervals());
-            let is_of_one_meter = meter.is_none_or(|meter| first.row.cell(meter) == second.row.cell(meter));
+            let has_other_meter = |meter: usize| first.row.cell(meter) != second.row.cell(meter);
+            let is_an_exchange = self.table.options.sums_intervals()
+                && self.table.header.column(Role::Meter).is_some_and(has_other_meter);
             if first.clock_millis == second.clock_millis
                 && differs
-                && is_of_one_meter
+                && !is_an_exchange
                 && !may_come_twice(first.clock_millis)
             {
                 clashes.push(Clash { first, second });

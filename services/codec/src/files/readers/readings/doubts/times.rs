@@ -30,7 +30,10 @@ fn check_time_of_day(table: &Table<'_>, survey: &Survey) -> Result<(), String> {
         !is_of_another_event && survey.sample.iter().all(|sampled| holds_a_time_of_day(sampled.row.cell(*column)))
     };
     let columns: Vec<usize> = header.free_columns().filter(holds_times).collect();
-    let Some(date) = header.column(Role::Date).or(header.column(Role::Time)).filter(|_| !columns.is_empty()) else {
+    if columns.is_empty() {
+        return Ok(());
+    }
+    let Some(date) = header.column(Role::Date).or(header.column(Role::Time)) else {
         return Ok(());
     };
     Err(format!(

@@ -122,7 +122,10 @@ impl Checked<'_> {
             given == own || is_its_base || given.fits(Field::Energy) != own.fits(Field::Energy)
         };
         // Where each point has a column, the flag is for those that name no unit.
-        match given.filter(|_| options.point_columns.is_none()) {
+        if options.point_columns.is_some() {
+            return Ok(());
+        }
+        match given {
             Some(given) if !agrees(given) => {
                 let flag = if given.fits(Field::Energy) { "--energy-unit" } else { "--volume-unit" };
                 Err(format!(
